@@ -1,1 +1,9 @@
-fn main(){}
+//! Umbra plans proven motion for arms and Dubins vehicles, and repairs it while the robot moves.
+
+mod collision;
+mod failure;
+mod robot;
+mod space;
+mod world;
+
+fn main() {}

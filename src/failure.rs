@@ -1,0 +1,72 @@
+//! Why a request gave no motion.
+
+/// The kind of a failure. Each has one name in results and one MoveIt error code.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Reason {
+    /// A file, message or argument is malformed, or asks for something unsupported.
+    BadInput,
+    UnknownGroup,
+    UnknownFrame,
+    /// The goal is missing, malformed or of an unsupported kind.
+    InvalidGoal,
+    StartOutOfBounds,
+    GoalOutOfBounds,
+    StartInCollision,
+    GoalInCollision,
+    /// The search ended before its deadline without a path.
+    NoPath,
+    TimedOut,
+    Cancelled,
+    /// A path was found, but no trajectory along it could be proven.
+    Unproven,
+}
+
+impl Reason {
+    /// The name in a result's `status`.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::BadInput => "bad_input",
+            Self::UnknownGroup => "unknown_group",
+            Self::UnknownFrame => "unknown_frame",
+            Self::InvalidGoal => "invalid_goal",
+            Self::StartOutOfBounds => "start_out_of_bounds",
+            Self::GoalOutOfBounds => "goal_out_of_bounds",
+            Self::StartInCollision => "start_in_collision",
+            Self::GoalInCollision => "goal_in_collision",
+            Self::NoPath => "no_path",
+            Self::TimedOut => "timed_out",
+            Self::Cancelled => "cancelled",
+            Self::Unproven => "unproven",
+        }
+    }
+
+    /// Whether the request itself is at fault, so that no change of the world would help.
+    pub fn is_bad_input(self) -> bool {
+        matches!(self, Self::BadInput | Self::UnknownGroup | Self::UnknownFrame | Self::InvalidGoal)
+    }
+}
+
+/// A reason, with a sentence that names the file, field, joint or object at fault.
+#[derive(Clone, Debug, PartialEq, thiserror::Error)]
+#[error("{message}")]
+pub struct Failure {
+    pub reason: Reason,
+    pub message: String,
+}
+
+impl Failure {
+    pub fn new(reason: Reason, message: impl Into<String>) -> Self {
+        Self { reason, message: message.into() }
+    }
+
+    pub fn bad_input(message: impl Into<String>) -> Self {
+        Self::new(Reason::BadInput, message)
+    }
+
+    /// Puts the place where the failure arose, such as a file or an object, before its message.
+    pub fn within(self, place: impl std::fmt::Display) -> Self {
+        Self { message: format!("{place}: {}", self.message), ..self }
+    }
+}
+
+pub type Result<T, E = Failure> = std::result::Result<T, E>;

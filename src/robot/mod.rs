@@ -1,0 +1,63 @@
+//! The immutable robot model: links, joints, limits, groups and forward kinematics.
+
+mod mesh;
+mod shape;
+
+use parry3d_f64::math::{Pose, Vector};
+
+pub use mesh::Mesh;
+pub use shape::{PlacedShape, Shape};
+
+/// A kinematic tree. `links[0]` is the root, every link comes after its parent, and `joints[i]` carries
+/// `links[i + 1]`. A full set of joint positions has one value for each of `joints`, fixed ones included.
+#[derive(Debug)]
+pub struct Robot {
+    pub links: Vec<Link>,
+    pub joints: Vec<Joint>,
+}
+
+#[derive(Debug)]
+pub struct Link {
+    pub name: String,
+    pub shapes: Vec<PlacedShape>,
+}
+
+#[derive(Debug)]
+pub struct Joint {
+    pub name: String,
+    pub kind: JointKind,
+    /// The index of the parent link.
+    pub parent: usize,
+    /// The child link's pose in the parent's frame, at position 0.
+    pub origin: Pose,
+    /// A unit vector in the child link's frame.
+    pub axis: Vector,
+    pub limits: Limits,
+    pub mimic: Option<Mimic>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum JointKind {
+    Fixed,
+    Revolute,
+    Continuous,
+    Prismatic,
+}
+
+/// Positions are infinite for a continuous joint. Velocity and acceleration are positive and finite, and
+/// already tight enough for the joints that mimic this one.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Limits {
+    pub lower: f64,
+    pub upper: f64,
+    pub velocity: f64,
+    pub acceleration: f64,
+}
+
+/// position = `multiplier` × the leader's position + `offset`. The leader moves and mimics nothing itself.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Mimic {
+    pub leader: usize,
+    pub multiplier: f64,
+    pub offset: f64,
+}
