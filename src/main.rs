@@ -2,7 +2,9 @@
 
 mod collision;
 mod failure;
+mod planners;
 mod robot;
+mod search;
 mod space;
 mod world;
 

@@ -6,6 +6,9 @@ use rand::RngExt;
 
 use super::{Rng, Space, State};
 
+/// A tree crosses the diagonal of the box in this many steps.
+const STEPS_ACROSS: f64 = 12.0;
+
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Axis {
     Bounded {
@@ -24,6 +27,32 @@ impl Axis {
         match self {
             Self::Wrapping if direct.abs() > PI => direct - TAU * (direct / TAU).round(),
             _ => direct,
+        }
+    }
+
+    pub fn width(self) -> f64 {
+        match self {
+            Self::Bounded { lower, upper } => upper - lower,
+            Self::Wrapping => TAU,
+        }
+    }
+
+    pub fn sample(self, rng: &mut Rng) -> f64 {
+        match self {
+            Self::Bounded { lower, upper } => lower + (upper - lower) * rng.random::<f64>(),
+            Self::Wrapping => TAU * rng.random::<f64>() - PI,
+        }
+    }
+
+    /// The part of the axis within `radius` of a value, or its nearer end if there is none.
+    pub fn around(self, centre: f64, radius: f64) -> Self {
+        let (low, high) = (centre - radius, centre + radius);
+        match self {
+            Self::Bounded { lower, upper } => {
+                Self::Bounded { lower: low.max(lower).min(upper), upper: high.max(lower).min(upper) }
+            }
+            Self::Wrapping if radius < PI => Self::Bounded { lower: low, upper: high },
+            Self::Wrapping => self,
         }
     }
 }
@@ -55,10 +84,18 @@ impl Space for Euclidean {
     }
 
     fn sample(&self, rng: &mut Rng) -> State {
-        let draw = |axis: &Axis| match *axis {
-            Axis::Bounded { lower, upper } => lower + (upper - lower) * rng.random::<f64>(),
-            Axis::Wrapping => TAU * rng.random::<f64>() - PI,
-        };
-        self.axes.iter().map(draw).collect()
+        self.axes.iter().map(|axis| axis.sample(rng)).collect()
+    }
+
+    fn axes(&self) -> &[Axis] {
+        &self.axes
+    }
+
+    fn is_straight(&self) -> bool {
+        true
+    }
+
+    fn range(&self) -> f64 {
+        self.axes.iter().map(|axis| axis.width().powi(2)).sum::<f64>().sqrt() / STEPS_ACROSS
     }
 }

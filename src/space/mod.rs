@@ -23,4 +23,29 @@ pub trait Space {
 
     /// A state drawn uniformly.
     fn sample(&self, rng: &mut Rng) -> State;
+
+    /// The leading coordinates of a state, over which a straight line is never longer than the shortest path:
+    /// all of an arm's joints, or a vehicle's x and y.
+    fn axes(&self) -> &[Axis];
+
+    /// Whether shortest paths are those straight lines. If so, distance is symmetric, and a part of an edge is
+    /// certain to be the edge between its own ends.
+    fn is_straight(&self) -> bool;
+
+    /// How far a tree should grow in one step.
+    fn range(&self) -> f64;
+
+    /// A state no further than `radius` from `centre` along any of the axes.
+    fn sample_near(&self, centre: &[f64], radius: f64, rng: &mut Rng) -> State {
+        let mut state = self.sample(rng);
+        for ((value, axis), &centre) in state.iter_mut().zip(self.axes()).zip(centre) {
+            *value = axis.around(centre, radius).sample(rng);
+        }
+        state
+    }
+
+    /// The length of a path through waypoints.
+    fn length(&self, path: &[State]) -> f64 {
+        path.windows(2).map(|edge| self.distance(&edge[0], &edge[1])).sum()
+    }
 }

@@ -1,0 +1,75 @@
+//! The tree that is kept while the robot moves.
+
+use super::{Direction, Search, Tree};
+use crate::collision::Validity;
+use crate::space::{Space, State};
+
+/// The shadow only guides sampling, so a few thousand states describe it well enough.
+const SHADOW_CAPACITY: usize = 4096;
+
+/// A tree rooted at the goals, and its shadow: the states that obstacles have cut off from it.
+#[derive(Clone, Debug)]
+pub struct GoalTree {
+    pub tree: Tree,
+    pub shadow: Vec<State>,
+}
+
+impl Default for GoalTree {
+    fn default() -> Self {
+        Self { tree: Tree::new(Direction::ToRoot), shadow: Vec::new() }
+    }
+}
+
+impl GoalTree {
+    pub fn len(&self) -> usize {
+        self.tree.len()
+    }
+
+    /// The ends of every edge, in the order of travel.
+    pub fn edges(&self) -> impl Iterator<Item = (&[f64], &[f64])> {
+        (0..self.len()).filter_map(|vertex| self.tree.edge(vertex))
+    }
+
+    /// Moves into the shadow each vertex whose way to its goal is no longer free. `validity` need only know the
+    /// obstacles that are new.
+    pub fn trim(&mut self, validity: &mut impl Validity) {
+        self.shadow.extend(self.tree.prune(|tree, vertex| match tree.edge(vertex) {
+            Some((from, to)) => validity.edge_is_free(from, to),
+            None => validity.state_is_free(tree.state(vertex)),
+        }));
+        while self.shadow.len() > SHADOW_CAPACITY {
+            self.shadow = self.shadow.drain(..).step_by(2).collect();
+        }
+    }
+
+    /// Makes the goals the roots: adds those that are missing, and drops the branches that lead elsewhere.
+    pub fn root_at(&mut self, space: &impl Space, goals: &[State]) {
+        let is_goal = |state: &[f64]| goals.iter().any(|goal| goal[..] == *state);
+        if !self.tree.roots().all(|root| is_goal(self.tree.state(root))) {
+            self.tree.prune(|tree, vertex| tree.parent(vertex).is_some() || is_goal(tree.state(vertex)));
+        }
+        for goal in goals {
+            if !self.tree.roots().any(|root| *self.tree.state(root) == goal[..]) {
+                self.tree.add_root(space, goal);
+            }
+        }
+    }
+}
+
+impl<S: Space, V: Validity> Search<'_, S, V> {
+    /// Adds a free path that ends at a root, in short edges so that a trim keeps all that lies beyond the obstacle.
+    pub fn plant_trunk(&mut self, tree: &mut Tree, path: &[State]) {
+        if tree.is_full() {
+            tree.restart();
+        }
+        let Some(mut tip) = tree.roots().find(|&root| path.last().is_some_and(|goal| *tree.state(root) == goal[..]))
+        else {
+            return;
+        };
+        for edge in path.windows(2).rev() {
+            for state in self.split(&edge[0], &edge[1], self.space.range() / 3.0).iter().rev().skip(1) {
+                tip = tree.add(state, tip, self.space.distance(state, tree.state(tip)));
+            }
+        }
+    }
+}

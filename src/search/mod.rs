@@ -1,0 +1,66 @@
+//! The parts that planners share: trees, nearest neighbours, samplers, the steps that grow a tree, and shortening.
+
+mod budget;
+mod extend;
+mod goal_tree;
+mod nearest;
+mod rewire;
+mod sample;
+mod shorten;
+#[cfg(test)]
+pub mod testing;
+mod tree;
+
+use rand::SeedableRng;
+
+pub use budget::{Budget, Clock};
+pub use extend::Extension;
+pub use goal_tree::GoalTree;
+pub use rewire::{ParentRule, Star};
+pub use tree::{Direction, Tree, Vertex};
+
+use crate::collision::Validity;
+use crate::space::{Rng, Space, State};
+
+pub struct Query<'a> {
+    pub start: &'a [f64],
+    /// Alternatives, all free.
+    pub goals: &'a [State],
+    pub seed: u64,
+    pub budget: &'a Budget,
+}
+
+/// One solve in progress. The shared steps are its methods.
+pub struct Search<'a, S, V> {
+    pub space: &'a S,
+    pub validity: &'a mut V,
+    pub start: &'a [f64],
+    pub goals: &'a [State],
+    pub rng: Rng,
+    pub clock: Clock<'a>,
+}
+
+impl<'a, S: Space, V: Validity> Search<'a, S, V> {
+    pub fn new(space: &'a S, validity: &'a mut V, query: &Query<'a>) -> Self {
+        let (rng, clock) = (Rng::seed_from_u64(query.seed), Clock::start(query.budget));
+        Self { space, validity, start: query.start, goals: query.goals, rng, clock }
+    }
+
+    /// A tree that holds the start alone.
+    pub fn start_tree(&self) -> Tree {
+        let mut tree = Tree::new(Direction::FromRoot);
+        tree.add_root(self.space, self.start);
+        tree
+    }
+
+    /// The length that no path can beat.
+    pub fn least_length(&self) -> f64 {
+        self.goals.iter().map(|goal| self.space.distance(self.start, goal)).fold(f64::INFINITY, f64::min)
+    }
+
+    /// Whether the edge between two states on a free edge is free too. Between curves of nearly equal length,
+    /// rounding can choose another for the part than for the whole, so a curved part is tested again.
+    fn part_is_free(&mut self, from: &[f64], to: &[f64]) -> bool {
+        self.space.is_straight() || self.validity.edge_is_free(from, to)
+    }
+}

@@ -1,0 +1,43 @@
+//! Where trees are drawn to.
+
+use rand::RngExt;
+use rand::seq::IndexedRandom;
+
+use super::Search;
+use crate::collision::Validity;
+use crate::space::{Space, State};
+
+/// The share of samples drawn in the shadow. The rest are uniform, since the way round may lie outside it.
+const SHADOW_SHARE: f64 = 0.5;
+
+/// The share of samples that are a state to be reached.
+const TARGET_BIAS: f64 = 0.05;
+
+impl<S: Space, V: Validity> Search<'_, S, V> {
+    /// A state in or about the shadow, mixed with uniform ones. With no shadow, all are uniform.
+    pub fn sample_shadow(&mut self, shadow: &[State]) -> State {
+        match shadow.choose(&mut self.rng) {
+            Some(centre) if self.rng.random_bool(SHADOW_SHARE) => {
+                self.space.sample_near(centre, self.space.range(), &mut self.rng)
+            }
+            _ => self.space.sample(&mut self.rng),
+        }
+    }
+
+    /// Now and then, one of the targets.
+    pub fn sample_target(&mut self, targets: &[State]) -> Option<State> {
+        if self.rng.random_bool(TARGET_BIAS) { targets.choose(&mut self.rng).cloned() } else { None }
+    }
+
+    /// A state through which a path shorter than `length` could pass, if one turns up in a few draws.
+    pub fn sample_informed(&mut self, length: f64) -> Option<State> {
+        let goal = self.goals.choose(&mut self.rng)?;
+        let least = self.space.distance(self.start, goal);
+        let half_width = (length * length - least * least).max(0.0).sqrt() / 2.0;
+        (0..16).find_map(|_| {
+            let centre = self.space.interpolate(self.start, goal, self.rng.random());
+            let state = self.space.sample_near(&centre, half_width * self.rng.random::<f64>().sqrt(), &mut self.rng);
+            (self.space.distance(self.start, &state) + self.space.distance(&state, goal) < length).then_some(state)
+        })
+    }
+}
