@@ -2,6 +2,7 @@
 
 mod collision;
 mod failure;
+mod formats;
 mod planners;
 mod robot;
 mod search;

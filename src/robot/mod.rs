@@ -1,12 +1,15 @@
 //! The immutable robot model: links, joints, limits, groups and forward kinematics.
 
+mod kinematics;
 mod mesh;
+mod semantics;
 mod shape;
 
 use parry3d_f64::math::{Pose, Vector};
 
 pub use mesh::Mesh;
-pub use shape::{PlacedShape, Shape};
+pub use semantics::{Group, Semantics, VirtualJoint};
+pub use shape::{PlacedShape, Shape, check_coordinates, check_sizes};
 
 /// A kinematic tree. `links[0]` is the root, every link comes after its parent, and `joints[i]` carries
 /// `links[i + 1]`. A full set of joint positions has one value for each of `joints`, fixed ones included.
@@ -14,6 +17,22 @@ pub use shape::{PlacedShape, Shape};
 pub struct Robot {
     pub links: Vec<Link>,
     pub joints: Vec<Joint>,
+    /// What the SRDF adds, if there is one.
+    pub semantics: Option<Semantics>,
+}
+
+impl Robot {
+    pub fn link_index(&self, name: &str) -> Option<usize> {
+        self.links.iter().position(|link| link.name == name)
+    }
+
+    pub fn joint_index(&self, name: &str) -> Option<usize> {
+        self.joints.iter().position(|joint| joint.name == name)
+    }
+
+    pub fn joint_names(&self, joints: &[usize]) -> Vec<String> {
+        joints.iter().map(|&joint| self.joints[joint].name.clone()).collect()
+    }
 }
 
 #[derive(Debug)]

@@ -1,25 +1,17 @@
 //! Obstacles and maps. A scene is a cheap snapshot: clones share their objects.
 
+mod frames;
 mod grid;
+mod matrix;
+mod object;
+mod request;
+mod scene;
+mod update;
 
-use std::sync::Arc;
-
+pub use frames::Frames;
 pub use grid::Grid;
-
-use crate::robot::PlacedShape;
-
-/// An obstacle. It never changes: an update puts a new one in its place.
-#[derive(Debug, PartialEq)]
-pub struct Object {
-    pub id: String,
-    /// In the planning frame: the robot's root link, or a vehicle's map frame.
-    pub pose: parry3d_f64::math::Pose,
-    /// In the object's frame.
-    pub shapes: Vec<PlacedShape>,
-}
-
-#[derive(Clone, Debug, Default)]
-pub struct Scene {
-    pub objects: Vec<Arc<Object>>,
-    pub grid: Option<Arc<Grid>>,
-}
+pub use matrix::{Entry, Matrix};
+pub use object::Object;
+pub use request::{DEFAULT_START_TOLERANCE, Goal, JointConstraint, JointGoal, JointTask, MotionRequest};
+pub use scene::Scene;
+pub use update::{FrameUpdate, MeshUpdate, ObjectUpdate, Operation, Primitive, RawPose, SceneUpdate, StateUpdate};

@@ -1,0 +1,121 @@
+//! MoveIt's `joint_limits.yaml`, and the limits that result from it and the URDF.
+
+use std::collections::BTreeMap;
+use std::path::Path;
+
+use serde::Deserialize;
+
+use super::text::read_yaml;
+use crate::failure::{Failure, Result};
+use crate::robot::{Joint, JointKind, Limits};
+
+/// For a joint whose files state none, in radians or metres a second. Slow on purpose.
+const DEFAULT_VELOCITY: f64 = 1.0;
+/// For a joint whose files state none, in radians or metres a second squared, as MoveIt on Humble assumes.
+const DEFAULT_ACCELERATION: f64 = 1.0;
+
+/// Overrides by joint name.
+pub type JointLimits = BTreeMap<String, LimitOverride>;
+
+/// One joint's entry. A value counts unless its `has_` flag is false.
+#[derive(Clone, Debug, Default, Deserialize, PartialEq)]
+pub struct LimitOverride {
+    pub has_position_limits: Option<bool>,
+    pub min_position: Option<f64>,
+    pub max_position: Option<f64>,
+    pub has_velocity_limits: Option<bool>,
+    pub max_velocity: Option<f64>,
+    pub has_acceleration_limits: Option<bool>,
+    pub max_acceleration: Option<f64>,
+    pub has_jerk_limits: Option<bool>,
+}
+
+pub fn read_joint_limits(path: &Path) -> Result<JointLimits> {
+    #[derive(Deserialize)]
+    struct File {
+        joint_limits: JointLimits,
+    }
+    read_yaml(path).map(|file: File| file.joint_limits)
+}
+
+/// Turns the URDF's limits, which are infinite where it states none, into those that `Limits` promises.
+pub fn settle(joints: &mut [Joint], overrides: &JointLimits, warnings: &mut Vec<String>) -> Result<()> {
+    for (name, entry) in overrides {
+        match joints.iter_mut().find(|joint| joint.name == *name) {
+            Some(joint) if joint.kind == JointKind::Fixed => {}
+            Some(joint) => entry.apply(joint).map_err(|e| e.within(format_args!("joint limits of {name:?}")))?,
+            None => warnings.push(format!("the joint limits name {name:?}, which the robot lacks")),
+        }
+    }
+    if overrides.values().any(|entry| entry.has_jerk_limits == Some(true)) {
+        warnings.push("jerk limits are not supported: trajectories keep to velocity and acceleration limits".into());
+    }
+    joints.iter_mut().try_for_each(settle_range)?;
+    settle_rate(joints, "velocity", DEFAULT_VELOCITY, |limits| &mut limits.velocity, warnings);
+    settle_rate(joints, "acceleration", DEFAULT_ACCELERATION, |limits| &mut limits.acceleration, warnings);
+    Ok(())
+}
+
+impl LimitOverride {
+    fn apply(&self, joint: &mut Joint) -> Result<()> {
+        let limits = &mut joint.limits;
+        limits.velocity = rate("velocity", self.has_velocity_limits, self.max_velocity)?.unwrap_or(limits.velocity);
+        limits.acceleration =
+            rate("acceleration", self.has_acceleration_limits, self.max_acceleration)?.unwrap_or(limits.acceleration);
+        if self.has_position_limits != Some(false) {
+            limits.lower = self.min_position.unwrap_or(limits.lower);
+            limits.upper = self.max_position.unwrap_or(limits.upper);
+        }
+        // A range on a continuous joint guards something, such as a cable, so the joint no longer wraps.
+        if joint.kind == JointKind::Continuous && (limits.lower, limits.upper) != (f64::NEG_INFINITY, f64::INFINITY) {
+            joint.kind = JointKind::Revolute;
+        }
+        Ok(())
+    }
+}
+
+fn rate(kind: &str, flag: Option<bool>, value: Option<f64>) -> Result<Option<f64>> {
+    match (flag, value) {
+        (Some(false), _) | (None, None) => Ok(None),
+        (_, Some(value)) if value > 0.0 && value.is_finite() => Ok(Some(value)),
+        (_, Some(value)) => Err(Failure::bad_input(format!("max_{kind} is {value}, but must be positive and finite"))),
+        (_, None) => Err(Failure::bad_input(format!("has_{kind}_limits is true, but max_{kind} is missing"))),
+    }
+}
+
+fn settle_range(joint: &mut Joint) -> Result<()> {
+    let Limits { lower, upper, .. } = joint.limits;
+    let is_usable = lower <= upper && (upper - lower).is_finite();
+    if is_usable || joint.kind == JointKind::Continuous || joint.mimic.is_some() {
+        return Ok(());
+    }
+    let fault = format!("its position limits are {lower} to {upper}; it needs a <limit> with finite lower <= upper");
+    Err(Failure::bad_input(fault).within(format_args!("joint {:?}", joint.name)))
+}
+
+/// Slows each leader to what its mimics can follow, and gives the default to joints that have no limit.
+fn settle_rate(
+    joints: &mut [Joint],
+    kind: &str,
+    default: f64,
+    rate: fn(&mut Limits) -> &mut f64,
+    warnings: &mut Vec<String>,
+) {
+    let stated: Vec<f64> = joints.iter_mut().map(|joint| *rate(&mut joint.limits)).collect();
+    let mut defaulted = Vec::new();
+    for (joint, stated) in joints.iter_mut().zip(&stated) {
+        if stated.is_infinite() {
+            *rate(&mut joint.limits) = default;
+            defaulted.extend(joint.is_independent().then(|| joint.name.clone()));
+        }
+    }
+    for (index, stated) in stated.iter().enumerate() {
+        if let Some(mimic) = joints[index].mimic {
+            let leader = rate(&mut joints[mimic.leader].limits);
+            *leader = leader.min(stated / mimic.multiplier.abs());
+        }
+    }
+    if !defaulted.is_empty() {
+        warnings.push(format!("no {kind} limit is given for {defaulted:?}, so {default} is assumed"));
+    }
+}

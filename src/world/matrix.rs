@@ -1,0 +1,80 @@
+//! MoveIt's allowed-collision matrix.
+
+use std::collections::BTreeMap;
+use std::sync::Arc;
+
+use crate::failure::{Failure, Result};
+
+/// Which links and objects may touch. While a scene has one, it stands in place of the SRDF's rules.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Matrix {
+    entries: BTreeMap<String, Entry>,
+    rows: Vec<Vec<bool>>,
+}
+
+/// What a matrix holds on one name. Looking it up once saves comparing names for every pair.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Entry {
+    row: Option<usize>,
+    default: Option<bool>,
+}
+
+impl Matrix {
+    /// From the four fields of moveit_msgs/AllowedCollisionMatrix. An empty matrix is `None`.
+    pub fn new(
+        names: Vec<String>,
+        rows: Vec<Vec<bool>>,
+        default_names: Vec<String>,
+        default_values: Vec<bool>,
+    ) -> Result<Option<Arc<Self>>> {
+        let refuse = |fault: String| Err(Failure::bad_input(fault).within("allowed_collision_matrix"));
+        let size = names.len();
+        if rows.len() != size || rows.iter().any(|row| row.len() != size) {
+            return refuse(format!("{size} entry_names need {size} rows of {size} entry_values"));
+        }
+        if default_names.len() != default_values.len() {
+            return refuse("default_entry_names and default_entry_values differ in length".into());
+        }
+        if let Some((a, b)) =
+            (0..size).flat_map(|a| (0..a).map(move |b| (a, b))).find(|&(a, b)| rows[a][b] != rows[b][a])
+        {
+            return refuse(format!("the two entries for {:?} and {:?} disagree", names[a], names[b]));
+        }
+        let mut entries = BTreeMap::<String, Entry>::new();
+        for (row, name) in names.iter().enumerate() {
+            if entries.entry(name.clone()).or_default().row.replace(row).is_some() {
+                return refuse(format!("{name:?} is named twice"));
+            }
+        }
+        for (name, value) in default_names.into_iter().zip(default_values) {
+            entries.entry(name).or_default().default = Some(value);
+        }
+        Ok((!entries.is_empty()).then(|| Arc::new(Self { entries, rows })))
+    }
+
+    /// Whether two links or objects may touch, or `None` if the matrix does not say.
+    pub fn allows(&self, a: &str, b: &str) -> Option<bool> {
+        self.allows_entries(self.entry(a), self.entry(b))
+    }
+
+    pub fn entry(&self, name: &str) -> Entry {
+        self.entries.get(name).copied().unwrap_or_default()
+    }
+
+    /// As in MoveIt, the pair's own value comes first, and of two defaults the stricter wins.
+    #[inline]
+    pub fn allows_entries(&self, a: Entry, b: Entry) -> Option<bool> {
+        match (a.row, b.row, a.default, b.default) {
+            (Some(a), Some(b), ..) => Some(self.rows[a][b]),
+            (.., Some(a), Some(b)) => Some(a && b),
+            (.., a, b) => a.or(b),
+        }
+    }
+
+    /// Drops a removed object's entries, so that a later one of that name does not inherit leave to touch.
+    pub(super) fn forget(self: &mut Arc<Self>, name: &str) {
+        if self.entries.contains_key(name) {
+            Arc::make_mut(self).entries.remove(name);
+        }
+    }
+}
