@@ -3,9 +3,7 @@
 use std::collections::BTreeMap;
 use std::path::Path;
 
-use serde::Deserialize;
-
-use super::text::read_yaml;
+use super::yaml::{self, Field};
 use crate::failure::{Failure, Result};
 use crate::robot::{Joint, JointKind, Limits};
 
@@ -18,7 +16,7 @@ const DEFAULT_ACCELERATION: f64 = 1.0;
 pub type JointLimits = BTreeMap<String, LimitOverride>;
 
 /// One joint's entry. A value counts unless its `has_` flag is false.
-#[derive(Clone, Debug, Default, Deserialize, PartialEq)]
+#[derive(Clone, Debug, Default, PartialEq)]
 pub struct LimitOverride {
     pub has_position_limits: Option<bool>,
     pub min_position: Option<f64>,
@@ -30,12 +28,31 @@ pub struct LimitOverride {
     pub has_jerk_limits: Option<bool>,
 }
 
-pub fn read_joint_limits(path: &Path) -> Result<JointLimits> {
-    #[derive(Deserialize)]
-    struct File {
-        joint_limits: JointLimits,
+pub fn read_joint_limits(path: &Path, warnings: &mut Vec<String>) -> Result<JointLimits> {
+    let read = |file: Field| file.need("joint_limits")?.entries(|entry| limit_override(entry, warnings));
+    Ok(yaml::read(path, read)?.into_iter().collect())
+}
+
+fn limit_override(entry: Field, warnings: &mut Vec<String>) -> Result<LimitOverride> {
+    // Other readers of this file have keys of their own, so a strange one may or may not be a slip.
+    if let Err(unknown) = entry.only(
+        "has_position_limits min_position max_position has_velocity_limits max_velocity has_acceleration_limits \
+         max_acceleration has_jerk_limits max_jerk has_effort_limits max_effort",
+    ) {
+        warnings.push(unknown.message);
     }
-    read_yaml(path).map(|file: File| file.joint_limits)
+    let flag = |key| entry.get(key)?.optional(Field::flag);
+    let number = |key| entry.get(key)?.optional(Field::number);
+    Ok(LimitOverride {
+        has_position_limits: flag("has_position_limits")?,
+        min_position: number("min_position")?,
+        max_position: number("max_position")?,
+        has_velocity_limits: flag("has_velocity_limits")?,
+        max_velocity: number("max_velocity")?,
+        has_acceleration_limits: flag("has_acceleration_limits")?,
+        max_acceleration: number("max_acceleration")?,
+        has_jerk_limits: flag("has_jerk_limits")?,
+    })
 }
 
 /// Turns the URDF's limits, which are infinite where it states none, into those that `Limits` promises.

@@ -2,13 +2,18 @@
 
 mod collada;
 mod joint_limits;
+mod map;
 mod mesh;
+mod moveit;
 mod packages;
 mod robot;
 mod srdf;
 mod text;
 mod urdf;
 mod xml;
+mod yaml;
 
 pub use joint_limits::{JointLimits, LimitOverride};
+pub use map::read_map;
+pub use moveit::{read_addition, read_request, read_scene};
 pub use robot::{RobotFiles, RobotText};

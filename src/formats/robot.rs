@@ -20,7 +20,8 @@ pub struct RobotFiles {
 
 impl RobotFiles {
     pub fn load(&self, warnings: &mut Vec<String>) -> Result<Robot> {
-        let limits = self.joint_limits.as_deref().map(read_joint_limits).transpose()?.unwrap_or_default();
+        let limits = self.joint_limits.as_deref().map(|path| read_joint_limits(path, warnings));
+        let limits = limits.transpose()?.unwrap_or_default();
         let packages = Packages::new(&self.package_paths, Some(&self.urdf));
         let mut robot = urdf::parse(&read_text(&self.urdf)?, &packages, warnings).map_err(in_file(&self.urdf))?;
         joint_limits::settle(&mut robot.joints, &limits, warnings)?;

@@ -2,8 +2,6 @@
 
 use std::path::Path;
 
-use serde::de::DeserializeOwned;
-
 use crate::failure::{Failure, Result};
 
 /// Puts a file's name before a failure's message.
@@ -17,14 +15,6 @@ pub fn read_bytes(path: &Path) -> Result<Vec<u8>> {
 
 pub fn read_text(path: &Path) -> Result<String> {
     decode(&read_bytes(path)?).map_err(in_file(path))
-}
-
-pub fn read_yaml<T: DeserializeOwned>(path: &Path) -> Result<T> {
-    parse_yaml(&read_text(path)?).map_err(in_file(path))
-}
-
-pub fn parse_yaml<T: DeserializeOwned>(text: &str) -> Result<T> {
-    yaml_serde::from_str(text).map_err(|error| Failure::bad_input(error.to_string()))
 }
 
 /// Decodes UTF-8, or UTF-16 as Windows tools write it, and ends every line with `\n`.

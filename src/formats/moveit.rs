@@ -1,0 +1,230 @@
+//! PlanningScene and MotionPlanRequest as YAML: as `ros2 topic echo` prints them, or in MotionBenchMaker's
+//! style, which has lists for vectors and words for constants.
+
+use std::path::Path;
+
+use super::yaml::{self, Field};
+use crate::failure::Result;
+use crate::world::{FrameUpdate, Goal, JointConstraint, Matrix, MeshUpdate, MotionRequest, ObjectUpdate};
+use crate::world::{Operation, Primitive, RawPose, SceneUpdate, StateUpdate};
+
+pub fn read_scene(path: &Path) -> Result<SceneUpdate> {
+    yaml::read(path, |file| scene(file, false))
+}
+
+/// A scene that is a diff unless it says otherwise.
+pub fn read_addition(path: &Path) -> Result<SceneUpdate> {
+    yaml::read(path, |file| scene(file, true))
+}
+
+pub fn read_request(path: &Path) -> Result<MotionRequest> {
+    yaml::read(path, request)
+}
+
+/// `is_diff` holds where the scene does not say.
+pub fn scene(scene: Field, is_diff: bool) -> Result<SceneUpdate> {
+    scene.only(
+        "name robot_state robot_model_name fixed_frame_transforms allowed_collision_matrix link_padding link_scale \
+         object_colors world is_diff",
+    )?;
+    let world = scene.get("world")?;
+    world.only("collision_objects octomap")?;
+    let octomap = world.get("octomap")?;
+    octomap.only("header origin octomap")?;
+    let by_link =
+        |list, key| scene.get(list)?.list(|item| Ok((item.get("link_name")?.text()?, item.get(key)?.number()?)));
+    Ok(SceneUpdate {
+        is_diff: scene.get("is_diff")?.optional(Field::flag)?.unwrap_or(is_diff),
+        state: state(scene.get("robot_state")?)?,
+        frames: scene.get("fixed_frame_transforms")?.list(fixed_frame)?,
+        objects: world.get("collision_objects")?.list(object)?,
+        matrix: matrix(scene.get("allowed_collision_matrix")?)?,
+        // Some writers keep the data as one string.
+        has_octomap: octomap.get("octomap")?.get("data")?.has_items().unwrap_or(true),
+        link_padding: by_link("link_padding", "padding")?,
+        link_scale: by_link("link_scale", "scale")?,
+    })
+}
+
+pub fn request(request: Field) -> Result<MotionRequest> {
+    request.only(
+        "workspace_parameters start_state goal_constraints path_constraints trajectory_constraints \
+         reference_trajectories pipeline_id planner_id group_name num_planning_attempts allowed_planning_time \
+         max_velocity_scaling_factor max_acceleration_scaling_factor cartesian_speed_limited_link \
+         cartesian_speed_end_effector_link max_cartesian_speed smoothness_level",
+    )?;
+    let number = |key| request.get(key)?.or_default(Field::number);
+    let along_path = constraints(request.get("path_constraints")?)?;
+    Ok(MotionRequest {
+        group: request.get("group_name")?.or_default(Field::text)?,
+        start: state(request.get("start_state")?)?,
+        goals: request.get("goal_constraints")?.list(constraints)?,
+        has_path_constraints: !along_path.joints.is_empty() || along_path.has_pose || along_path.has_visibility,
+        has_trajectory_constraints: request.get("trajectory_constraints")?.get("constraints")?.has_items()?,
+        cartesian_speed: number("max_cartesian_speed")?,
+        velocity_scale: number("max_velocity_scaling_factor")?,
+        acceleration_scale: number("max_acceleration_scaling_factor")?,
+        planner_id: request.get("planner_id")?.or_default(Field::text)?,
+        allowed_planning_time: number("allowed_planning_time")?,
+    })
+}
+
+fn constraints(goal: Field) -> Result<Goal> {
+    goal.only("name joint_constraints position_constraints orientation_constraints visibility_constraints")?;
+    let has = |key| goal.get(key)?.has_items();
+    Ok(Goal {
+        joints: goal.get("joint_constraints")?.list(joint_constraint)?,
+        has_pose: has("position_constraints")? || has("orientation_constraints")?,
+        has_visibility: has("visibility_constraints")?,
+    })
+}
+
+fn joint_constraint(constraint: Field) -> Result<JointConstraint> {
+    constraint.only("joint_name position tolerance_above tolerance_below weight")?;
+    Ok(JointConstraint {
+        joint: constraint.get("joint_name")?.text()?,
+        position: constraint.get("position")?.number()?,
+        tolerance_above: constraint.get("tolerance_above")?.or_default(Field::number)?,
+        tolerance_below: constraint.get("tolerance_below")?.or_default(Field::number)?,
+    })
+}
+
+fn state(state: Field) -> Result<StateUpdate> {
+    state.only("joint_state multi_dof_joint_state attached_collision_objects is_diff")?;
+    let (joints, multi_dof) = (state.get("joint_state")?, state.get("multi_dof_joint_state")?);
+    joints.only("header name position velocity effort")?;
+    multi_dof.only("header joint_names transforms twist wrench")?;
+    let attached = state.get("attached_collision_objects")?.list(|attached| {
+        let object = attached.get("object")?;
+        let is_removal = object.get("operation")?.or_default(operation)? == Operation::Remove;
+        Ok((!is_removal).then_some(object.get("id")?.or_default(Field::text)?))
+    })?;
+    Ok(StateUpdate {
+        names: joints.get("name")?.list(Field::text)?,
+        positions: joints.get("position")?.list(Field::number)?,
+        multi_dof_names: multi_dof.get("joint_names")?.list(Field::text)?,
+        multi_dof_transforms: multi_dof.get("transforms")?.list(transform)?,
+        attached: attached.into_iter().flatten().collect(),
+    })
+}
+
+fn matrix(matrix: Field) -> Result<Option<std::sync::Arc<Matrix>>> {
+    matrix.only("entry_names entry_values default_entry_names default_entry_values")?;
+    Matrix::new(
+        matrix.get("entry_names")?.list(Field::text)?,
+        matrix.get("entry_values")?.list(|row| unwrapped(&row, "enabled")?.list(Field::flag))?,
+        matrix.get("default_entry_names")?.list(Field::text)?,
+        matrix.get("default_entry_values")?.list(Field::flag)?,
+    )
+}
+
+fn fixed_frame(frame: Field) -> Result<FrameUpdate> {
+    frame.only("header child_frame_id transform")?;
+    Ok(FrameUpdate {
+        name: frame_id(frame)?,
+        parent: frame.get("child_frame_id")?.or_default(Field::text)?,
+        pose: transform(frame.get("transform")?)?,
+    })
+}
+
+fn object(object: Field) -> Result<ObjectUpdate> {
+    let id = object.get("id")?.or_default(Field::text)?;
+    let poses = |key| object.get(key)?.list(pose);
+    let read = || {
+        object.only(
+            "header pose id type primitives primitive_poses meshes mesh_poses planes plane_poses subframe_names \
+             subframe_poses operation",
+        )?;
+        Ok(ObjectUpdate {
+            id: id.clone(),
+            operation: object.get("operation")?.or_default(operation)?,
+            frame: Some(frame_id(object)?).filter(|name| !name.is_empty()),
+            pose: pose(object.get("pose")?)?,
+            primitives: object.get("primitives")?.list(primitive)?,
+            primitive_poses: poses("primitive_poses")?,
+            meshes: object.get("meshes")?.list(mesh)?,
+            mesh_poses: poses("mesh_poses")?,
+            planes: object.get("planes")?.list(|plane| unwrapped(&plane, "coef")?.array(Field::number))?,
+            plane_poses: poses("plane_poses")?,
+            subframe_names: object.get("subframe_names")?.list(Field::text)?,
+            subframe_poses: poses("subframe_poses")?,
+        })
+    };
+    read().map_err(|failure: crate::failure::Failure| failure.within(format_args!("object {id:?}")))
+}
+
+/// The field is a `byte`, which `ros2 topic echo` prints as the character of that code, and PyYAML in base 64.
+fn operation(field: Field) -> Result<Operation> {
+    match field.text()?.as_str() {
+        "\0" | "AA==" | "add" | "ADD" => Ok(Operation::Add),
+        "\x01" | "AQ==" | "remove" | "REMOVE" => Ok(Operation::Remove),
+        "\x02" | "Ag==" | "append" | "APPEND" => Ok(Operation::Append),
+        "\x03" | "Aw==" | "move" | "MOVE" => Ok(Operation::Move),
+        word if field.number().is_err() => {
+            Err(field.fault(format_args!("{word:?} is not add, remove, append or move")))
+        }
+        _ => Operation::from_code(field.whole()?),
+    }
+}
+
+fn primitive(primitive: Field) -> Result<Primitive> {
+    primitive.only("type dimensions polygon")?;
+    let kind = primitive.get("type")?;
+    let kind = match kind.text()?.to_lowercase().as_str() {
+        "box" => Primitive::BOX,
+        "sphere" => Primitive::SPHERE,
+        "cylinder" => Primitive::CYLINDER,
+        "cone" => Primitive::CONE,
+        "prism" => Primitive::PRISM,
+        word => kind.whole().map_err(|_| kind.fault(format_args!("{word:?} is not box, sphere, cylinder or cone")))?,
+    };
+    Ok(Primitive { kind, dimensions: primitive.get("dimensions")?.list(Field::number)? })
+}
+
+fn mesh(mesh: Field) -> Result<MeshUpdate> {
+    mesh.only("vertices triangles")?;
+    Ok(MeshUpdate {
+        vertices: mesh.get("vertices")?.list(|vertex| components(vertex, "x y z", [0.0; 3]))?,
+        triangles: mesh.get("triangles")?.list(|face| unwrapped(&face, "vertex_indices")?.array(Field::whole))?,
+    })
+}
+
+fn frame_id(stamped: Field) -> Result<String> {
+    let header = stamped.get("header")?;
+    header.only("frame_id stamp seq")?;
+    header.get("frame_id")?.or_default(Field::text)
+}
+
+fn pose(pose: Field) -> Result<RawPose> {
+    placement(pose, "position", "orientation")
+}
+
+fn transform(transform: Field) -> Result<RawPose> {
+    placement(transform, "translation", "rotation")
+}
+
+fn placement(field: Field, position: &str, orientation: &str) -> Result<RawPose> {
+    field.only(&format!("{position} {orientation}"))?;
+    let unset = RawPose::default();
+    Ok(RawPose {
+        position: components(field.get(position)?, "x y z", unset.position)?,
+        orientation: components(field.get(orientation)?, "x y z w", unset.orientation)?,
+    })
+}
+
+/// A vector as a list, or as a mapping whose missing keys keep the message's defaults.
+fn components<const N: usize>(field: Field, keys: &str, mut values: [f64; N]) -> Result<[f64; N]> {
+    if field.is_present() && !field.is_mapping() {
+        return field.array(Field::number);
+    }
+    field.only(keys)?;
+    for (value, key) in values.iter_mut().zip(keys.split(' ')) {
+        *value = field.get(key)?.optional(Field::number)?.unwrap_or(*value);
+    }
+    Ok(values)
+}
+
+/// A message with one field, or that field's list on its own.
+fn unwrapped<'a>(field: &'a Field, key: &'a str) -> Result<Field<'a>> {
+    if field.is_mapping() { field.need(key) } else { Ok(*field) }
+}
