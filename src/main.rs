@@ -7,6 +7,8 @@ mod planners;
 mod robot;
 mod search;
 mod space;
+#[cfg(test)]
+mod testing;
 mod world;
 
 fn main() {}

@@ -8,6 +8,8 @@ mod moveit;
 mod packages;
 mod robot;
 mod srdf;
+#[cfg(test)]
+mod tests;
 mod text;
 mod urdf;
 mod xml;
@@ -17,3 +19,13 @@ pub use joint_limits::{JointLimits, LimitOverride};
 pub use map::read_map;
 pub use moveit::{read_addition, read_request, read_scene};
 pub use robot::{RobotFiles, RobotText};
+
+#[cfg(test)]
+pub fn parse_scene(text: &str) -> crate::failure::Result<crate::world::SceneUpdate> {
+    yaml::parse(text, |file| moveit::scene(file, false))
+}
+
+#[cfg(test)]
+pub fn parse_request(text: &str) -> crate::failure::Result<crate::world::MotionRequest> {
+    yaml::parse(text, moveit::request)
+}

@@ -155,7 +155,7 @@ fn object(object: Field) -> Result<ObjectUpdate> {
 
 /// The field is a `byte`, which `ros2 topic echo` prints as the character of that code, and PyYAML in base 64.
 fn operation(field: Field) -> Result<Operation> {
-    match field.text()?.as_str() {
+    match field.text()?.trim() {
         "\0" | "AA==" | "add" | "ADD" => Ok(Operation::Add),
         "\x01" | "AQ==" | "remove" | "REMOVE" => Ok(Operation::Remove),
         "\x02" | "Ag==" | "append" | "APPEND" => Ok(Operation::Append),

@@ -4,6 +4,8 @@ mod kinematics;
 mod mesh;
 mod semantics;
 mod shape;
+#[cfg(test)]
+mod tests;
 
 use parry3d_f64::math::{Pose, Vector};
 

@@ -6,6 +6,8 @@ mod matrix;
 mod object;
 mod request;
 mod scene;
+#[cfg(test)]
+mod tests;
 mod update;
 
 pub use frames::Frames;

@@ -7,7 +7,7 @@ use crate::failure::{Failure, Reason, Result};
 use crate::robot::{Joint, JointKind, Robot, check_coordinates};
 
 /// How far past a limit a measured start may lie, in radians or metres.
-pub const DEFAULT_START_TOLERANCE: f64 = 0.05;
+pub const DEFAULT_START_TOLERANCE: f64 = 0.1;
 
 /// How far a joint that is not planned may be from its goal, beyond the goal's tolerance: sensor noise.
 const UNPLANNED_SLACK: f64 = 1e-3;
