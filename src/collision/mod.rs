@@ -1,5 +1,7 @@
 //! Whether states and whole motions are free of contact.
 
+pub mod vehicle;
+
 /// All that a planner knows of obstacles.
 pub trait Validity {
     fn state_is_free(&mut self, state: &[f64]) -> bool;

@@ -1,5 +1,6 @@
 //! What a state is: distance, steering and sampling.
 
+pub mod dubins;
 mod euclidean;
 
 pub use euclidean::{Axis, Euclidean};

@@ -1,0 +1,121 @@
+//! The proof that a vehicle's whole footprint is clear along a whole curve.
+
+use parry3d_f64::glamx::{DPose2, DVec2};
+
+use super::outline::{Bounds, Outline, seen_from};
+use super::sweep::Sweep;
+use super::{Ground, VehicleSpace};
+use crate::collision::Validity;
+use crate::space::dubins::{Curve, Segment, pose};
+use crate::world::Object;
+
+/// Anything nearer than this, in metres, is touched. It covers rounding and the slack in Dubins curves.
+pub(super) const CONTACT: f64 = 1e-4;
+
+/// The gap that `edge_has_room` keeps.
+const ROOM: f64 = 0.02;
+
+pub struct VehicleChecker {
+    pub(super) ground: Ground,
+    pub(super) space: VehicleSpace,
+    /// A start or goal that is itself short of room, and the gap that is asked near it.
+    tight_ends: Vec<(DVec2, f64)>,
+    /// How far from such an end that holds: enough to turn away.
+    tight_reach: f64,
+    /// A segment is swept in strides no longer than this, so that few walls are near each.
+    stride: f64,
+}
+
+impl VehicleChecker {
+    pub(super) fn new(ground: Ground, space: VehicleSpace) -> Self {
+        let reach = ground.footprint.reach();
+        let stride = ground.walls.as_ref().map_or(f64::INFINITY, |walls| reach.max(2.0 * walls.tile_size()));
+        let tight_reach = 2.0 * (reach + space.turning_radius) + ROOM;
+        let mut checker = Self { ground, space, tight_ends: Vec::new(), tight_reach, stride };
+        for end in checker.space.ends {
+            let mut gaps =
+                std::iter::successors(Some(2.0 * ROOM), |gap| Some(gap / 2.0)).take_while(|&gap| gap > CONTACT);
+            let gap = gaps.find(|&gap| checker.fits(&checker.ground.footprint, end, gap)).unwrap_or(0.0) / 2.0;
+            if gap < ROOM {
+                checker.tight_ends.push((end.translation, gap.max(CONTACT)));
+            }
+        }
+        checker
+    }
+
+    /// What is wrong with a state that is not free, worded to follow "the start" or "the goal".
+    pub fn contact(&mut self, state: &[f64]) -> Option<String> {
+        if self.state_is_free(state) {
+            return None;
+        }
+        if self.is_off_map(state) {
+            return Some("is not wholly on the map".into());
+        }
+        let (footprint, pose) = (&self.ground.footprint, pose(state));
+        let object = self.object_touched(footprint, pose, CONTACT).map(|object| format!("object {:?}", object.id));
+        let touched = object.or_else(|| self.ground.walls.as_ref()?.cell_touched(footprint, pose, 2.0 * CONTACT));
+        Some(format!("touches {}", touched.as_deref().unwrap_or("an obstacle")))
+    }
+
+    /// Whether any of the footprint is beyond the edge of the map.
+    pub fn is_off_map(&self, state: &[f64]) -> bool {
+        self.ground.walls.as_ref().is_some_and(|walls| walls.overhangs(&self.ground.footprint, pose(state), CONTACT))
+    }
+
+    /// Whether a shape at a pose is more than `gap` from every obstacle.
+    pub(super) fn fits(&self, shape: &Outline, pose: DPose2, gap: f64) -> bool {
+        let bounds = shape.bounds().grown(gap);
+        let touches_cell = self.ground.walls.as_ref().is_some_and(|walls| {
+            walls.blocks(pose * shape.corners[0])
+                || walls.any_near(pose, bounds, |wall| bounds.overlaps(Bounds::of(wall)) && shape.touches(wall, gap))
+        });
+        pose.is_finite() && !touches_cell && self.object_touched(shape, pose, gap).is_none()
+    }
+
+    fn object_touched(&self, shape: &Outline, pose: DPose2, gap: f64) -> Option<&Object> {
+        self.ground.patches.find(shape.bounds().grown(gap).moved(pose), |patch| shape.touches_outline(pose, patch, gap))
+    }
+
+    /// `gap` gives the gap to keep along a stride from a position with a given length.
+    fn curve_is_clear(&self, curve: &Curve, gap: impl Fn(DVec2, f64) -> f64) -> bool {
+        let mut pose = pose(&curve.start);
+        if !curve.length().is_finite() || !self.fits(&self.ground.footprint, pose, gap(pose.translation, 0.0)) {
+            return false;
+        }
+        curve.segments.iter().filter(|segment| segment.length > 0.0).all(|&Segment { curvature, length }| {
+            let strides = (length / self.stride).max(length * curvature.abs()).ceil().max(1.0);
+            let sweep = Sweep::new(&self.ground.footprint, Segment { curvature, length: length / strides });
+            (0..strides as usize).all(|_| {
+                let from = pose;
+                pose *= sweep.motion;
+                !self.sweep_touches(&sweep, from, gap(from.translation, length / strides))
+            })
+        })
+    }
+
+    fn sweep_touches(&self, sweep: &Sweep, pose: DPose2, gap: f64) -> bool {
+        let Ground { walls, patches, .. } = &self.ground;
+        let bounds = sweep.bounds.grown(gap);
+        let touches =
+            |patch: &Outline| patch.sides().any(|side| sweep.touches(seen_from(pose, side), patch.radius + gap));
+        walls.as_ref().is_some_and(|walls| walls.any_near(pose, bounds, |wall| sweep.touches(wall, gap)))
+            || patches.find(bounds.moved(pose), touches).is_some()
+    }
+}
+
+impl Validity for VehicleChecker {
+    fn state_is_free(&mut self, state: &[f64]) -> bool {
+        self.fits(&self.ground.footprint, pose(state), CONTACT)
+    }
+
+    fn edge_is_free(&mut self, from: &[f64], to: &[f64]) -> bool {
+        self.curve_is_clear(&self.space.curve(from, to), |_, _| CONTACT)
+    }
+
+    fn edge_has_room(&mut self, from: &[f64], to: &[f64]) -> bool {
+        self.curve_is_clear(&self.space.curve(from, to), |position, length| {
+            let near = self.tight_ends.iter().filter(|(end, _)| end.distance(position) < self.tight_reach + length);
+            near.map(|&(_, gap)| gap).fold(ROOM, f64::min)
+        })
+    }
+}

@@ -1,0 +1,77 @@
+//! What a vehicle must avoid.
+
+use std::sync::Arc;
+
+use parry3d_f64::bounding_volume::Aabb;
+use parry3d_f64::partitioning::{Bvh, BvhBuildStrategy};
+
+use super::outline::{Bounds, Outline};
+use super::projection::project;
+use super::walls::Walls;
+use super::{Vehicle, VehicleChecker, VehicleSpace};
+use crate::world::{Object, Scene};
+
+/// A scene, prepared for one vehicle. It never changes, and clones share their data.
+#[derive(Clone)]
+pub struct Ground {
+    pub(super) footprint: Arc<Outline>,
+    allow_unknown: bool,
+    pub(super) walls: Option<Arc<Walls>>,
+    pub(super) patches: Arc<Patches>,
+}
+
+impl Ground {
+    pub fn new(vehicle: &Vehicle, scene: &Scene) -> Self {
+        let (footprint, allow_unknown) = (Arc::new(vehicle.outline()), vehicle.allow_unknown);
+        Self { footprint, allow_unknown, walls: None, patches: Arc::default() }.updated(scene)
+    }
+
+    /// The same as `new` gives for a later scene, reusing what has not changed.
+    pub fn updated(&self, scene: &Scene) -> Self {
+        let walls = scene.grid.as_ref().map(|grid| match &self.walls {
+            Some(walls) if Arc::ptr_eq(&walls.grid, grid) => walls.clone(),
+            Some(walls) => Arc::new(walls.updated(grid)),
+            None => Arc::new(Walls::new(grid, self.allow_unknown)),
+        });
+        let same_objects = self.patches.objects.iter().map(Arc::as_ptr).eq(scene.objects.iter().map(Arc::as_ptr));
+        let patches = if same_objects { self.patches.clone() } else { Arc::new(Patches::new(&scene.objects)) };
+        Self { walls, patches, ..self.clone() }
+    }
+
+    pub fn checker(&self, space: &VehicleSpace) -> VehicleChecker {
+        VehicleChecker::new(self.clone(), space.clone())
+    }
+}
+
+/// The floor that objects cover.
+#[derive(Default)]
+pub(super) struct Patches {
+    objects: Vec<Arc<Object>>,
+    /// Each with the index of its object.
+    outlines: Vec<(usize, Outline)>,
+    hierarchy: Bvh,
+}
+
+impl Patches {
+    fn new(objects: &[Arc<Object>]) -> Self {
+        let projections = objects.iter().map(|object| project(object)).enumerate();
+        let outlines: Vec<_> = projections.flat_map(|(i, all)| all.into_iter().map(move |one| (i, one))).collect();
+        let boxes: Vec<_> = outlines.iter().map(|(_, outline)| solid(outline.bounds())).collect();
+        Self { objects: objects.to_vec(), outlines, hierarchy: Bvh::from_leaves(BvhBuildStrategy::Binned, &boxes) }
+    }
+
+    /// The first object with an outline that overlaps some bounds and for which a test holds.
+    pub fn find(&self, bounds: Bounds, test: impl Fn(&Outline) -> bool) -> Option<&Object> {
+        if self.outlines.is_empty() {
+            return None;
+        }
+        let bounds = solid(bounds);
+        let mut near = self.hierarchy.intersect_aabb(&bounds).map(|leaf| &self.outlines[leaf as usize]);
+        near.find(|(_, outline)| test(outline)).map(|&(object, _)| &*self.objects[object])
+    }
+}
+
+/// The hierarchy is built to keep volumes small, so its boxes need a height.
+fn solid(bounds: Bounds) -> Aabb {
+    Aabb::new(bounds.low.extend(0.0), bounds.high.extend(1.0))
+}
