@@ -82,6 +82,8 @@ impl LimitOverride {
         if self.has_position_limits != Some(false) {
             limits.lower = self.min_position.unwrap_or(limits.lower);
             limits.upper = self.max_position.unwrap_or(limits.upper);
+            let [lowest, highest] = joint.hard_limits;
+            joint.hard_limits = [self.min_position.unwrap_or(lowest), self.max_position.unwrap_or(highest)];
         }
         // A range on a continuous joint guards something, such as a cable, so the joint no longer wraps.
         if joint.kind == JointKind::Continuous && (limits.lower, limits.upper) != (f64::NEG_INFINITY, f64::INFINITY) {

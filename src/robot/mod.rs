@@ -54,6 +54,9 @@ pub struct Joint {
     /// A unit vector in the child link's frame.
     pub axis: Vector,
     pub limits: Limits,
+    /// The lowest and highest position before a `<safety_controller>` narrows them into `limits`. Only a start
+    /// or goal that is itself stated in between takes the joint there.
+    pub hard_limits: [f64; 2],
     pub mimic: Option<Mimic>,
 }
 

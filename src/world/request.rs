@@ -7,7 +7,7 @@ use crate::failure::{Failure, Reason, Result};
 use crate::robot::{Joint, JointKind, Robot, check_coordinates};
 
 /// How far past a limit a measured start may lie, in radians or metres.
-pub const DEFAULT_START_TOLERANCE: f64 = 0.1;
+pub const DEFAULT_START_TOLERANCE: f64 = 0.05;
 
 /// How far a joint that is not planned may be from its goal, beyond the goal's tolerance: sensor noise.
 const UNPLANNED_SLACK: f64 = 1e-3;
@@ -50,7 +50,7 @@ pub struct JointConstraint {
 pub struct JointTask {
     /// The planned joints, in the robot's order. There is at least one, and none is fixed or a mimic.
     pub joints: Vec<usize>,
-    /// The full start. A planned joint may lie outside its limits by the start tolerance.
+    /// The full start. A planned joint may lie outside its hard limits by the start tolerance.
     pub positions: Vec<f64>,
     /// At least one alternative, each with one entry for each planned joint.
     pub goals: Vec<Vec<JointGoal>>,
@@ -60,7 +60,8 @@ pub struct JointTask {
     pub acceleration_scale: f64,
 }
 
-/// `lower` ≤ `target` ≤ `upper`, all within the joint's limits. For a continuous joint they hold modulo a turn.
+/// `lower` ≤ `target` ≤ `upper`, all within the joint's limits, which stretch to a target stated between a soft
+/// limit and the hard one. For a continuous joint they hold modulo a turn.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct JointGoal {
     pub target: f64,
@@ -85,7 +86,7 @@ impl MotionRequest {
         let velocity_scale = scale("max_velocity_scaling_factor", self.velocity_scale, warnings)?;
         let acceleration_scale = scale("max_acceleration_scaling_factor", self.acceleration_scale, warnings)?;
         for &joint in &joints {
-            check_start(&robot.joints[joint], positions[joint], start_tolerance)?;
+            check_start(&robot.joints[joint], positions[joint], start_tolerance, warnings)?;
         }
         Ok(JointTask { joints, positions, goals, velocity_scale, acceleration_scale })
     }
@@ -200,8 +201,13 @@ impl JointConstraint {
     }
 
     fn within_limits(&self, joint: &Joint, warnings: &mut Vec<String>) -> JointGoal {
-        let clamp = |value: f64| value.clamp(joint.limits.lower, joint.limits.upper);
-        let (asked, target) = (self.position, clamp(self.position));
+        let (asked, [lowest, highest]) = (self.position, joint.hard_limits);
+        let nearest = asked.clamp(joint.limits.lower, joint.limits.upper);
+        let target = if (lowest..=highest).contains(&asked) { asked } else { nearest };
+        let clamp = |value: f64| value.clamp(joint.limits.lower.min(target), joint.limits.upper.max(target));
+        if target != nearest {
+            warnings.push(format!("the goal {asked} for joint {:?} is past its soft limit of {nearest}", joint.name));
+        }
         if target != asked {
             warnings
                 .push(format!("the goal {asked} for joint {:?} is past its limit, and becomes {target}", joint.name));
@@ -227,10 +233,14 @@ impl JointConstraint {
     }
 }
 
-fn check_start(joint: &Joint, position: f64, tolerance: f64) -> Result<()> {
-    let limit = position.clamp(joint.limits.lower, joint.limits.upper);
+fn check_start(joint: &Joint, position: f64, tolerance: f64, warnings: &mut Vec<String>) -> Result<()> {
+    let soft = position.clamp(joint.limits.lower, joint.limits.upper);
+    let limit = position.clamp(joint.hard_limits[0], joint.hard_limits[1]);
     let excess = (position - limit).abs();
     if excess <= tolerance {
+        if (position - soft).abs() > tolerance {
+            warnings.push(format!("joint {:?} starts at {position}, past its soft limit of {soft}", joint.name));
+        }
         return Ok(());
     }
     let message =

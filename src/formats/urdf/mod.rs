@@ -92,7 +92,11 @@ fn joint(source: &urdf_rs::Joint, parent: usize) -> Result<Joint> {
         None => return Err(Failure::bad_input(format!("axis {:?} has no direction", *source.axis.xyz))),
     };
     let (origin, limits) = (pose(&source.origin)?, limits(source, kind)?);
-    Ok(Joint { name: source.name.clone(), kind, parent, origin, axis, limits, mimic: None })
+    let hard_limits = match kind {
+        JointKind::Revolute | JointKind::Prismatic => [source.limit.lower, source.limit.upper],
+        JointKind::Fixed | JointKind::Continuous => [limits.lower, limits.upper],
+    };
+    Ok(Joint { name: source.name.clone(), kind, parent, origin, axis, limits, hard_limits, mimic: None })
 }
 
 fn limits(source: &urdf_rs::Joint, kind: JointKind) -> Result<Limits> {

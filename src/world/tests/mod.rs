@@ -8,7 +8,7 @@ use crate::testing::{limb, robot};
 fn arm() -> Robot {
     let limbs = [
         limb("mount", "base", "fixed", r#"<origin xyz="0 0 1"/>"#),
-        limb("slide", "mount", "prismatic", ""),
+        limb("slide", "mount", "prismatic", r#"<safety_controller soft_lower_limit="-1"/>"#),
         limb("elbow", "slide", "revolute", ""),
         limb("wrist", "elbow", "continuous", ""),
         limb("finger", "wrist", "prismatic", ""),

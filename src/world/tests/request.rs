@@ -20,7 +20,7 @@ fn starting(joint: &str, position: &str) -> String {
 fn omitted_joints_are_free_and_tolerances_stay_within_limits() {
     let goal = "{joint_name: elbow_joint, position: 1.5, tolerance_above: 1, tolerance_below: 0.25}";
     let (task, warnings) = resolve(goal, &starting("wrist", "7")).unwrap();
-    let expected = [[0.0, -2.0, 2.0], [1.5, 1.25, 2.0], [7.0, f64::NEG_INFINITY, f64::INFINITY]];
+    let expected = [[0.0, -1.0, 2.0], [1.5, 1.25, 2.0], [7.0, f64::NEG_INFINITY, f64::INFINITY]];
     assert_eq!(task.joints, [1, 2, 3]);
     assert_eq!(task.goals, [expected.map(|[target, lower, upper]| JointGoal { target, lower, upper })]);
     assert!(warnings.is_empty());
@@ -38,6 +38,16 @@ fn a_target_past_a_limit_is_clamped_with_a_warning() {
     let (task, warnings) = resolve("{joint_name: elbow_joint, position: 3}", "").unwrap();
     assert_eq!(task.goals, [[JointGoal { target: 2.0, lower: 2.0, upper: 2.0 }]]);
     assert!(warnings[0].contains("elbow_joint"));
+}
+
+#[test]
+fn only_a_stated_start_or_goal_passes_a_soft_limit() {
+    let goal = |position| format!("{{joint_name: slide_joint, position: {position}, tolerance_below: 1}}");
+    for (asked, taken) in [(-1.5, -1.5), (-2.5, -1.0)] {
+        let (task, warnings) = resolve(&goal(asked), "").unwrap();
+        assert_eq!((task.goals[0][0], warnings.len()), (JointGoal { target: taken, lower: taken, upper: taken }, 1));
+    }
+    assert!(resolve(ELBOW, &starting("slide", "-2.000001")).unwrap().1[0].contains("soft limit of -1"));
 }
 
 #[test]
