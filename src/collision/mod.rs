@@ -1,5 +1,6 @@
 //! Whether states and whole motions are free of contact.
 
+pub mod arm;
 pub mod vehicle;
 
 /// All that a planner knows of obstacles.

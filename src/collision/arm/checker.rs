@@ -1,0 +1,192 @@
+//! An arm's collision test for one request in one scene.
+
+use std::fmt;
+use std::sync::Arc;
+
+use super::chain::Posture;
+use super::curve::{Curve, Line, Span};
+use super::layout::{Layout, Pair};
+use super::model::ArmModel;
+use super::proof::{Meeting, settle};
+use super::screen::{Doubt, MAX_LANES, Screen};
+use crate::collision::Validity;
+use crate::space::{Euclidean, State};
+use crate::world::{Object, Scene};
+
+pub(super) const ROOMY_GAP: f64 = 3e-3;
+const FREE_GAP: f64 = 1e-4;
+
+/// Nearer than this is contact, even at a start or a goal.
+const CONTACT_GAP: f64 = 1e-5;
+
+/// Spans are cut so that a link drifts from its straight sweep by about this share of the arm's reach.
+const SPAN_DRIFT: f64 = 2e-3;
+
+/// Keeps a wild motion from exhausting memory. Longer spans are halved as needed.
+const MOST_SPANS: usize = 1 << 12;
+
+/// The clearance that a proof asks for. Each leaves some to spare for the next, so that a path found with
+/// one is not lost to rounding when its trajectory is proven with the next.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Gap {
+    /// For shortcuts: 3 mm.
+    Roomy,
+    /// For the search: 0.1 mm.
+    Free,
+    /// For the curve that is published.
+    Trajectory,
+    /// For a later look at a published curve.
+    Watch,
+}
+
+impl Gap {
+    /// The gap for a pair that has no more than `available` to give.
+    fn metres(self, available: f64) -> f64 {
+        let free = FREE_GAP.min(available);
+        match self {
+            Self::Roomy => ROOMY_GAP.min(available),
+            Self::Free => free,
+            Self::Trajectory => 0.5 * free,
+            Self::Watch => 0.05 * free,
+        }
+    }
+}
+
+/// Two things that touch, or that come closer than the gap.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Contact {
+    pub link: String,
+    /// An object's id or a link's name.
+    pub other: String,
+}
+
+impl fmt::Display for Contact {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        write!(f, "link {:?} touches {:?}", self.link, self.other)
+    }
+}
+
+pub struct ArmChecker<'a> {
+    pub(super) layout: Layout<'a>,
+    pub(super) screen: Screen,
+    space: &'a Euclidean,
+    /// Pairs that are close at a start or goal, with the gap that may be asked of each.
+    tight: Vec<(Pair, f64)>,
+    spans: Vec<Span>,
+    doubts: Vec<Doubt>,
+    posture: Posture,
+}
+
+impl<'a> ArmChecker<'a> {
+    /// States give the `planned` joints, which span `space`; the other joints stay at `positions`. With `only`,
+    /// just those objects count and links are not tested against each other.
+    pub fn new(
+        model: &'a ArmModel,
+        space: &'a Euclidean,
+        planned: &[usize],
+        positions: &[f64],
+        scene: &Scene,
+        only: Option<&[Arc<Object>]>,
+    ) -> Self {
+        let layout = Layout::new(model, planned, positions, scene, only);
+        let screen = Screen::new(&layout);
+        let (tight, spans, doubts, posture) = Default::default();
+        Self { layout, screen, space, tight, spans, doubts, posture }
+    }
+
+    /// Takes a state as a start or goal, unless it is in contact. Pairs that are close there are asked for
+    /// smaller gaps from now on, so that the arm can leave or reach it.
+    pub fn admit(&mut self, state: &[f64]) -> Result<(), Contact> {
+        let span = Span::of(0, 0, 1);
+        self.doubts.clear();
+        let sifted = self.screen.sift(&self.layout, state, &[span], 2.0 * ROOMY_GAP, &mut self.doubts);
+        sifted.map_err(|doubt| self.contact(doubt.pair))?;
+        self.layout.chain.pose(state, span, &mut self.posture);
+        let mut tight = Vec::new();
+        for &Doubt { pair, .. } in &self.doubts {
+            let (meeting, _) = Meeting::of_pair(&self.layout, &self.posture, pair);
+            let mut gaps = std::iter::successors(Some(2.0 * ROOMY_GAP), |gap| Some(0.5 * gap))
+                .take_while(|&gap| gap > CONTACT_GAP);
+            let gap = gaps.find(|&gap| meeting.middle_keeps(gap).is_some()).ok_or_else(|| self.contact(pair))?;
+            if gap <= ROOMY_GAP {
+                tight.push((pair, 0.5 * gap));
+            }
+        }
+        self.tight.append(&mut tight);
+        Ok(())
+    }
+
+    /// Proves that a curve keeps a gap at every point.
+    pub fn prove(&mut self, curve: &(impl Curve + ?Sized), gap: Gap) -> Result<(), Contact> {
+        self.prove_quietly(curve, gap).map_err(|doubt| self.contact(doubt.pair))
+    }
+
+    /// As `prove`, without the cost of naming what is in the way.
+    pub fn clears(&mut self, curve: &(impl Curve + ?Sized), gap: Gap) -> bool {
+        self.prove_quietly(curve, gap).is_ok()
+    }
+
+    fn prove_quietly(&mut self, curve: &(impl Curve + ?Sized), gap: Gap) -> Result<(), Doubt> {
+        self.spans.clear();
+        if curve.pieces() == 1 {
+            // Any few spans in a row are spread over the whole piece, so that a hit shows in the first batch.
+            let batches = self.span_count(curve, 0).div_ceil(MAX_LANES);
+            let spread = |lane: usize| usize::from((lane as u8).reverse_bits()) * MAX_LANES / 256;
+            let indices = (0..batches).flat_map(|batch| (0..MAX_LANES).map(move |lane| spread(lane) * batches + batch));
+            self.spans.extend(indices.map(|index| Span::of(0, index, batches * MAX_LANES)));
+        } else {
+            for piece in 0..curve.pieces() {
+                let count = self.span_count(curve, piece);
+                self.spans.extend((0..count).map(|index| Span::of(piece, index, count)));
+            }
+        }
+        self.prove_spans(curve, gap)
+    }
+
+    /// Drift grows with the square of a span's length.
+    fn span_count(&mut self, curve: &(impl Curve + ?Sized), piece: usize) -> usize {
+        let whole = Span::of(piece, 0, 1);
+        self.posture.travels.clear();
+        self.posture.travels.extend(self.layout.chain.joints.iter().map(|joint| joint.travel(curve, whole)));
+        let drift = self.layout.bodies.first().map_or(0.0, |tip| self.posture.drift(&tip.levers));
+        ((drift / (SPAN_DRIFT * self.layout.reach)).sqrt().ceil() as usize).clamp(1, MOST_SPANS)
+    }
+
+    fn prove_spans(&mut self, curve: &(impl Curve + ?Sized), gap: Gap) -> Result<(), Doubt> {
+        self.doubts.clear();
+        self.screen.sift(&self.layout, curve, &self.spans, gap.metres(f64::MAX), &mut self.doubts)?;
+        let available =
+            |pair| self.tight.iter().filter(|tight| tight.0 == pair).fold(f64::MAX, |gap, tight| gap.min(tight.1));
+        settle(&self.layout, curve, &mut self.doubts, &mut self.posture, |pair| gap.metres(available(pair)))
+    }
+
+    fn line_keeps(&mut self, from: &[f64], to: &[f64], gap: Gap) -> bool {
+        let step: State = self.space.difference(from, to).collect();
+        self.clears(&Line { from, step: &step }, gap)
+    }
+
+    fn contact(&self, pair: Pair) -> Contact {
+        let layout = &self.layout;
+        let (body, other) = match pair {
+            Pair::World { body, obstacle } => (body, layout.obstacles.list[obstacle].object.id.as_str()),
+            Pair::Links(index) => (layout.link_pairs[index].moving, layout.link_name(layout.link_pairs[index].fixed)),
+        };
+        Contact { link: layout.link_name(body).to_owned(), other: other.to_owned() }
+    }
+}
+
+impl Validity for ArmChecker<'_> {
+    fn state_is_free(&mut self, state: &[f64]) -> bool {
+        self.spans.clear();
+        self.spans.push(Span::of(0, 0, 1));
+        self.prove_spans(state, Gap::Free).is_ok()
+    }
+
+    fn edge_is_free(&mut self, from: &[f64], to: &[f64]) -> bool {
+        self.line_keeps(from, to, Gap::Free)
+    }
+
+    fn edge_has_room(&mut self, from: &[f64], to: &[f64]) -> bool {
+        self.line_keeps(from, to, Gap::Roomy)
+    }
+}

@@ -1,0 +1,93 @@
+//! The real shapes of links and obstacles, as GJK asks about them.
+
+use std::sync::Arc;
+
+use parry3d_f64::math::Vector;
+use parry3d_f64::query::PointQuery;
+use parry3d_f64::shape::{Cone, Cuboid, Cylinder, SupportMap};
+
+use super::hulls::{HullTree, Node};
+use crate::robot::{Mesh, Shape};
+
+#[derive(Clone)]
+pub enum Solid {
+    Cuboid(Cuboid),
+    /// Its core is the origin; the radius is added to the gap.
+    Ball(f64),
+    Cylinder(Cylinder),
+    Cone(Cone),
+    Mesh(Arc<HullTree>),
+}
+
+/// parry's cylinders and cones lie along Y and ours along Z. The swap is its own inverse.
+fn swap_y_and_z(v: Vector) -> Vector {
+    Vector::new(v.x, v.z, v.y)
+}
+
+impl Solid {
+    /// A plane becomes a square plate that reaches `plane_reach` from its origin.
+    pub fn new(shape: &Shape, plane_reach: f64, hulls: impl FnOnce(&Arc<Mesh>) -> Arc<HullTree>) -> Self {
+        match *shape {
+            Shape::Box { half_extents } => Self::Cuboid(Cuboid::new(half_extents)),
+            Shape::Sphere { radius } => Self::Ball(radius),
+            Shape::Cylinder { half_height, radius } => Self::Cylinder(Cylinder { half_height, radius }),
+            Shape::Cone { half_height, radius } => Self::Cone(Cone { half_height, radius }),
+            Shape::Plane => Self::Cuboid(Cuboid::new(Vector::new(plane_reach, plane_reach, 0.0))),
+            Shape::Mesh(ref mesh) => Self::Mesh(hulls(mesh)),
+        }
+    }
+
+    /// The farthest point of the core of a convex part. A primitive is its own only part.
+    #[inline]
+    pub fn support(&self, node: Node, direction: Vector) -> Vector {
+        match self {
+            Self::Cuboid(cuboid) => cuboid.local_support_point(direction),
+            Self::Ball(_) => Vector::ZERO,
+            Self::Cylinder(cylinder) => swap_y_and_z(cylinder.local_support_point(swap_y_and_z(direction))),
+            Self::Cone(cone) => swap_y_and_z(cone.local_support_point(swap_y_and_z(direction))),
+            Self::Mesh(tree) => tree.support(node, direction),
+        }
+    }
+
+    /// How far a part extends beyond the core that `support` describes.
+    pub fn skin(&self, node: Node) -> f64 {
+        match self {
+            Self::Ball(radius) => *radius,
+            Self::Mesh(tree) => 1e-6 * tree.ball(node).1.unwrap_or(0.0),
+            _ => 0.0,
+        }
+    }
+
+    /// The centre of a part and, if it can be split, its radius.
+    pub fn ball(&self, node: Node) -> (Vector, Option<f64>) {
+        self.mesh().map_or((Vector::ZERO, None), |tree| tree.ball(node))
+    }
+
+    pub fn mesh(&self) -> Option<&HullTree> {
+        match self {
+            Self::Mesh(tree) => Some(tree),
+            _ => None,
+        }
+    }
+
+    /// The corners of an enclosing box, in the solid's own axes.
+    pub fn bounds(&self) -> (Vector, Vector) {
+        let corner = |sign: f64| {
+            let along = |axis: usize| self.support(HullTree::ROOT, sign * Vector::AXES[axis])[axis];
+            Vector::new(along(0), along(1), along(2)) + sign * self.skin(HullTree::ROOT)
+        };
+        (corner(-1.0), corner(1.0))
+    }
+
+    /// The radius of a ball about `point` that lies within the solid, if the point does.
+    pub fn depth(&self, point: Vector) -> Option<f64> {
+        let outside = match self {
+            Self::Cuboid(cuboid) => cuboid.distance_to_local_point(point, false),
+            Self::Ball(radius) => point.length() - radius,
+            Self::Cylinder(cylinder) => cylinder.distance_to_local_point(swap_y_and_z(point), false),
+            Self::Cone(cone) => cone.distance_to_local_point(swap_y_and_z(point), false),
+            Self::Mesh(tree) => return tree.depth(point),
+        };
+        (outside <= 0.0).then_some(-outside)
+    }
+}

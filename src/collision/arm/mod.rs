@@ -1,0 +1,23 @@
+//! Collision tests for arms, in three tiers.
+//!
+//! A motion is cut into spans (`curve`). The `screen` clears most of them, many at once, with spheres that
+//! enclose the links. The `exact` tier judges the rest on the real shapes, and the `proof` halves a span that
+//! neither can clear. Both tiers test all that a link sweeps during a span, so no gap is left between samples.
+
+mod chain;
+mod checker;
+mod curve;
+mod exact;
+mod layout;
+mod model;
+mod obstacles;
+mod pair_table;
+mod proof;
+mod rigid;
+mod screen;
+#[cfg(test)]
+mod tests;
+
+pub use checker::{ArmChecker, Gap};
+pub use curve::{Curve, Span, Travel};
+pub use model::ArmModel;

@@ -1,0 +1,191 @@
+//! Geometry with one configuration in each vector lane.
+//!
+//! Everything here is inlined into one function for each instruction set, so it uses no closures: they would
+//! be compiled on their own, without the vector features.
+
+use std::f32::consts::{FRAC_1_PI, PI};
+
+use fearless_simd::prelude::*;
+
+use crate::collision::arm::rigid::Rigid;
+
+/// The most lanes of any instruction set.
+pub const MAX_LANES: usize = 16;
+
+pub type Lanes<S> = <S as Simd>::f32s;
+
+/// One value a lane, in memory. Narrower instruction sets use the first lanes.
+#[derive(Clone, Copy, Default)]
+#[repr(align(64))]
+pub struct Row(pub [f32; MAX_LANES]);
+
+impl Row {
+    #[inline(always)]
+    pub fn load<S: Simd>(&self, simd: S) -> Lanes<S> {
+        Lanes::<S>::from_slice(simd, &self.0[..Lanes::<S>::LEN])
+    }
+
+    #[inline(always)]
+    pub fn store<S: Simd>(&mut self, value: Lanes<S>) {
+        value.store_slice(&mut self.0[..Lanes::<S>::LEN]);
+    }
+}
+
+#[derive(Clone, Copy)]
+pub struct Point<S: Simd>(pub [Lanes<S>; 3]);
+
+impl<S: Simd> Point<S> {
+    #[inline(always)]
+    pub fn splat(simd: S, [x, y, z]: [f32; 3]) -> Self {
+        Self([Lanes::<S>::splat(simd, x), Lanes::<S>::splat(simd, y), Lanes::<S>::splat(simd, z)])
+    }
+
+    #[inline(always)]
+    pub fn load(simd: S, rows: &[Row; 3]) -> Self {
+        Self([rows[0].load(simd), rows[1].load(simd), rows[2].load(simd)])
+    }
+
+    #[inline(always)]
+    pub fn store(self, rows: &mut [Row; 3]) {
+        for (row, value) in rows.iter_mut().zip(self.0) {
+            row.store::<S>(value);
+        }
+    }
+
+    #[inline(always)]
+    pub fn minus(self, Self(b): Self) -> Self {
+        Self([self.0[0] - b[0], self.0[1] - b[1], self.0[2] - b[2]])
+    }
+
+    #[inline(always)]
+    pub fn times(self, scale: Lanes<S>) -> Self {
+        Self([self.0[0] * scale, self.0[1] * scale, self.0[2] * scale])
+    }
+
+    /// `self + other × scale`.
+    #[inline(always)]
+    pub fn plus_scaled(self, Self(b): Self, scale: Lanes<S>) -> Self {
+        Self([b[0].mul_add(scale, self.0[0]), b[1].mul_add(scale, self.0[1]), b[2].mul_add(scale, self.0[2])])
+    }
+
+    #[inline(always)]
+    pub fn dot(self, Self(b): Self) -> Lanes<S> {
+        self.0[0].mul_add(b[0], self.0[1].mul_add(b[1], self.0[2] * b[2]))
+    }
+
+    #[inline(always)]
+    pub fn length(self) -> Lanes<S> {
+        self.dot(self).sqrt()
+    }
+
+    #[inline(always)]
+    pub fn cross(self, Self(b): Self) -> Self {
+        let a = self.0;
+        Self([a[1].mul_sub(b[2], a[2] * b[1]), a[2].mul_sub(b[0], a[0] * b[2]), a[0].mul_sub(b[1], a[1] * b[0])])
+    }
+}
+
+/// A placement as three axes and an origin, the same in all lanes.
+pub type Columns = [[f32; 3]; 4];
+
+pub fn columns(pose: &Rigid) -> Columns {
+    [pose.rotation.x_axis, pose.rotation.y_axis, pose.rotation.z_axis, pose.translation].map(|v| v.as_vec3().to_array())
+}
+
+/// A frame's axes and origin, and its twist: its point at `p` moves with `linear + angular × p`.
+#[derive(Clone, Copy)]
+pub struct Frame<S: Simd> {
+    pub axes: [Point<S>; 3],
+    pub origin: Point<S>,
+    pub angular: Point<S>,
+    pub linear: Point<S>,
+}
+
+pub type FrameRows = [[Row; 3]; 6];
+
+impl<S: Simd> Frame<S> {
+    #[inline(always)]
+    pub fn at_rest(simd: S, [x, y, z, origin]: &Columns) -> Self {
+        let axes = [Point::splat(simd, *x), Point::splat(simd, *y), Point::splat(simd, *z)];
+        let zero = Point::splat(simd, [0.0; 3]);
+        Self { axes, origin: Point::splat(simd, *origin), angular: zero, linear: zero }
+    }
+
+    #[inline(always)]
+    pub fn load(simd: S, [x, y, z, origin, angular, linear]: &FrameRows) -> Self {
+        Self {
+            axes: [Point::load(simd, x), Point::load(simd, y), Point::load(simd, z)],
+            origin: Point::load(simd, origin),
+            angular: Point::load(simd, angular),
+            linear: Point::load(simd, linear),
+        }
+    }
+
+    #[inline(always)]
+    pub fn store(&self, rows: &mut FrameRows) {
+        let [x, y, z] = self.axes;
+        for (row, point) in rows.iter_mut().zip([x, y, z, self.origin, self.angular, self.linear]) {
+            point.store(row);
+        }
+    }
+
+    #[inline(always)]
+    pub fn rotate(&self, Point([x, y, z]): Point<S>) -> Point<S> {
+        self.axes[0].times(x).plus_scaled(self.axes[1], y).plus_scaled(self.axes[2], z)
+    }
+
+    #[inline(always)]
+    pub fn apply(&self, Point([x, y, z]): Point<S>) -> Point<S> {
+        self.origin.plus_scaled(self.axes[0], x).plus_scaled(self.axes[1], y).plus_scaled(self.axes[2], z)
+    }
+
+    #[inline(always)]
+    fn unrotate(&self, direction: Point<S>) -> Point<S> {
+        Point([self.axes[0].dot(direction), self.axes[1].dot(direction), self.axes[2].dot(direction)])
+    }
+
+    #[inline(always)]
+    pub fn unapply(&self, point: Point<S>) -> Point<S> {
+        self.unrotate(point.minus(self.origin))
+    }
+
+    #[inline(always)]
+    pub fn velocity_at(&self, point: Point<S>) -> Point<S> {
+        self.linear.minus(point.cross(self.angular))
+    }
+
+    /// This frame and its motion for an observer who rides on `reference`.
+    #[inline(always)]
+    pub fn seen_from(&self, reference: &Self) -> Self {
+        let [x, y, z] = self.axes;
+        let relative = Self {
+            angular: self.angular.minus(reference.angular),
+            linear: self.linear.minus(reference.linear),
+            ..*self
+        };
+        Self {
+            axes: [reference.unrotate(x), reference.unrotate(y), reference.unrotate(z)],
+            origin: reference.unapply(self.origin),
+            angular: reference.unrotate(relative.angular),
+            linear: reference.unrotate(relative.velocity_at(reference.origin)),
+        }
+    }
+}
+
+/// Sine and cosine to within 1e-6, for angles of at most a few turns.
+#[inline(always)]
+pub fn sin_cos<S: Simd>(simd: S, angle: Lanes<S>) -> (Lanes<S>, Lanes<S>) {
+    // Taylor's series, from the highest power down, on the angle less a whole number of half turns.
+    const SINE: [f32; 6] = [-1.0 / 39916800.0, 1.0 / 362880.0, -1.0 / 5040.0, 1.0 / 120.0, -1.0 / 6.0, 1.0];
+    const COSINE: [f32; 6] = [-1.0 / 3628800.0, 1.0 / 40320.0, -1.0 / 720.0, 1.0 / 24.0, -0.5, 1.0];
+    let half_turns = (angle * FRAC_1_PI).round_ties_even();
+    let rest = half_turns.mul_add(-PI, angle);
+    let odd = (half_turns * 0.5).floor().mul_add(-2.0, half_turns);
+    let (square, sign) = (rest * rest, odd.mul_add(-2.0, 1.0));
+    let (mut sine, mut cosine) = (Lanes::<S>::splat(simd, 0.0), Lanes::<S>::splat(simd, 1.0 / 479001600.0));
+    for (sine_term, cosine_term) in SINE.into_iter().zip(COSINE) {
+        sine = sine.mul_add(square, sine_term);
+        cosine = cosine.mul_add(square, cosine_term);
+    }
+    (sine * rest * sign, cosine * sign)
+}
