@@ -78,6 +78,12 @@ pub struct Limits {
     pub acceleration: f64,
 }
 
+impl Limits {
+    pub fn scaled(self, velocity: f64, acceleration: f64) -> Self {
+        Self { velocity: velocity * self.velocity, acceleration: acceleration * self.acceleration, ..self }
+    }
+}
+
 /// position = `multiplier` × the leader's position + `offset`. The leader moves and mimics nothing itself.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Mimic {

@@ -1,0 +1,16 @@
+//! From paths to motions in time: rounding corners, timing, splicing and braking.
+
+mod blend;
+mod brake;
+mod retime;
+mod route;
+mod segment;
+mod spline;
+#[cfg(test)]
+mod tests;
+mod timing;
+
+pub use blend::follow;
+pub use brake::{brake, stopping_time};
+pub use route::{Leg, Route};
+pub use spline::{Knot, Spline};
