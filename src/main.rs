@@ -4,11 +4,13 @@ mod collision;
 mod failure;
 mod formats;
 mod planners;
+mod replan;
 mod robot;
 mod search;
 mod space;
 #[cfg(test)]
 mod testing;
+mod trajectory;
 mod world;
 
 fn main() {}

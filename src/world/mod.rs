@@ -1,5 +1,6 @@
 //! Obstacles and maps. A scene is a cheap snapshot: clones share their objects.
 
+mod change;
 mod frames;
 mod grid;
 mod matrix;
@@ -10,6 +11,7 @@ mod scene;
 mod tests;
 mod update;
 
+pub use change::Change;
 pub use frames::Frames;
 pub use grid::Grid;
 pub use matrix::{Entry, Matrix};
