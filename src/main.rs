@@ -1,10 +1,12 @@
 //! Umbra plans proven motion for arms and Dubins vehicles, and repairs it while the robot moves.
 
+mod cli;
 mod collision;
 mod failure;
 mod formats;
 mod planners;
 mod replan;
+mod report;
 mod robot;
 mod search;
 mod space;
@@ -13,4 +15,6 @@ mod testing;
 mod trajectory;
 mod world;
 
-fn main() {}
+fn main() -> std::process::ExitCode {
+    cli::run()
+}

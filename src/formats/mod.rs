@@ -6,7 +6,9 @@ mod map;
 mod mesh;
 mod moveit;
 mod packages;
+mod result;
 mod robot;
+mod scenario;
 mod srdf;
 #[cfg(test)]
 mod tests;
@@ -17,8 +19,11 @@ mod yaml;
 
 pub use joint_limits::{JointLimits, LimitOverride};
 pub use map::read_map;
-pub use moveit::{read_addition, read_request, read_scene};
+pub use moveit::{read_addition, read_request, read_scene, requested_planner};
+pub use result::{PlanResult, Points, ReplanEntry, SOLVED, STOPPED};
 pub use robot::{RobotFiles, RobotText};
+pub use scenario::{DEFAULT_TIME, Drive, Mission, Scenario, parse_footprint, read_scenario};
+pub use text::printable;
 
 #[cfg(test)]
 pub fn parse_scene(text: &str) -> crate::failure::Result<crate::world::SceneUpdate> {

@@ -5,6 +5,7 @@ use std::path::Path;
 
 use super::yaml::{self, Field};
 use crate::failure::Result;
+use crate::planners::Planner;
 use crate::world::{FrameUpdate, Goal, JointConstraint, Matrix, MeshUpdate, MotionRequest, ObjectUpdate};
 use crate::world::{Operation, Primitive, RawPose, SceneUpdate, StateUpdate};
 
@@ -19,6 +20,16 @@ pub fn read_addition(path: &Path) -> Result<SceneUpdate> {
 
 pub fn read_request(path: &Path) -> Result<MotionRequest> {
     yaml::read(path, request)
+}
+
+/// The planner that a request's `planner_id` names. Requests written for other planners get the default.
+pub fn requested_planner(id: &str, warnings: &mut Vec<String>) -> Planner {
+    id.parse().unwrap_or_else(|_| {
+        if !id.is_empty() {
+            warnings.push(format!("planner_id {id:?} is unknown, so {} is used", Planner::default().name()));
+        }
+        Planner::default()
+    })
 }
 
 /// `is_diff` holds where the scene does not say.

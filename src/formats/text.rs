@@ -9,6 +9,12 @@ pub fn in_file(path: &Path) -> impl Fn(Failure) -> Failure {
     move |failure| failure.within(format_args!("{path:?}"))
 }
 
+/// Escapes control characters, so that a user's text can neither steer a terminal nor break a line or XML.
+pub fn printable(text: &str) -> String {
+    let is_unsafe = |c: char| c.is_control() || matches!(c, '\u{fffe}' | '\u{ffff}');
+    text.chars().map(|c| if is_unsafe(c) { c.escape_debug().to_string() } else { c.to_string() }).collect()
+}
+
 pub fn read_bytes(path: &Path) -> Result<Vec<u8>> {
     std::fs::read(path).map_err(|error| Failure::bad_input(format!("cannot read {path:?}: {error}")))
 }

@@ -1,6 +1,7 @@
 //! A request for an arm's motion, and its resolution into a task that a planner can take.
 
 use std::f64::consts::{PI, TAU};
+use std::time::Duration;
 
 use super::StateUpdate;
 use crate::failure::{Failure, Reason, Result};
@@ -70,6 +71,16 @@ pub struct JointGoal {
 }
 
 impl MotionRequest {
+    /// As in MoveIt, a time that is not positive means one second.
+    pub fn planning_time(&self) -> Duration {
+        const DAY: f64 = 86_400.0;
+        Duration::from_secs_f64(if self.allowed_planning_time > 0.0 {
+            self.allowed_planning_time.min(DAY)
+        } else {
+            1.0
+        })
+    }
+
     /// The task, starting from `current` full positions overlaid with the request's start state.
     pub fn resolve(
         &self,

@@ -16,7 +16,8 @@ use parry3d_f64::glamx::DVec2;
 
 pub use checker::VehicleChecker;
 pub use ground::Ground;
-use outline::Outline;
+pub use outline::Outline;
+pub use projection::project;
 pub use space::VehicleSpace;
 
 use crate::failure::{Failure, Result};
@@ -61,7 +62,7 @@ impl Vehicle {
     }
 
     /// The shape that is tested.
-    fn outline(&self) -> Outline {
+    pub fn outline(&self) -> Outline {
         match &self.footprint {
             Footprint::Disc { radius } => Outline::disc(DVec2::ZERO, *radius),
             Footprint::Polygon(corners) => {

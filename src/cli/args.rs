@@ -1,0 +1,174 @@
+//! The commands and their flags.
+
+use std::ffi::OsString;
+use std::path::PathBuf;
+use std::time::Duration;
+
+use clap::{ArgGroup, Args, Parser};
+
+use crate::collision::vehicle::Footprint;
+use crate::formats::{RobotFiles, parse_footprint};
+use crate::planners::Planner;
+
+/// Plans proven motion for arms and Dubins vehicles, and repairs it while the robot moves.
+#[derive(Parser)]
+#[command(name = "umbra", version, after_help = "Exit status: 0 solved, 1 no path or a stop, 2 bad input.")]
+pub enum Command {
+    /// Plan one motion, from a scenario, an arm's files or a map
+    #[command(arg_required_else_help = true, allow_negative_numbers = true, override_usage = PLAN_USAGE)]
+    Plan(Box<PlanArgs>),
+    /// Plan every sceneNNNN.yaml and requestNNNN.yaml pair below a folder
+    #[command(arg_required_else_help = true, allow_negative_numbers = true)]
+    Bench(BenchArgs),
+    /// Run the ROS 2 node
+    Node {
+        /// --ros-args and what follows it
+        #[arg(trailing_var_arg = true, allow_hyphen_values = true)]
+        ros_args: Vec<OsString>,
+    },
+}
+
+const PLAN_USAGE: &str = "umbra plan SCENARIO.yaml [OPTIONS]
+       umbra plan --urdf FILE --scene FILE --request FILE [OPTIONS]
+       umbra plan --map FILE --start=X,Y,YAW --goal=X,Y,YAW --turning-radius R --robot-radius R [OPTIONS]";
+
+#[derive(Args)]
+#[command(group(ArgGroup::new("task").required(true).args(["scenario", "urdf", "map"])))]
+pub struct PlanArgs {
+    /// A scenario, such as examples/arm.yaml
+    pub scenario: Option<PathBuf>,
+    /// A PlanningScene as YAML
+    #[arg(long, value_name = "FILE", conflicts_with = "scenario")]
+    pub scene: Option<PathBuf>,
+    /// Apply a PlanningScene diff that long into the motion, and replan; repeatable
+    #[arg(long, value_name = "FILE@SECONDS", value_parser = addition)]
+    pub add: Vec<(PathBuf, f64)>,
+    /// Write a picture of the motion, as SVG
+    #[arg(long, value_name = "FILE")]
+    pub report: Option<PathBuf>,
+    #[command(flatten)]
+    pub options: Options,
+    #[command(flatten, next_help_heading = "Arm")]
+    pub robot: RobotArgs,
+    /// A MotionPlanRequest as YAML
+    #[arg(long, value_name = "FILE", conflicts_with_all = ["scenario", "map"])]
+    pub request: Option<PathBuf>,
+    #[command(flatten, next_help_heading = "Vehicle")]
+    pub vehicle: VehicleArgs,
+}
+
+#[derive(Args)]
+pub struct BenchArgs {
+    /// The folder of problems
+    #[arg(long, value_name = "DIR", requires = "urdf")]
+    pub problems: PathBuf,
+    /// Solve each problem this often, and give the median of its times
+    #[arg(long, value_name = "N", default_value_t = 1, value_parser = clap::value_parser!(u32).range(1..))]
+    pub repeat: u32,
+    #[command(flatten)]
+    pub options: Options,
+    #[command(flatten, next_help_heading = "Arm")]
+    pub robot: RobotArgs,
+}
+
+#[derive(Args)]
+pub struct Options {
+    /// auto, rrt-connect, rrt-star, gp, gt or gt-gp [default: the request's planner_id, or auto]
+    #[arg(long, value_name = "NAME")]
+    pub planner: Option<Planner>,
+    /// The seed of the random samples
+    #[arg(long, value_name = "N", default_value_t = 0)]
+    pub seed: u64,
+    /// Deadline for finding a path [default: the request's allowed_planning_time, or 5]
+    #[arg(long, value_name = "SECONDS", value_parser = duration)]
+    pub time: Option<Duration>,
+    /// Time spent shortening after the first path; 0 returns the first proven answer
+    #[arg(long, value_name = "SECONDS", value_parser = duration, default_value = "0")]
+    pub improve: Duration,
+    /// End the search after this many iterations, which unlike a time gives the same answer on every run
+    #[arg(long, value_name = "N")]
+    pub iterations: Option<u64>,
+    /// Print each result as one JSON object, and nothing else, on standard output
+    #[arg(long)]
+    pub json: bool,
+}
+
+#[derive(Args)]
+pub struct RobotArgs {
+    /// The robot, with xacro expanded
+    #[arg(long, value_name = "FILE")]
+    pub urdf: Option<PathBuf>,
+    /// Its groups and the links that may touch
+    #[arg(long, value_name = "FILE", requires = "urdf")]
+    pub srdf: Option<PathBuf>,
+    /// MoveIt's joint_limits.yaml
+    #[arg(long, value_name = "FILE", requires = "urdf")]
+    pub joint_limits: Option<PathBuf>,
+    /// Where to look for package://NAME/...; repeatable
+    #[arg(long, value_name = "DIR", requires = "urdf")]
+    pub package_path: Vec<PathBuf>,
+}
+
+impl RobotArgs {
+    pub fn files(&self) -> Option<RobotFiles> {
+        Some(RobotFiles {
+            urdf: self.urdf.clone()?,
+            srdf: self.srdf.clone(),
+            joint_limits: self.joint_limits.clone(),
+            package_paths: self.package_path.clone(),
+        })
+    }
+}
+
+#[derive(Args)]
+pub struct VehicleArgs {
+    /// A map_server YAML
+    #[arg(long, value_name = "FILE")]
+    pub map: Option<PathBuf>,
+    /// In the map's frame, in metres and radians
+    #[arg(long, value_name = "X,Y,YAW", value_parser = pose, allow_hyphen_values = true)]
+    pub start: Option<[f64; 3]>,
+    /// In the map's frame, in metres and radians
+    #[arg(long, value_name = "X,Y,YAW", value_parser = pose, allow_hyphen_values = true)]
+    pub goal: Option<[f64; 3]>,
+    /// In metres; 0 is a disc that moves freely
+    #[arg(long, value_name = "R")]
+    pub turning_radius: Option<f64>,
+    /// The vehicle as a disc, in metres
+    #[arg(long, value_name = "R", conflicts_with = "footprint")]
+    pub robot_radius: Option<f64>,
+    /// The vehicle as a polygon, with x ahead
+    #[arg(long, value_name = "[[X,Y],...]", value_parser = parse_footprint)]
+    pub footprint: Option<Footprint>,
+    /// Let it drive over unknown cells
+    #[arg(long)]
+    pub allow_unknown: bool,
+    /// A start this near the goal has arrived, if its heading is within --yaw-tolerance [default: 0]
+    #[arg(long, value_name = "METRES")]
+    pub goal_tolerance: Option<f64>,
+    /// See --goal-tolerance [default: 0]
+    #[arg(long, value_name = "RADIANS")]
+    pub yaw_tolerance: Option<f64>,
+    /// Its speed, for --add [default: 1]
+    #[arg(long, value_name = "M_PER_S")]
+    pub speed: Option<f64>,
+}
+
+fn number(text: &str) -> Result<f64, String> {
+    let number = text.trim().parse().ok().filter(|number: &f64| number.is_finite());
+    number.ok_or_else(|| format!("{text:?} is not a finite number"))
+}
+
+fn duration(text: &str) -> Result<Duration, String> {
+    Duration::try_from_secs_f64(number(text)?).map_err(|_| "the time is negative or too long".into())
+}
+
+fn pose(text: &str) -> Result<[f64; 3], String> {
+    let numbers = text.split(',').map(number).collect::<Result<Vec<_>, _>>()?;
+    numbers.try_into().map_err(|_| "a pose is three numbers, X,Y,YAW".into())
+}
+
+fn addition(text: &str) -> Result<(PathBuf, f64), String> {
+    let (file, at) = text.rsplit_once('@').ok_or("write it as FILE@SECONDS")?;
+    Ok((file.into(), number(at)?))
+}

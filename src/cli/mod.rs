@@ -1,0 +1,46 @@
+//! The command line.
+
+mod args;
+mod bench;
+mod output;
+mod plan;
+mod solve;
+
+use std::process::ExitCode;
+
+use clap::Parser;
+
+use crate::failure::{Failure, Result};
+use args::Command;
+
+pub fn run() -> ExitCode {
+    let (outcome, json) = match Command::try_parse() {
+        Ok(Command::Plan(args)) => (plan::run(&args), args.options.json),
+        Ok(Command::Bench(args)) => (bench::run(&args), args.options.json),
+        Ok(Command::Node { .. }) => (node().map(|()| 0), false),
+        Err(error) if error.use_stderr() && std::env::args_os().any(|arg| arg == "--json") => {
+            (Err(usage_failure(&error)), true)
+        }
+        Err(error) => error.exit(),
+    };
+    ExitCode::from(outcome.unwrap_or_else(|failure| output::refuse(failure, json)))
+}
+
+/// clap's complaint as one sentence, without the usage that follows it.
+fn usage_failure(error: &clap::Error) -> Failure {
+    let text = error.to_string();
+    let lines = text.trim_start_matches("error: ").lines().take_while(|line| !line.is_empty());
+    Failure::bad_input(lines.map(str::trim).collect::<Vec<_>>().join(" "))
+}
+
+#[cfg(feature = "ros")]
+fn node() -> Result<()> {
+    crate::ros::run()
+}
+
+#[cfg(not(feature = "ros"))]
+fn node() -> Result<()> {
+    Err(Failure::bad_input(
+        "this build has no ROS; run `scripts/with-ros umbra node`, or build the package with colcon",
+    ))
+}

@@ -1,0 +1,74 @@
+//! What is printed: results on standard output, warnings and errors on standard error.
+
+use std::io::{ErrorKind, Write};
+
+use crate::failure::{Failure, Result};
+use crate::formats::{PlanResult, printable};
+
+/// A reader that has had enough, such as `head`, is no fault.
+pub fn print(text: &str) -> Result<()> {
+    match writeln!(std::io::stdout().lock(), "{text}") {
+        Err(error) if error.kind() != ErrorKind::BrokenPipe => {
+            Err(Failure::bad_input(format!("cannot write to standard output: {error}")))
+        }
+        _ => Ok(()),
+    }
+}
+
+pub fn print_json(result: &PlanResult) -> Result<()> {
+    print(&serde_json::to_string(result).map_err(|error| Failure::bad_input(error.to_string()))?)
+}
+
+/// There is nowhere left to report a failure to write this.
+pub fn complain(kind: &str, message: &str) {
+    _ = writeln!(std::io::stderr().lock(), "{kind}: {}", printable(message));
+}
+
+/// Reports a failure that came before any planning, and returns the exit status.
+pub fn refuse(failure: Failure, json: bool) -> u8 {
+    complain("error", &failure.message);
+    let result = PlanResult::from(failure);
+    if json {
+        _ = print_json(&result);
+    }
+    result.exit_status()
+}
+
+pub fn show(result: &PlanResult, json: bool) -> Result<()> {
+    result.warnings.iter().for_each(|warning| complain("warning", warning));
+    if result.is_bad_input {
+        complain("error", &result.message);
+    }
+    match (json, result.is_bad_input) {
+        (true, _) => print_json(result),
+        (false, true) => Ok(()),
+        (false, false) => print(&summary(result)),
+    }
+}
+
+fn summary(result: &PlanResult) -> String {
+    let mut lines = vec![result.headline()];
+    if let (Some(planner), Some(cost)) = (result.planner, result.cost) {
+        let unit = if result.joint_names.is_empty() { "m" } else { "in joint space" };
+        lines.push(format!("  path        {cost:.3} {unit}, {} points, by {planner}", result.path.len()));
+    }
+    if let Some(points) = &result.trajectory {
+        let duration = points.times.last().unwrap_or(&0.0);
+        lines.push(format!("  trajectory  {duration:.3} s, {} points", points.times.len()));
+    }
+    if let (Some(plan), Some(total)) = (result.plan_us, result.total_us) {
+        lines.push(format!("  planning    {plan:.0} µs to the path, {total:.0} µs in all"));
+    }
+    lines.extend(result.replans.iter().map(|replan| {
+        format!(
+            "  at {:<8} {} in {:.0} µs, keeping {} of {} vertices: {}",
+            format!("{} s", replan.at),
+            replan.outcome,
+            replan.replan_us,
+            replan.vertices_kept,
+            replan.vertices_before,
+            printable(&replan.message)
+        )
+    }));
+    lines.join("\n")
+}

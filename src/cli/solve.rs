@@ -1,0 +1,201 @@
+//! Runs a task through `replan`, times it and gathers the result.
+
+use std::sync::Arc;
+use std::time::{Duration, Instant};
+
+use super::args::Options;
+use crate::collision::arm::ArmModel;
+use crate::collision::vehicle::{Ground, Vehicle};
+use crate::failure::{Failure, Result};
+use crate::formats::{DEFAULT_TIME, read_map, requested_planner};
+use crate::formats::{Drive, PlanResult, Points, ReplanEntry, RobotFiles, SOLVED, STOPPED};
+use crate::planners::Planner;
+use crate::replan::{ArmMover, LiveGoal, Mover, Outcome, Settings, VehicleMover, VehicleTask};
+use crate::search::Budget;
+use crate::trajectory::Spline;
+use crate::world::{DEFAULT_START_TOLERANCE, Frames, MotionRequest, Scene, SceneUpdate};
+
+/// The frame that a map file is in.
+const MAP_FRAME: &str = "map";
+/// In m/s.
+const DEFAULT_SPEED: f64 = 1.0;
+/// In m/s².
+const DECELERATION: f64 = 1.0;
+
+/// Scene diffs, each with its time into the motion, in order.
+type Additions = [(f64, SceneUpdate)];
+
+/// A loaded arm. Nothing in it changes from one solve to the next.
+pub struct Arm(Arc<ArmModel>);
+
+impl Arm {
+    pub fn load(files: &RobotFiles, warnings: &mut Vec<String>) -> Result<Self> {
+        Ok(Self(Arc::new(ArmModel::new(files.load(warnings)?))))
+    }
+
+    /// The result, and the motion if there is one.
+    pub fn solve(
+        &self,
+        scene: &SceneUpdate,
+        request: &MotionRequest,
+        additions: &Additions,
+        options: &Options,
+    ) -> (PlanResult, Option<Spline>) {
+        let mut result = PlanResult::solved();
+        let planner = options.planner.unwrap_or_else(|| requested_planner(&request.planner_id, &mut result.warnings));
+        let settings = options.settings(planner, request.planning_time());
+        match self.follow(scene, request, additions, settings, &mut result) {
+            Ok(motion) => (result, Some(motion)),
+            Err(failure) => (result.failed(failure), None),
+        }
+    }
+
+    fn follow(
+        &self,
+        update: &SceneUpdate,
+        request: &MotionRequest,
+        additions: &Additions,
+        settings: Settings,
+        result: &mut PlanResult,
+    ) -> Result<Spline> {
+        let (robot, warnings, began) = (&self.0.robot, &mut result.warnings, Instant::now());
+        result.planner = Some(settings.planner.name());
+        let mut current = robot.default_positions();
+        let in_scene = |failure: Failure| failure.within("scene");
+        robot.overlay(&mut current, &update.state.names, &update.state.positions).map_err(in_scene)?;
+        let task = request.resolve(robot, &current, DEFAULT_START_TOLERANCE, warnings)?;
+        let (mut scene, frames) = (Scene::default(), Frames::Robot { robot, positions: &task.positions });
+        scene.apply(update, frames, warnings).map_err(in_scene)?;
+        scene.place_base(&request.start, frames, warnings).map_err(|failure| failure.within("start_state"))?;
+        let joints = task.joints.clone();
+        let mut live = start(ArmMover::new(self.0.clone(), task), &scene, settings, began, result)?;
+
+        let first = live.motion.clone();
+        for (at, addition) in additions {
+            let frames = Frames::Robot { robot, positions: &live.mover.positions_at(&live.motion, *at) };
+            rehearse(&mut live, &mut scene, (*at, addition), frames, result)?;
+        }
+        let knots = &live.motion.knots;
+        let points = Points {
+            times: knots.iter().map(|knot| knot.time).collect(),
+            positions: knots.iter().map(|knot| knot.position.to_vec()).collect(),
+            velocities: knots.iter().map(|knot| knot.velocity.to_vec()).collect(),
+        };
+        let waypoints = || live.first_path.0.iter().map(|state| state.to_vec()).collect();
+        result.path = if live.motion == first { waypoints() } else { points.positions.clone() };
+        let step = |pair: &[Vec<f64>]| pair[0].iter().zip(&pair[1]).map(|(a, b)| (a - b).powi(2)).sum::<f64>().sqrt();
+        result.cost = Some(result.path.windows(2).map(step).fold(0.0, |sum, step| sum + step));
+        (result.joint_names, result.trajectory) = (robot.joint_names(&joints), Some(points));
+        Ok(live.motion)
+    }
+}
+
+/// A vehicle on its loaded map.
+pub struct Driver {
+    pub vehicle: Vehicle,
+    mover: VehicleMover,
+    map: Scene,
+}
+
+impl Driver {
+    pub fn load(drive: &Drive, warnings: &mut Vec<String>) -> Result<Self> {
+        let vehicle = Vehicle::new(drive.footprint.clone(), drive.turning_radius, drive.allow_unknown)?;
+        let mut map = Scene::default();
+        map.set_grid(read_map(&drive.map, warnings)?)?;
+        let task = VehicleTask {
+            start: drive.start,
+            goal: drive.goal,
+            tolerance: [drive.goal_tolerance, drive.yaw_tolerance].map(Option::unwrap_or_default),
+            speed: drive.speed.unwrap_or(DEFAULT_SPEED),
+            deceleration: DECELERATION,
+        };
+        let mover = VehicleMover::new(vehicle.clone(), Ground::new(&vehicle, &map), task)?;
+        Ok(Self { vehicle, mover, map })
+    }
+
+    /// The result, and the scene as it is at the end.
+    pub fn solve(&self, update: &SceneUpdate, additions: &Additions, options: &Options) -> (PlanResult, Scene) {
+        let (mut result, mut scene) = (PlanResult::solved(), self.map.clone());
+        let settings = options.settings(options.planner.unwrap_or_default(), DEFAULT_TIME);
+        match self.follow(&mut scene, update, additions, settings, &mut result) {
+            Ok(()) => (result, scene),
+            Err(failure) => (result.failed(failure), scene),
+        }
+    }
+
+    fn follow(
+        &self,
+        scene: &mut Scene,
+        update: &SceneUpdate,
+        additions: &Additions,
+        settings: Settings,
+        result: &mut PlanResult,
+    ) -> Result<()> {
+        let (frames, began) = (Frames::Map(MAP_FRAME), Instant::now());
+        result.planner = Some(settings.planner.name());
+        scene.apply(update, frames, &mut result.warnings).map_err(|failure| failure.within("scene"))?;
+        let mut live = start(self.mover.clone(), scene, settings, began, result)?;
+        for (at, addition) in additions {
+            rehearse(&mut live, scene, (*at, addition), frames, result)?;
+        }
+        result.path = live.motion.poses().map(|(_, pose)| pose.to_vec()).collect();
+        result.cost = Some(live.motion.length());
+        Ok(())
+    }
+}
+
+/// Plans the first motion, and records the times since `began`.
+fn start<M: Mover>(
+    mover: M,
+    scene: &Scene,
+    settings: Settings,
+    began: Instant,
+    result: &mut PlanResult,
+) -> Result<LiveGoal<M>> {
+    let live = LiveGoal::start(mover, scene, settings);
+    result.total_us = Some(microseconds(began.elapsed()));
+    result.plan_us = live.as_ref().map(|live| microseconds(live.first_path.1 - began)).ok().or(result.total_us);
+    live
+}
+
+/// Applies one addition and records the answer to it. The last answer is the result's status.
+fn rehearse<M: Mover>(
+    live: &mut LiveGoal<M>,
+    scene: &mut Scene,
+    (at, addition): (f64, &SceneUpdate),
+    frames: Frames,
+    result: &mut PlanResult,
+) -> Result<()> {
+    let applied = scene.apply(addition, frames, &mut result.warnings);
+    applied.map_err(|failure| failure.within(format_args!("the addition at {at} s")))?;
+    let (status, outcome, message) = match live.rehearse(scene, at) {
+        Outcome::Kept => (SOLVED, "kept", "the rest of the motion is still free".to_owned()),
+        Outcome::Replanned => (SOLVED, "replanned", "a new motion leads to the goal".to_owned()),
+        Outcome::Stopped(why) => (STOPPED, "stopped", why.message),
+    };
+    result.status = status;
+    result.message = if status == STOPPED { message.clone() } else { PlanResult::solved().message };
+    result.replans.push(ReplanEntry {
+        at,
+        outcome,
+        message,
+        replan_us: microseconds(live.effort.time),
+        vertices_before: live.effort.vertices_before,
+        vertices_kept: live.effort.vertices_kept,
+    });
+    Ok(())
+}
+
+impl Options {
+    /// `time` is the deadline unless the flags give one. A simulated robot follows a new motion at once.
+    fn settings(&self, planner: Planner, time: Duration) -> Settings {
+        let (improve, iterations) = (self.improve, self.iterations);
+        let budget = Budget { time: self.time.unwrap_or(time), improve, iterations, cancel: Arc::default() };
+        let patience = self.time.unwrap_or(time.min(DEFAULT_TIME));
+        Settings { planner, seed: self.seed, budget, patience, latency: 0.0 }
+    }
+}
+
+fn microseconds(time: Duration) -> f64 {
+    time.as_nanos() as f64 / 1e3
+}

@@ -1,0 +1,142 @@
+//! Umbra's own scenario file: one robot, its task, and what appears while it moves.
+
+use std::path::{Path, PathBuf};
+use std::time::Duration;
+
+use super::RobotFiles;
+use super::moveit;
+use super::yaml::{self, Field};
+use crate::collision::vehicle::Footprint;
+use crate::failure::Result;
+use crate::world::{Goal, JointConstraint, MotionRequest, SceneUpdate, StateUpdate};
+
+const VERSION: u32 = 1;
+
+/// The time for finding a path, where no MotionPlanRequest states one.
+pub const DEFAULT_TIME: Duration = Duration::from_secs(5);
+
+pub struct Scenario {
+    pub mission: Mission,
+    pub scene: SceneUpdate,
+    /// Each with its time into the motion, in seconds.
+    pub additions: Vec<(f64, SceneUpdate)>,
+}
+
+pub enum Mission {
+    Arm(RobotFiles, MotionRequest),
+    Vehicle(Drive),
+}
+
+/// A vehicle's task, unchecked. What is `None` has a default.
+pub struct Drive {
+    pub map: PathBuf,
+    pub start: [f64; 3],
+    pub goal: [f64; 3],
+    pub footprint: Footprint,
+    pub turning_radius: f64,
+    pub allow_unknown: bool,
+    pub speed: Option<f64>,
+    pub goal_tolerance: Option<f64>,
+    pub yaw_tolerance: Option<f64>,
+}
+
+/// Paths in the file are relative to its folder.
+pub fn read_scenario(path: &Path) -> Result<Scenario> {
+    let folder = path.parent().unwrap_or(path);
+    yaml::read(path, |file| {
+        let version = file.get("version")?;
+        if !version.is_present() {
+            return Err(version.fault(format_args!("is missing; a scenario begins with `version: {VERSION}`")));
+        }
+        match version.whole()? {
+            VERSION => scenario(file, folder),
+            other => Err(version.fault(format_args!("is {other}, but this Umbra reads version {VERSION}"))),
+        }
+    })
+}
+
+/// A polygon as Nav2 writes it: `[[x, y], [x, y], ...]`.
+pub fn parse_footprint(text: &str) -> Result<Footprint> {
+    yaml::parse(text, polygon)
+}
+
+fn scenario(file: Field, folder: &Path) -> Result<Scenario> {
+    file.only("version arm vehicle scene additions")?;
+    let mission = match (file.get("arm")?, file.get("vehicle")?) {
+        (arm, vehicle) if arm.is_present() == vehicle.is_present() => {
+            return Err(file.fault("must have either `arm` or `vehicle`"));
+        }
+        (arm, _) if arm.is_present() => Mission::Arm(robot_files(arm, folder)?, request(arm)?),
+        (_, vehicle) => Mission::Vehicle(drive(vehicle, folder)?),
+    };
+    let additions = file.get("additions")?.list(|addition| {
+        addition.only("at scene")?;
+        Ok((addition.get("at")?.number()?, scene(addition.need("scene")?, folder, true)?))
+    })?;
+    Ok(Scenario { mission, scene: file.get("scene")?.or_default(|field| scene(field, folder, false))?, additions })
+}
+
+/// A PlanningScene in place, or the name of a file that holds one.
+fn scene(field: Field, folder: &Path, is_diff: bool) -> Result<SceneUpdate> {
+    if field.is_mapping() {
+        return moveit::scene(field, is_diff);
+    }
+    yaml::read(&path(field, folder)?, |file| moveit::scene(file, is_diff))
+}
+
+fn path(field: Field, folder: &Path) -> Result<PathBuf> {
+    let name = field.text()?;
+    if name.is_empty() { Err(field.fault("is empty")) } else { Ok(folder.join(name)) }
+}
+
+fn robot_files(arm: Field, folder: &Path) -> Result<RobotFiles> {
+    arm.only("urdf srdf joint_limits package_paths group start goal velocity_scale acceleration_scale")?;
+    let optional = |key| arm.get(key)?.optional(|field| path(field, folder));
+    Ok(RobotFiles {
+        urdf: path(arm.get("urdf")?, folder)?,
+        srdf: optional("srdf")?,
+        joint_limits: optional("joint_limits")?,
+        package_paths: arm.get("package_paths")?.list(|field| path(field, folder))?,
+    })
+}
+
+fn request(arm: Field) -> Result<MotionRequest> {
+    let (names, positions) = arm.get("start")?.entries(|field| field.number())?.into_iter().unzip();
+    let targets = arm.need("goal")?.entries(|field| field.number())?.into_iter();
+    let joints = targets.map(|(joint, position)| JointConstraint { joint, position, ..Default::default() }).collect();
+    Ok(MotionRequest {
+        group: arm.get("group")?.or_default(Field::text)?,
+        start: StateUpdate { names, positions, ..Default::default() },
+        goals: vec![Goal { joints, ..Default::default() }],
+        velocity_scale: arm.get("velocity_scale")?.or_default(Field::number)?,
+        acceleration_scale: arm.get("acceleration_scale")?.or_default(Field::number)?,
+        allowed_planning_time: DEFAULT_TIME.as_secs_f64(),
+        ..Default::default()
+    })
+}
+
+fn drive(vehicle: Field, folder: &Path) -> Result<Drive> {
+    vehicle.only(
+        "map start goal turning_radius robot_radius footprint allow_unknown speed goal_tolerance yaw_tolerance",
+    )?;
+    let number = |key| vehicle.get(key)?.optional(Field::number);
+    Ok(Drive {
+        map: path(vehicle.get("map")?, folder)?,
+        start: vehicle.need("start")?.array(Field::number)?,
+        goal: vehicle.need("goal")?.array(Field::number)?,
+        footprint: match (number("robot_radius")?, vehicle.get("footprint")?.optional(polygon)?) {
+            (Some(radius), None) => Footprint::Disc { radius },
+            (None, Some(polygon)) => polygon,
+            _ => return Err(vehicle.fault("must have either `robot_radius` or `footprint`")),
+        },
+        turning_radius: vehicle.get("turning_radius")?.number()?,
+        allow_unknown: vehicle.get("allow_unknown")?.or_default(Field::flag)?,
+        speed: number("speed")?,
+        goal_tolerance: number("goal_tolerance")?,
+        yaw_tolerance: number("yaw_tolerance")?,
+    })
+}
+
+fn polygon(corners: Field) -> Result<Footprint> {
+    corners.list(|corner| corner.array(Field::number)).map(Footprint::Polygon)
+}
