@@ -202,7 +202,7 @@ impl<M: Mover> LiveGoal<M> {
         let slice = repair.slice(M::FIRST_SLICE);
         let switch = seen.progress + self.settings.latency + SWITCH_AFTER_SLICES * slice.as_secs_f64();
         let step = match (repair.dead_end.clone(), repair.braked) {
-            (Some(why), true) => Step::Waiting(why),
+            (Some(why), true) => Step::Waiting(self.with_warning(why, seen)),
             (Some(why), false) => self.brake(&mut repair, seen, why),
             (None, false)
                 if !self.can_brake_at(switch + f64::from(repair.misses.min(1)) * self.mover.standoff(), seen) =>
@@ -227,15 +227,18 @@ impl<M: Mover> LiveGoal<M> {
         conflict(&mut self.mover, &self.motion_scene, seen, &braking).is_none()
     }
 
-    fn brake(&mut self, repair: &mut Repair, seen: &Observation, mut why: Failure) -> Step {
+    fn brake(&mut self, repair: &mut Repair, seen: &Observation, why: Failure) -> Step {
         self.motion = self.mover.brake(&self.motion, seen.progress + self.settings.latency);
         repair.braked = true;
-        if conflict(&mut self.mover, &self.motion_scene, seen, &self.motion).is_some() {
-            const WARNING: &str = "; it is within braking distance, so contact cannot be ruled out";
-            repair.conflict += WARNING;
-            why.message += WARNING;
+        Step::Braked(self.with_warning(why, seen))
+    }
+
+    /// Adds to the reason for a stop that the stop itself is not clear.
+    fn with_warning(&mut self, mut why: Failure, seen: &Observation) -> Failure {
+        if let Some(contact) = conflict(&mut self.mover, &self.motion_scene, seen, &self.motion) {
+            why.message += &format!("; an obstacle is within braking distance ({contact})");
         }
-        Step::Braked(why)
+        why
     }
 
     /// Trims the tree, regrows it from where the robot will be at `switch`, and takes the new motion if it holds.

@@ -8,7 +8,7 @@ use crate::collision::vehicle::{Ground, Vehicle, VehicleChecker, VehicleSpace};
 use crate::failure::{Failure, Reason, Result};
 use crate::robot::check_coordinates;
 use crate::search::GoalTree;
-use crate::space::{Axis, Space, State};
+use crate::space::{Axis, State};
 use crate::trajectory::{Leg, Route};
 use crate::world::{Change, Scene};
 

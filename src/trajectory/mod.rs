@@ -7,6 +7,8 @@ mod route;
 mod segment;
 mod spline;
 #[cfg(test)]
+pub mod testing;
+#[cfg(test)]
 mod tests;
 mod timing;
 

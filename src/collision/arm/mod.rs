@@ -16,6 +16,8 @@ mod proof;
 mod rigid;
 mod screen;
 #[cfg(test)]
+pub mod testing;
+#[cfg(test)]
 mod tests;
 
 pub use checker::{ArmChecker, Gap};

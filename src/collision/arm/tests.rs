@@ -1,1 +1,247 @@
+use std::sync::Arc;
 
+use fearless_simd::{Level, Simd};
+use parry3d_f64::math::{Pose, Vector};
+use rand::{RngExt, SeedableRng};
+
+use super::curve::Line;
+use super::proof::Meeting;
+use super::testing::{Case, cuboid_mesh, object, random_pose, random_shape, reference_distance, scene_of};
+use super::*;
+use crate::collision::Validity;
+use crate::robot::{Mesh, Shape};
+use crate::space::{Rng, Space, State};
+use crate::testing::{limb, robot, shared_arms, umbra_arm};
+use crate::world::{Matrix, Scene};
+
+/// Every instruction set that this processor runs.
+fn levels() -> Vec<Level> {
+    let best = Level::new();
+    let mut levels = vec![best, Level::baseline()];
+    #[cfg(target_arch = "x86_64")]
+    levels.extend([best.as_avx2().map(Simd::level), best.as_sse4_2().map(Simd::level)].into_iter().flatten());
+    levels
+}
+
+fn cases() -> impl Iterator<Item = (Case, Rng)> {
+    (0..24).map(|seed| {
+        let mut rng = Rng::seed_from_u64(seed);
+        (if seed < 4 { Case::around(umbra_arm(), &mut rng) } else { Case::random(&mut rng) }, rng)
+    })
+}
+
+#[test]
+fn states_get_parrys_verdict() {
+    let mut verdicts = [0; 2];
+    for (case, mut rng) in cases() {
+        let mut checker = case.checker();
+        for _ in 0..150 {
+            let state = case.space.sample(&mut rng);
+            let (free, clearance) = (checker.state_is_free(&state), case.clearance(&state));
+            assert!(if free { clearance > 5e-5 } else { clearance < 2e-4 }, "free: {free}, clearance: {clearance}");
+            verdicts[usize::from(free)] += 1;
+        }
+    }
+    assert!(verdicts.iter().all(|&count| count > 500), "{verdicts:?}");
+}
+
+/// The longest edge towards a random state that the proof accepts ends grazing something, so any slack in the
+/// proof's bounds shows as a contact along it.
+#[test]
+fn accepted_edges_are_free_at_every_sample_and_refused_ones_are_not() {
+    let mut grazing = 0;
+    for (case, mut rng) in cases() {
+        let mut checker = case.checker();
+        for _ in 0..6 {
+            let Some(from) = case.free_state(&mut rng) else { continue };
+            let far = case.space.sample(&mut rng);
+            let (mut accepted, mut refused) = (0.0, 1.0);
+            for _ in 0..16 {
+                let middle = 0.5 * (accepted + refused);
+                let free = checker.edge_is_free(&from, &case.space.interpolate(&from, &far, middle));
+                *(if free { &mut accepted } else { &mut refused }) = middle;
+            }
+            let clearance = |share: f64| case.clearance(&case.space.interpolate(&from, &far, share));
+            assert!((0..=150).all(|step| clearance(accepted * f64::from(step) / 150.0) > 5e-5));
+            if refused < 1.0 {
+                assert!(clearance(refused) < 4e-4, "refused with a clearance of {}", clearance(refused));
+                grazing += 1;
+            }
+        }
+    }
+    assert!(grazing > 50, "{grazing}");
+}
+
+/// A grain on the path of any point of a link must be found, wherever it lies between the middles of spans.
+#[test]
+fn a_grain_in_the_sweep_is_never_missed() {
+    let own = cases().map(|(case, rng)| (case.model, rng));
+    let shared = shared_arms().into_iter().map(|files| files.load(&mut Vec::new()).unwrap());
+    for (model, mut rng) in own.chain(shared.map(|robot| (ArmModel::new(robot), Rng::seed_from_u64(1)))) {
+        let mut case = Case::new(model, Scene::default());
+        for _ in 0..300 {
+            let (from, to) = (case.space.sample(&mut rng), case.space.sample(&mut rng));
+            let state = case.space.interpolate(&from, &to, rng.random());
+            let Some(point) = case.point_on_a_moving_link(&state, &mut rng) else { continue };
+            case.scene = scene_of(vec![object("grain", Pose::from_translation(point), Shape::Sphere { radius: 1e-6 })]);
+            let mut checker = case.checker_of_objects();
+            assert!(!checker.state_is_free(&state));
+            assert!(!checker.edge_is_free(&from, &to));
+        }
+    }
+}
+
+#[test]
+fn a_link_strays_from_its_sweep_by_no_more_than_its_drift() {
+    let mut tightest = 0.0_f64;
+    for (case, mut rng) in cases() {
+        let layout = case.checker().layout;
+        let posture_of = |curve: &[Travel]| {
+            let mut posture = chain::Posture::default();
+            layout.chain.pose(curve, Span::of(0, 0, 1), &mut posture);
+            posture
+        };
+        for _ in 0..100 {
+            let (slack, state) = (if rng.random() { 0.0 } else { 0.01 }, case.space.sample(&mut rng));
+            let travel = |&at: &f64| Travel { at: 0.5 * at, sweep: rng.random_range(-0.1..0.1), slack };
+            let travels: Vec<_> = state.iter().map(travel).collect();
+            let end = |t: &Travel| Travel { at: t.at + t.sweep + t.slack * rng.random_range(-1.0..1.0), ..*t };
+            let (middle, end) = (posture_of(&travels), posture_of(&travels.iter().map(end).collect::<Vec<_>>()));
+            let pairs =
+                layout.link_pairs.iter().map(|pair| (pair.moving, layout.bodies[pair.fixed].frame, &pair.levers));
+            for (body, reference, levers) in
+                pairs.chain(layout.bodies.iter().enumerate().map(|(i, b)| (i, 0, &b.levers)))
+            {
+                let body = &layout.bodies[body];
+                let local =
+                    body.outer.centre() + random_pose(&mut rng, 0.0) * (Vector::X * f64::from(body.outer.radius));
+                let ((own, twist), (other, other_twist)) = (middle.frames[body.frame], middle.frames[reference]);
+                let swept = other.unapply(own.apply(local) + (twist - other_twist).velocity_at(own.apply(local)));
+                let real = end.frames[reference].0.unapply(end.frames[body.frame].0.apply(local));
+                assert!(real.distance(swept) <= middle.drift(levers) + 1e-9);
+                tightest = tightest.max(real.distance(swept) / (middle.drift(levers) + 1e-9));
+            }
+        }
+    }
+    assert!(tightest > 0.9, "the bound is never approached: {tightest}");
+}
+
+#[test]
+fn the_screen_never_frees_what_the_exact_tier_refuses_and_its_hits_are_real() {
+    let (mut freed, mut hits) = (0, 0);
+    for (case, mut rng) in cases() {
+        let ArmChecker { layout, mut screen, .. } = case.checker();
+        for level in levels().into_iter().cycle().take(60) {
+            screen.level = level;
+            let (from, to) = (case.space.sample(&mut rng), case.space.sample(&mut rng));
+            let step: State = case.space.difference(&from, &to).collect();
+            let (line, span, mut doubts) = (Line { from: &from, step: &step }, Span::of(0, 7, 20), Vec::new());
+            if screen.sift(&layout, &line, &[span], 0.0, &mut doubts).is_err() {
+                assert!(case.clearance(&case.space.interpolate(&from, &to, span.middle)) < 1e-6);
+                hits += 1;
+                continue;
+            }
+            for pair in layout.pairs().filter(|&pair| doubts.iter().all(|doubt| doubt.pair != pair)) {
+                for middle in [span.middle - span.half, span.middle, span.middle + span.half] {
+                    let mut posture = chain::Posture::default();
+                    layout.chain.pose(&line, Span { middle, ..span }, &mut posture);
+                    assert!(Meeting::of_pair(&layout, &posture, pair).0.middle_keeps(0.0).is_some());
+                }
+                freed += 1;
+            }
+        }
+    }
+    assert!(freed > 10_000 && hits > 100, "{freed}, {hits}");
+}
+
+#[test]
+fn every_vector_width_gives_the_same_verdicts() {
+    for (case, mut rng) in cases() {
+        let mut sample = || case.space.sample(&mut rng);
+        let edges: Vec<_> = (0..200).map(|_| (sample(), sample())).collect();
+        let verdicts = |level| -> Vec<_> {
+            let mut checker = case.checker();
+            checker.screen.level = level;
+            let short = edges.iter().map(|(from, far)| (from, case.space.interpolate(from, far, 0.2)));
+            short
+                .map(|(a, b)| [checker.state_is_free(a), checker.edge_is_free(a, &b), checker.edge_has_room(a, &b)])
+                .collect()
+        };
+        let widest = verdicts(Level::new());
+        assert!(levels().into_iter().all(|level| verdicts(level) == widest));
+    }
+}
+
+/// A 2 cm cube at the end of a metre-long boom that turns about Z.
+fn boom(obstacles: Vec<Arc<crate::world::Object>>) -> Case {
+    let tip = r#"<link name="boom"><collision><origin xyz="1 0 0"/><geometry><box size=".02 .02 .02"/></geometry></collision></link>"#;
+    let urdf = limb("boom", "base", "revolute", r#"<axis xyz="0 0 1"/>"#).replace(r#"<link name="boom"/>"#, tip);
+    Case::new(ArmModel::new(robot(&format!(r#"<link name="base"/>{urdf}"#), "").unwrap()), scene_of(obstacles))
+}
+
+#[test]
+fn a_plane_blocks_only_what_crosses_it() {
+    let case = boom(vec![object(
+        "wall",
+        Pose::new(Vector::new(500.0, 0.0, -300.0), Vector::X * std::f64::consts::FRAC_PI_2),
+        Shape::Plane,
+    )]);
+    let mut checker = case.checker();
+    assert!(checker.edge_is_free(&[0.02], &[1.9]) && checker.edge_is_free(&[-0.02], &[-1.9]));
+    assert!(!checker.edge_is_free(&[-1.9], &[1.7]));
+}
+
+#[test]
+fn a_closed_mesh_is_solid_and_an_open_bin_is_not() {
+    let closed = cuboid_mesh(Vector::splat(0.3));
+    let open = Mesh::new(closed.vertices.clone(), closed.triangles[2..].to_vec()).unwrap();
+    let mut flipped = closed.triangles.clone();
+    flipped.iter_mut().step_by(3).for_each(|triangle| triangle.swap(0, 1));
+    let flipped = Mesh::new(closed.vertices.clone(), flipped).unwrap();
+    for (mesh, free) in [(closed, false), (flipped, false), (open, true)] {
+        let case = boom(vec![object("crate", Pose::translation(1.0, 0.0, 0.0), Shape::Mesh(Arc::new(mesh)))]);
+        assert_eq!(case.checker().edge_is_free(&[-0.1], &[0.1]), free);
+    }
+}
+
+#[test]
+fn a_close_start_can_be_left_and_a_touching_one_is_named() {
+    let near =
+        |gap: f64| boom(vec![object("post", Pose::translation(1.0, -0.11 - gap, 0.0), Shape::Sphere { radius: 0.1 })]);
+    let case = near(5e-5);
+    let mut checker = case.checker();
+    assert!(!checker.edge_is_free(&[0.0], &[1.0]));
+    assert_eq!(checker.admit(&[0.0]), Ok(()));
+    assert!(checker.edge_has_room(&[0.0], &[1.0]) && !checker.edge_is_free(&[0.0], &[-1e-4]));
+    assert_eq!(near(-1e-6).checker().admit(&[0.0]).unwrap_err().to_string(), r#"link "boom" touches "post""#);
+}
+
+#[test]
+fn the_matrix_exempts_only_the_object_that_it_names() {
+    let ball = |id, y| object(id, Pose::translation(1.0, y, 0.0), Shape::Sphere { radius: 0.1 });
+    let mut case = boom(vec![ball("curtain", 0.0), ball("post", 0.3)]);
+    case.scene.matrix = Matrix::new(vec![], vec![], vec!["curtain".into()], vec![true]).unwrap();
+    assert!(case.checker().edge_is_free(&[-0.5], &[0.1]) && !case.checker().edge_is_free(&[-0.5], &[0.5]));
+}
+
+#[test]
+fn the_spheres_hold_every_point_within_a_solid() {
+    let mut rng = Rng::seed_from_u64(3);
+    for _ in 0..40 {
+        let shape = random_shape(&mut rng, 0.3);
+        let solid = exact::Solid::new(&shape, 0.0, |mesh| Arc::new(exact::HullTree::new(mesh.clone())));
+        let (low, high) = solid.bounds();
+        let tree = screen::sphere_tree(&[(solid, rigid::Rigid::IDENTITY)], 0.01);
+        for _ in 0..2000 {
+            let point = low + (high - low) * Vector::from_array(rng.random());
+            let grain = (Pose::from_translation(point), &Shape::Sphere { radius: 1e-9 });
+            let within =
+                |radius: f32, sphere: &screen::Sphere| sphere.centre().distance(point) <= f64::from(radius) + 1e-7;
+            if reference_distance((Pose::IDENTITY, &shape), grain) < 1e-7 {
+                assert!(tree.iter().any(|sphere| sphere.subtree == 1 && within(sphere.radius, sphere)));
+            } else {
+                assert!(!tree.iter().any(|sphere| within(sphere.core - 1e-6, sphere)));
+            }
+        }
+    }
+}

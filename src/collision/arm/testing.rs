@@ -1,0 +1,214 @@
+//! Random robots and scenes, and a judge of clearance that uses parry's own queries and none of ours.
+
+use std::f64::consts::{FRAC_PI_2, PI};
+use std::sync::Arc;
+
+use parry3d_f64::math::{Pose, Vector};
+use parry3d_f64::query::{distance, intersection_test};
+use parry3d_f64::shape::{Cuboid, SharedShape};
+use rand::RngExt;
+
+use super::{ArmChecker, ArmModel};
+use crate::robot::{Joint, JointKind, Limits, Link, Mesh, Mimic, PlacedShape, Robot, Shape};
+use crate::space::{Axis, Euclidean, Rng, Space, State};
+use crate::world::{Object, Scene};
+
+/// A robot that plans all its joints, in a scene.
+pub struct Case {
+    pub model: ArmModel,
+    pub scene: Scene,
+    pub joints: Vec<usize>,
+    pub space: Euclidean,
+}
+
+pub fn object(id: &str, pose: Pose, shape: Shape) -> Arc<Object> {
+    Arc::new(Object::new(id, pose, vec![PlacedShape { pose: Pose::IDENTITY, shape }]))
+}
+
+pub fn scene_of(mut objects: Vec<Arc<Object>>) -> Scene {
+    objects.sort_by(|a, b| a.id.cmp(&b.id));
+    Scene { objects, ..Scene::default() }
+}
+
+pub fn random_pose(rng: &mut Rng, reach: f64) -> Pose {
+    let mut vector = || Vector::from_array(rng.random()) * 2.0 - 1.0;
+    Pose::new(vector() * reach, vector() * PI)
+}
+
+pub fn cuboid_mesh(half_extents: Vector) -> Mesh {
+    let (vertices, triangles) = Cuboid::new(half_extents).to_trimesh();
+    Mesh::new(vertices, triangles).unwrap()
+}
+
+/// Any shape but a plane; some are thin. A mesh is two bars that cross, which is far from convex.
+pub fn random_shape(rng: &mut Rng, size: f64) -> Shape {
+    let mut length = || size * rng.random_range(0.05_f64..1.0).powi(2);
+    let (half_height, radius, half_extents) = (length(), length(), Vector::new(length(), length(), length()));
+    match rng.random_range(0..5) {
+        0 => Shape::Box { half_extents },
+        1 => Shape::Sphere { radius },
+        2 => Shape::Cylinder { half_height, radius },
+        3 => Shape::Cone { half_height, radius },
+        _ => {
+            let [a, b] = [Vector::new(size, 0.2 * size, 0.1 * size), Vector::new(0.15 * size, size, 0.2 * size)]
+                .map(cuboid_mesh);
+            let triangles = a.triangles.iter().copied().chain(b.triangles.iter().map(|t| t.map(|corner| corner + 8)));
+            Shape::Mesh(Arc::new(Mesh::new([&a.vertices[..], &b.vertices].concat(), triangles.collect()).unwrap()))
+        }
+    }
+}
+
+/// A tree of every kind of joint, with a branch and a mimic now and then.
+pub fn random_robot(rng: &mut Rng) -> Robot {
+    let count = rng.random_range(3..10);
+    let link = |index| {
+        let shapes = (0..rng.random_range(0..3))
+            .map(|_| PlacedShape { pose: random_pose(rng, 0.05), shape: random_shape(rng, 0.1) });
+        Link { name: format!("link_{index}"), shapes: shapes.collect() }
+    };
+    let links = (0..=count).map(link).collect();
+    let joint = |index: usize| {
+        let kinds =
+            [JointKind::Revolute, JointKind::Revolute, JointKind::Continuous, JointKind::Prismatic, JointKind::Fixed];
+        let kind = kinds[if index == 0 { 0 } else { rng.random_range(0..5) }];
+        let upper = match kind {
+            JointKind::Continuous => f64::INFINITY,
+            JointKind::Prismatic => 0.2,
+            _ => rng.random_range(1.0..3.5),
+        };
+        let follows = index > 0 && kind == JointKind::Revolute && rng.random_bool(0.2);
+        Joint {
+            name: format!("joint_{index}"),
+            kind,
+            parent: if rng.random_bool(0.8) { index } else { rng.random_range(0..=index) },
+            origin: random_pose(rng, 0.25),
+            axis: random_pose(rng, 0.0) * Vector::Z,
+            limits: Limits {
+                lower: -upper,
+                upper,
+                velocity: rng.random_range(0.3..3.0),
+                acceleration: rng.random_range(1.0..20.0),
+            },
+            hard_limits: [-upper, upper],
+            mimic: follows.then_some(Mimic { leader: 0, multiplier: -1.5, offset: 0.2 }),
+        }
+    };
+    Robot { links, joints: (0..count).map(joint).collect(), semantics: None }
+}
+
+/// Convex parts in parry's terms. The meshes here are boxes of eight vertices each, so those are their solids.
+fn parts(shape: &Shape) -> Vec<(Pose, SharedShape)> {
+    let upright = Pose::rotation(Vector::X * FRAC_PI_2);
+    match *shape {
+        Shape::Box { half_extents: h } => vec![(Pose::IDENTITY, SharedShape::cuboid(h.x, h.y, h.z))],
+        Shape::Sphere { radius } => vec![(Pose::IDENTITY, SharedShape::ball(radius))],
+        Shape::Cylinder { half_height, radius } => vec![(upright, SharedShape::cylinder(half_height, radius))],
+        Shape::Cone { half_height, radius } => vec![(upright, SharedShape::cone(half_height, radius))],
+        Shape::Plane => vec![(Pose::IDENTITY, SharedShape::cuboid(20.0, 20.0, 1e-9))],
+        Shape::Mesh(ref mesh) => {
+            let cuboid = |corners: &[Vector]| Shape::Box { half_extents: corners[0].abs() };
+            mesh.vertices.chunks(8).flat_map(|corners| parts(&cuboid(corners))).collect()
+        }
+    }
+}
+
+pub fn reference_distance((pose_a, a): (Pose, &Shape), (pose_b, b): (Pose, &Shape)) -> f64 {
+    let mut least = f64::MAX;
+    for ((local_a, a), (local_b, b)) in parts(a).iter().flat_map(|a| parts(b).into_iter().map(move |b| (a, b))) {
+        let (pose_a, pose_b) = (pose_a * local_a, pose_b * local_b);
+        if intersection_test(&pose_a, &**a, &pose_b, &*b).unwrap().intersecting {
+            return 0.0;
+        }
+        least = least.min(distance(&pose_a, &**a, &pose_b, &*b).unwrap().distance);
+    }
+    least
+}
+
+impl Case {
+    pub fn new(model: ArmModel, scene: Scene) -> Self {
+        let joints: Vec<_> = (0..model.robot.joints.len()).filter(|&joint| model.robot.is_driven(joint)).collect();
+        let axis = |&joint: &usize| match model.robot.joints[joint].limits {
+            Limits { lower, upper, .. } if upper.is_finite() => Axis::Bounded { lower, upper },
+            _ => Axis::Wrapping,
+        };
+        let space = Euclidean { axes: joints.iter().map(axis).collect() };
+        Self { model, scene, joints, space }
+    }
+
+    pub fn around(robot: Robot, rng: &mut Rng) -> Self {
+        let obstacle =
+            |index: usize| object(&format!("obstacle_{index}"), random_pose(rng, 0.8), random_shape(rng, 0.25));
+        let mut objects: Vec<_> = (0..12).map(obstacle).collect();
+        objects.push(object("wall", random_pose(rng, 0.0) * Pose::translation(0.0, 0.0, 0.8), Shape::Plane));
+        Self::new(ArmModel::new(robot), scene_of(objects))
+    }
+
+    pub fn random(rng: &mut Rng) -> Self {
+        Self::around(random_robot(rng), rng)
+    }
+
+    pub fn checker(&self) -> ArmChecker<'_> {
+        ArmChecker::new(&self.model, &self.space, &self.joints, &self.positions(&[]), &self.scene, None)
+    }
+
+    /// Tests no link against another.
+    pub fn checker_of_objects(&self) -> ArmChecker<'_> {
+        let only = Some(&self.scene.objects[..]);
+        ArmChecker::new(&self.model, &self.space, &self.joints, &self.positions(&[]), &self.scene, only)
+    }
+
+    pub fn positions(&self, state: &[f64]) -> Vec<f64> {
+        let mut positions = vec![0.0; self.model.robot.joints.len()];
+        self.joints.iter().zip(state).for_each(|(&joint, &at)| positions[joint] = at);
+        positions
+    }
+
+    pub fn free_state(&self, rng: &mut Rng) -> Option<State> {
+        (0..50).map(|_| self.space.sample(rng)).find(|state| self.clearance(state) > 1e-3)
+    }
+
+    /// A vertex of a mesh, or a point on the surface of a primitive.
+    pub fn point_on_a_moving_link(&self, state: &[f64], rng: &mut Rng) -> Option<Vector> {
+        let mut shapes = placed_shapes(&self.model.robot, &self.positions(state));
+        shapes.retain(|&(link, ..)| rigid_root(&self.model.robot, link) != 0);
+        let (_, pose, shape) = *shapes.get(rng.random_range(0..shapes.len().max(1)))?;
+        if let Shape::Mesh(mesh) = shape {
+            return Some(pose * mesh.vertices[rng.random_range(0..mesh.vertices.len())]);
+        }
+        let (local, part) = parts(shape).remove(0);
+        Some(pose * local * part.project_local_point(random_pose(rng, 1.0).translation, true).point)
+    }
+
+    pub fn clearance(&self, state: &[f64]) -> f64 {
+        clearance(&self.model.robot, &self.positions(state), &self.scene)
+    }
+}
+
+/// The first link of the run of fixed joints that a link belongs to.
+fn rigid_root(robot: &Robot, mut link: usize) -> usize {
+    while link > 0 && robot.joints[link - 1].kind == JointKind::Fixed {
+        link = robot.joints[link - 1].parent;
+    }
+    link
+}
+
+fn placed_shapes<'a>(robot: &'a Robot, positions: &[f64]) -> Vec<(usize, Pose, &'a Shape)> {
+    let links = robot.links.iter().zip(robot.link_poses(positions)).enumerate();
+    links.flat_map(|(index, (link, pose))| link.shapes.iter().map(move |s| (index, pose * s.pose, &s.shape))).collect()
+}
+
+/// The least distance between any two things that must not touch.
+pub fn clearance(robot: &Robot, positions: &[f64], scene: &Scene) -> f64 {
+    let (shapes, mut least) = (placed_shapes(robot, positions), f64::MAX);
+    for &(link, pose, shape) in shapes.iter().filter(|&&(link, ..)| rigid_root(robot, link) != 0) {
+        let obstacles = scene.objects.iter().flat_map(|o| o.shapes.iter().map(|s| (o.pose * s.pose, &s.shape)));
+        let apart = |other: usize| rigid_root(robot, link) != rigid_root(robot, other) && !robot.may_touch(link, other);
+        let links = shapes
+            .iter()
+            .filter(|&&(other, ..)| other < link && apart(other) || rigid_root(robot, other) == 0 && apart(other));
+        for other in obstacles.chain(links.map(|&(_, pose, shape)| (pose, shape))) {
+            least = least.min(reference_distance((pose, shape), other));
+        }
+    }
+    least
+}
