@@ -18,7 +18,7 @@ pub fn read_mesh(path: &Path, scale: Vector) -> Result<Mesh> {
     let triangles = match extension.as_str() {
         "stl" => stl(&bytes)?,
         "obj" => obj(&bytes)?,
-        "dae" => collada::triangles(&lenient_text(&bytes))?,
+        "dae" => collada::triangles(&text::decode(&bytes))?,
         _ => return Err(Failure::bad_input("only .stl, .obj and .dae meshes are supported")),
     };
     let mirrors = scale.element_product() < 0.0;
@@ -32,20 +32,17 @@ pub fn mapped([a, b, c]: Triangle, mirrors: bool, map: impl Fn(Vector) -> Vector
     if mirrors { [a, c, b] } else { [a, b, c] }.map(map)
 }
 
-/// Exporters write names and comments in any code page, and only the numbers matter here.
-fn lenient_text(bytes: &[u8]) -> String {
-    text::decode(bytes).unwrap_or_else(|_| String::from_utf8_lossy(bytes).into_owned())
-}
-
 fn stl(bytes: &[u8]) -> Result<Vec<Triangle>> {
     const HEADER: usize = 80;
-    if let Some(text) = text::decode(bytes).ok().filter(|t| t.trim_start().starts_with("solid") && !t.contains('\0')) {
+    let text = text::decode(bytes);
+    // Some binary files begin with "solid" too, but the count of their triangles holds a zero byte.
+    if text.trim_start().starts_with("solid") && !text.contains('\0') {
         return triangles_of(mesh_loader::stl::from_slice(text.as_bytes()));
     }
     let triangles = triangles_of(mesh_loader::stl::from_slice(bytes))?;
     // The loader goes by the file's length, and so would take a file cut between two faces for whole.
     let declared = bytes.get(HEADER..).and_then(<[u8]>::first_chunk).map_or(0, |&count| u32::from_le_bytes(count));
-    if bytes.contains(&0) && declared as usize > triangles.len() {
+    if declared as usize > triangles.len() {
         return Err(Failure::bad_input(format!("it declares {declared} triangles but holds {}", triangles.len())));
     }
     Ok(triangles)
@@ -53,7 +50,7 @@ fn stl(bytes: &[u8]) -> Result<Vec<Triangle>> {
 
 fn obj(bytes: &[u8]) -> Result<Vec<Triangle>> {
     let no_materials = |_: &Path| io::Result::Ok(Vec::new());
-    triangles_of(mesh_loader::obj::from_slice(lenient_text(bytes).as_bytes(), None, no_materials))
+    triangles_of(mesh_loader::obj::from_slice(text::decode(bytes).as_bytes(), None, no_materials))
 }
 
 fn triangles_of(loaded: io::Result<mesh_loader::Scene>) -> Result<Vec<Triangle>> {

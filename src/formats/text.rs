@@ -20,25 +20,27 @@ pub fn read_bytes(path: &Path) -> Result<Vec<u8>> {
 }
 
 pub fn read_text(path: &Path) -> Result<String> {
-    decode(&read_bytes(path)?).map_err(in_file(path))
+    Ok(decode(&read_bytes(path)?))
 }
 
-/// Decodes UTF-8, or UTF-16 as Windows tools write it, and ends every line with `\n`.
-pub fn decode(bytes: &[u8]) -> Result<String> {
-    let text = match bytes {
-        [0xFF, 0xFE, ..] | [1..=255, 0, ..] => utf16(bytes, u16::from_le_bytes)?,
-        [0xFE, 0xFF, ..] | [0, 1..=255, ..] => utf16(bytes, u16::from_be_bytes)?,
-        _ => String::from_utf8(bytes.to_vec()).map_err(|error| {
-            let line = bytes[..error.utf8_error().valid_up_to()].split(|&byte| byte == b'\n').count();
-            Failure::bad_input(format!("line {line} is not UTF-8; save the file as UTF-8"))
-        })?,
+/// Decodes UTF-8, or UTF-16 as Windows tools write it, and ends every line with `\n`. Bytes of any other code page
+/// become U+FFFD. They mostly stand in comments, so they are refused only where a name holds them.
+pub fn decode(bytes: &[u8]) -> String {
+    let utf16 = |unit: fn([u8; 2]) -> u16| {
+        String::from_utf16_lossy(&bytes.as_chunks().0.iter().copied().map(unit).collect::<Vec<_>>())
     };
-    Ok(text.trim_start_matches('\u{feff}').replace("\r\n", "\n").replace('\r', "\n"))
+    let text = match bytes {
+        [0xFF, 0xFE, ..] | [1..=255, 0, ..] => utf16(u16::from_le_bytes),
+        [0xFE, 0xFF, ..] | [0, 1..=255, ..] => utf16(u16::from_be_bytes),
+        _ => String::from_utf8_lossy(bytes).into_owned(),
+    };
+    text.trim_start_matches('\u{feff}').replace("\r\n", "\n").replace('\r', "\n")
 }
 
-fn utf16(bytes: &[u8], unit: fn([u8; 2]) -> u16) -> Result<String> {
-    let (pairs, rest) = bytes.as_chunks();
-    let text = char::decode_utf16(pairs.iter().copied().map(unit)).collect::<Result<String, _>>().ok();
-    text.filter(|text| rest.is_empty() && !text.contains('\0'))
-        .ok_or_else(|| Failure::bad_input("this is neither UTF-8 nor UTF-16 text; save the file as UTF-8"))
+/// Refuses a name that `decode` could not read in full.
+pub fn intact(name: &str) -> Result<&str> {
+    if name.contains(char::REPLACEMENT_CHARACTER) {
+        return Err(Failure::bad_input(format!("{name:?} is not in UTF-8; save the file as UTF-8")));
+    }
+    Ok(name)
 }

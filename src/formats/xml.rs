@@ -4,6 +4,7 @@ use std::str::FromStr;
 
 use roxmltree::{Document, Node, ParsingOptions};
 
+use super::text::intact;
 use crate::failure::{Failure, Result};
 
 /// Parses a document whose outermost element must be `root`.
@@ -39,7 +40,7 @@ pub fn child<'a, 'i>(node: Node<'a, 'i>, name: &str) -> Result<Node<'a, 'i>> {
 }
 
 pub fn attribute<'a>(node: Node<'a, '_>, name: &str) -> Result<&'a str> {
-    node.attribute(name).ok_or_else(|| fault(node, &format!("has no {name}")))
+    intact(node.attribute(name).ok_or_else(|| fault(node, &format!("has no {name}")))?)
 }
 
 /// The numbers in `text`, which belongs to `node`.

@@ -6,7 +6,7 @@ use std::path::Path;
 use serde::Deserialize;
 use yaml_serde::Value;
 
-use super::text::{in_file, read_text};
+use super::text::{in_file, intact, read_text};
 use crate::failure::{Failure, Result};
 
 pub fn read<T>(path: &Path, convert: impl FnOnce(Field) -> Result<T>) -> Result<T> {
@@ -131,6 +131,7 @@ impl<'a> Field<'a> {
     pub fn entries<T>(self, mut convert: impl FnMut(Field) -> Result<T>) -> Result<Vec<(String, T)>> {
         let entry = |(key, value)| {
             let name = scalar(key).ok_or_else(|| self.fault("has a key that is no name"))?;
+            intact(&name).map_err(|failure| failure.within(self))?;
             let value = convert(Field { value: Some(value), place: Some((&self, Step::Key(&name))) })?;
             Ok((name, value))
         };
@@ -138,7 +139,9 @@ impl<'a> Field<'a> {
     }
 
     pub fn text(self) -> Result<String> {
-        self.value.and_then(scalar).filter(|text| text != "...").ok_or_else(|| self.expected("text"))
+        let text = self.value.and_then(scalar).filter(|text| text != "...").ok_or_else(|| self.expected("text"))?;
+        intact(&text).map_err(|failure| failure.within(self))?;
+        Ok(text)
     }
 
     /// Also a quoted number, and `nan` or `inf` as C prints them, which later checks then refuse by name.

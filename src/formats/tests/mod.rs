@@ -5,8 +5,9 @@ mod robot;
 
 use std::path::PathBuf;
 
+use super::parse_scene;
 use super::text::decode;
-use crate::testing::assert_names;
+use crate::testing::{assert_names, robot};
 
 /// A scratch folder.
 struct Folder(tempfile::TempDir);
@@ -29,8 +30,15 @@ fn text_reads_the_same_however_it_was_saved() {
     for saved in ["a: é\r\nb", "\u{feff}a: é\nb", "a: é\rb"] {
         let wide = |bytes: fn(u16) -> [u8; 2]| saved.encode_utf16().flat_map(bytes).collect::<Vec<_>>();
         for bytes in [saved.into(), wide(u16::to_le_bytes), wide(u16::to_be_bytes)] {
-            assert_eq!(decode(&bytes).unwrap(), "a: é\nb");
+            assert_eq!(decode(&bytes), "a: é\nb");
         }
     }
-    assert_names(decode(b"a: 1\nb: \xe9"), &["line 2", "UTF-8"]);
+}
+
+#[test]
+fn another_code_page_matters_only_in_a_name() {
+    assert!(parse_scene(&decode(b"# caf\xe9\nis_diff: true")).unwrap().is_diff);
+    assert_names(parse_scene(&decode(b"world: {collision_objects: [{id: caf\xe9}]}")), &["[0].id", "UTF-8"]);
+    assert_eq!(robot(&decode(b"<!-- caf\xe9 --><link name='a'/>"), "").unwrap().links[0].name, "a");
+    assert_names(robot(&decode(b"<link name='caf\xe9'/>"), ""), &["caf", "UTF-8"]);
 }
