@@ -39,9 +39,11 @@ fn stl(bytes: &[u8]) -> Result<Vec<Triangle>> {
     if text.trim_start().starts_with("solid") && !text.contains('\0') {
         return triangles_of(mesh_loader::stl::from_slice(text.as_bytes()));
     }
-    let triangles = triangles_of(mesh_loader::stl::from_slice(bytes))?;
+    // The header is blanked, or the loader might still take it for the first line of a text file.
+    let body = bytes.get(HEADER..).unwrap_or_default();
+    let triangles = triangles_of(mesh_loader::stl::from_slice(&[&[0; HEADER], body].concat()))?;
     // The loader goes by the file's length, and so would take a file cut between two faces for whole.
-    let declared = bytes.get(HEADER..).and_then(<[u8]>::first_chunk).map_or(0, |&count| u32::from_le_bytes(count));
+    let declared = body.first_chunk().map_or(0, |&count| u32::from_le_bytes(count));
     if declared as usize > triangles.len() {
         return Err(Failure::bad_input(format!("it declares {declared} triangles but holds {}", triangles.len())));
     }

@@ -1,6 +1,7 @@
 //! A vehicle's route over its map.
 
 use std::f64::consts::TAU;
+use std::ops::Range;
 
 use parry3d_f64::glamx::{DPose2, DVec2};
 use plotters::prelude::*;
@@ -36,7 +37,7 @@ pub fn route_picture(result: &PlanResult, vehicle: &Vehicle, scene: &Scene, ends
     // One scale for both axes; a narrow map is given room for the heading.
     let scale = MAP_PIXELS / (xs.end - xs.start).max(ys.end - ys.start);
     let xs = xs.start..xs.start + MAP_PIXELS / scale;
-    let size = (MAP_PIXELS as u32 + AXIS_PIXELS + 20, (scale * (ys.end - ys.start)) as u32 + AXIS_PIXELS + 45);
+    let size = (MAP_PIXELS as u32 + AXIS_PIXELS + 20, (scale * (ys.end - ys.start)) as u32 + AXIS_PIXELS + 20);
     let body = vehicle.outline();
     let footprint = |pose: &[f64], style: ShapeStyle| {
         let mut corners = corners(&body, DPose2::new(DVec2::from_slice(pose), pose[2]));
@@ -47,11 +48,11 @@ pub fn route_picture(result: &PlanResult, vehicle: &Vehicle, scene: &Scene, ends
         let mut chart = ChartBuilder::on(canvas)
             .margin(10)
             .set_left_and_bottom_label_area_size(AXIS_PIXELS)
-            .build_cartesian_2d(xs, ys)?;
+            .build_cartesian_2d(xs.clone(), ys.clone())?;
         chart.configure_mesh().disable_mesh().x_desc("x (m)").y_desc("y (m)").draw()?;
         chart.draw_series(scene.grid.iter().flat_map(|grid| cell_runs(grid)))?;
         for outline in scene.objects.iter().flat_map(|object| project(object)) {
-            let corners = corners(&outline, DPose2::IDENTITY);
+            let corners = clipped(corners(&outline, DPose2::IDENTITY), [&xs, &ys]);
             // The edge alone shows a wall that has no thickness.
             chart.draw_series([PathElement::new(corners.clone(), OBSTACLE)])?;
             chart.draw_series([Polygon::new(corners, OBSTACLE)])?;
@@ -73,6 +74,21 @@ fn corners(outline: &Outline, pose: DPose2) -> Vec<Point> {
             .collect(),
         _ => outline.corners.iter().copied().map(place).collect(),
     }
+}
+
+/// The part of a polygon that is in view. plotters would pull each corner into view instead, and so bend walls.
+fn clipped(corners: Vec<Point>, [xs, ys]: [&Range<f64>; 2]) -> Vec<Point> {
+    let mut corners: Vec<DVec2> = corners.into_iter().map(DVec2::from).collect();
+    for (outward, limit) in
+        [(DVec2::X, xs.end), (DVec2::Y, ys.end), (DVec2::NEG_X, -xs.start), (DVec2::NEG_Y, -ys.start)]
+    {
+        let kept = |(&from, &to): (&DVec2, &DVec2)| {
+            let [a, b] = [from, to].map(|corner| corner.dot(outward) - limit);
+            [(a <= 0.0).then_some(from), (a * b < 0.0).then(|| from.lerp(to, a / (a - b)))]
+        };
+        corners = corners.iter().zip(corners.iter().cycle().skip(1)).flat_map(kept).flatten().collect();
+    }
+    corners.into_iter().map(Into::into).collect()
 }
 
 /// One polygon for each run of like blocks in a row. A block takes the colour of its worst cell.

@@ -18,7 +18,7 @@ fn read(name: &str, content: impl AsRef<[u8]>) -> Result<Mesh> {
 /// Its header begins like a text file's, as some exporters have it.
 fn binary_stl(declared: u32) -> Vec<u8> {
     let face = [0.0f32; 3].iter().chain(CORNERS.as_flattened()).flat_map(|value| value.to_le_bytes());
-    format!("{:80}", "solid part").bytes().chain(declared.to_le_bytes()).chain(face).chain([0, 0]).collect()
+    format!("{:80}", "solid part\nfacet").bytes().chain(declared.to_le_bytes()).chain(face).chain([0, 0]).collect()
 }
 
 fn collada(asset: &str, faces: &str, nodes: &str) -> Result<Mesh> {
