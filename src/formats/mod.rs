@@ -17,11 +17,14 @@ mod urdf;
 mod xml;
 mod yaml;
 
+#[cfg(feature = "ros")]
 pub use joint_limits::{JointLimits, LimitOverride};
 pub use map::read_map;
 pub use moveit::{read_addition, read_request, read_scene, requested_planner};
 pub use result::{PlanResult, Points, ReplanEntry, SOLVED, STOPPED};
-pub use robot::{RobotFiles, RobotText};
+pub use robot::RobotFiles;
+#[cfg(any(test, feature = "ros"))]
+pub use robot::RobotText;
 pub use scenario::{DEFAULT_TIME, Drive, Mission, Scenario, parse_footprint, read_scenario};
 pub use text::printable;
 

@@ -14,8 +14,15 @@ pub struct Packages {
 impl Packages {
     /// Looks in `package_paths`, then the ament prefixes, then the URDF's folder and its parents.
     pub fn new(package_paths: &[PathBuf], urdf: Option<&Path>) -> Self {
-        let urdf = urdf.and_then(|path| path.canonicalize().ok());
-        let parents: Vec<PathBuf> = urdf.iter().flat_map(|path| path.ancestors().skip(1)).map(Into::into).collect();
+        // If the URDF is a symbolic link, its meshes may lie beside either end.
+        let folder_of = |path: &Path| std::path::absolute(path).ok()?.parent()?.canonicalize().ok();
+        let ends = [urdf.and_then(folder_of), urdf.and_then(|path| folder_of(&path.canonicalize().ok()?))];
+        let mut parents: Vec<PathBuf> = Vec::new();
+        for folder in ends.iter().flatten().flat_map(|folder| folder.ancestors()) {
+            if !parents.iter().any(|known| known == folder) {
+                parents.push(folder.into());
+            }
+        }
         let prefixes = std::env::var_os("AMENT_PREFIX_PATH").unwrap_or_default();
         let shares = std::env::split_paths(&prefixes).filter(|p| p.is_absolute()).map(|prefix| prefix.join("share"));
         Self {

@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use super::joint_limits::{self, JointLimits, read_joint_limits};
+use super::joint_limits::{self, read_joint_limits};
 use super::packages::Packages;
 use super::text::{in_file, read_text};
 use super::{srdf, urdf};
@@ -33,15 +33,17 @@ impl RobotFiles {
 }
 
 /// A robot described by XML text, as the node's parameters hold it.
+#[cfg(any(test, feature = "ros"))]
 #[derive(Clone, Debug, Default)]
 pub struct RobotText<'a> {
     pub urdf: &'a str,
     /// Blank if there is none.
     pub srdf: &'a str,
-    pub joint_limits: JointLimits,
+    pub joint_limits: joint_limits::JointLimits,
     pub package_paths: Vec<PathBuf>,
 }
 
+#[cfg(any(test, feature = "ros"))]
 impl RobotText<'_> {
     pub fn load(&self, warnings: &mut Vec<String>) -> Result<Robot> {
         let packages = Packages::new(&self.package_paths, None);

@@ -52,15 +52,11 @@ impl Matrix {
         Ok((!entries.is_empty()).then(|| Arc::new(Self { entries, rows })))
     }
 
-    /// Whether two links or objects may touch, or `None` if the matrix does not say.
-    pub fn allows(&self, a: &str, b: &str) -> Option<bool> {
-        self.allows_entries(self.entry(a), self.entry(b))
-    }
-
     pub fn entry(&self, name: &str) -> Entry {
         self.entries.get(name).copied().unwrap_or_default()
     }
 
+    /// Whether two links or objects may touch, or `None` if the matrix does not say.
     /// As in MoveIt, the pair's own value comes first, and of two defaults the stricter wins.
     #[inline]
     pub fn allows_entries(&self, a: Entry, b: Entry) -> Option<bool> {

@@ -85,6 +85,18 @@ fn meshes_are_found_by_every_kind_of_address() {
 }
 
 #[test]
+fn a_linked_urdf_finds_meshes_beside_either_end() {
+    for mesh in ["here/part/a.obj", "there/part/a.obj"] {
+        let folder = Folder::new();
+        folder.write(mesh, OBJ);
+        let urdf = folder.write("here/notes", "").with_file_name("a.urdf");
+        let real = folder.write("there/a.urdf", in_robot(&one_shape(r#"<mesh filename="package://part/a.obj"/>"#)));
+        std::os::unix::fs::symlink(real, &urdf).unwrap();
+        assert_eq!(RobotFiles { urdf, ..Default::default() }.load(&mut Vec::new()).unwrap().links[0].shapes.len(), 1);
+    }
+}
+
+#[test]
 fn soft_limits_narrow_and_missing_rates_get_a_stated_default() {
     let urdf = one_joint("revolute", r#"<limit lower="-2" upper="2"/><safety_controller soft_upper_limit="1"/>"#);
     let (robot, warnings) = with_limits(&urdf, "").unwrap();

@@ -6,7 +6,7 @@ use crate::failure::{Reason, Result};
 use crate::formats::parse_scene;
 use crate::robot::Shape;
 use crate::testing::assert_names;
-use crate::world::{Frames, Grid, Scene};
+use crate::world::{Frames, Grid, Matrix, Scene};
 
 const BALL: &str = "primitives: [{type: sphere, dimensions: [0.1]}]";
 const MATRIX: &str = "allowed_collision_matrix: {entry_names: [a, wrist], entry_values: [[0, 1], [1, 0]]}";
@@ -26,6 +26,10 @@ fn scene_of(objects: &str) -> Scene {
     let mut scene = Scene::default();
     change(&mut scene, objects).unwrap();
     scene
+}
+
+fn verdict(matrix: &Matrix, a: &str, b: &str) -> Option<bool> {
+    matrix.allows_entries(matrix.entry(a), matrix.entry(b))
 }
 
 fn placed(scene: &Scene, id: &str, shape: usize) -> Pose {
@@ -205,7 +209,7 @@ fn what_is_sent_again_unchanged_keeps_its_identity() {
 #[test]
 fn a_diff_keeps_what_a_full_scene_replaces() {
     let mut scene = scene_of(&format!("{{id: a, {BALL}}}, {{id: b, {BALL}}}"));
-    let allows = |scene: &Scene| scene.matrix.as_ref().unwrap().allows("wrist", "a");
+    let allows = |scene: &Scene| verdict(scene.matrix.as_ref().unwrap(), "wrist", "a");
     apply(&mut scene, &format!("{{is_diff: true, {MATRIX}}}")).unwrap();
     apply(&mut scene, "is_diff: true").unwrap();
     assert_eq!((scene.objects.len(), allows(&scene)), (2, Some(true)));
@@ -222,6 +226,6 @@ fn a_pairs_own_entry_comes_before_defaults_and_the_stricter_default_wins() {
          default_entry_names: [a, c], default_entry_values: [true, false]}",
     );
     let matrix = update.unwrap().matrix.unwrap();
-    let verdicts = [("a", "b"), ("x", "a"), ("a", "c"), ("b", "x")].map(|(a, b)| matrix.allows(a, b));
+    let verdicts = [("a", "b"), ("x", "a"), ("a", "c"), ("b", "x")].map(|(a, b)| verdict(&matrix, a, b));
     assert_eq!(verdicts, [Some(false), Some(true), Some(false), None]);
 }
