@@ -34,6 +34,8 @@ const PLAN_USAGE: &str = "umbra plan SCENARIO.yaml [OPTIONS]
 
 #[derive(Args)]
 #[command(group(ArgGroup::new("task").required(true).args(["scenario", "urdf", "map"])))]
+#[command(group(ArgGroup::new("arm_files").multiple(true).conflicts_with_all(["scenario", "map"])
+    .args(["srdf", "joint_limits", "package_path", "request"])))]
 pub struct PlanArgs {
     /// A scenario, such as examples/arm.yaml
     pub scenario: Option<PathBuf>,
@@ -51,7 +53,7 @@ pub struct PlanArgs {
     #[command(flatten, next_help_heading = "Arm")]
     pub robot: RobotArgs,
     /// A MotionPlanRequest as YAML
-    #[arg(long, value_name = "FILE", conflicts_with_all = ["scenario", "map"])]
+    #[arg(long, value_name = "FILE")]
     pub request: Option<PathBuf>,
     #[command(flatten, next_help_heading = "Vehicle")]
     pub vehicle: VehicleArgs,
@@ -99,13 +101,13 @@ pub struct RobotArgs {
     #[arg(long, value_name = "FILE")]
     pub urdf: Option<PathBuf>,
     /// Its groups and the links that may touch
-    #[arg(long, value_name = "FILE", requires = "urdf")]
+    #[arg(long, value_name = "FILE")]
     pub srdf: Option<PathBuf>,
     /// MoveIt's joint_limits.yaml
-    #[arg(long, value_name = "FILE", requires = "urdf")]
+    #[arg(long, value_name = "FILE")]
     pub joint_limits: Option<PathBuf>,
     /// Where to look for package://NAME/...; repeatable
-    #[arg(long, value_name = "DIR", requires = "urdf")]
+    #[arg(long, value_name = "DIR")]
     pub package_path: Vec<PathBuf>,
 }
 

@@ -127,6 +127,7 @@ fn bad_flags_and_scenarios_exit_with_2_and_name_their_cause() {
         ("examples/arm.yaml --improve nan", "--improve"),
         ("examples/arm.yaml --add examples/moveit/ball.yaml", "FILE@SECONDS"),
         ("examples/arm.yaml --add examples/moveit/ball.yaml@-1", "-1"),
+        ("examples/arm.yaml --srdf other.srdf", "--srdf"),
         ("examples/arm.yaml --speed 2", "--speed"),
         ("examples/arm.yaml --report $TMP/no/such.svg", "such.svg"),
         ("examples/vehicle.yaml --start=1,2", "X,Y,YAW"),
