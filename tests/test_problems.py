@@ -60,10 +60,10 @@ class Panda:
         return {"is_diff": True, "world": {"collision_objects": [ball]}}
 
     def first_touch(self, result, diff):
-        """When the old motion would first touch what is added, and whether it still would at its end."""
+        """When the old motion would first touch what is added, and whether it still would in its last tenth."""
         world, times = self.checker.World(self.robot, [diff], {}), np.linspace(0, duration(result), 200)
         touches = [world.contact(positions) is not None for positions in self.positions(result, times)]
-        return times[touches.index(True)], touches[-1]
+        return times[touches.index(True)], any(touches[-20:])
 
 
 def duration(result):
@@ -128,8 +128,8 @@ def test_a_ball_on_the_goal_stops_the_arm_short_of_it(panda, plans, family, tmp_
     name = f"{family}/0001"
     diff = panda.ball_at_hand(plans[0][name]["path"][-1])
     new = panda.plan_with(name, diff, 0.2, tmp_path)
-    assert (new["status"], new["replans"][0]["outcome"]) == ("goal_in_collision", "stopped")
-    assert "ball" in new["message"]
+    assert (new["status"], new["replans"][0]["outcome"]) == ("stopped", "stopped")
+    assert "at the goal" in new["message"] and "ball" in new["message"]
     assert panda.faults(name, new, [(diff, 0.2)]) == []
 
 
@@ -148,5 +148,6 @@ def test_with_no_way_round_the_arm_stops_short(panda, tmp_path):
         (tmp_path / f"{name}.yaml").write_text(yaml.safe_dump(document))
     files = [f"--{name}={tmp_path}/{name}.yaml" for name in ("scene", "request")]
     (new,) = panda.run("plan", *files, f"--add={tmp_path}/diff.yaml@0.1", "--time=0.5")
-    assert (new["status"], new["replans"][0]["outcome"]) == ("timed_out", "stopped")
+    assert (new["status"], new["replans"][0]["outcome"]) == ("stopped", "stopped")
+    assert "no way round" in new["message"]
     assert panda.checker.check(new, panda.robot, {}, request, [(diff, 0.1)], panda.limits) == []

@@ -79,11 +79,13 @@ struct Repair {
     searched: Duration,
     /// Why there is no point in searching the scene as it is.
     dead_end: Option<Failure>,
+    /// Whether the caller has been told so.
+    waiting: bool,
 }
 
 impl Repair {
     fn new(conflict: String, braked: bool) -> Self {
-        Self { conflict, braked, misses: 0, searched: Duration::ZERO, dead_end: None }
+        Self { conflict, braked, misses: 0, searched: Duration::ZERO, dead_end: None, waiting: false }
     }
 
     fn slice(&self, first: Duration) -> Duration {
@@ -147,7 +149,7 @@ impl<M: Mover> LiveGoal<M> {
     /// replacement is checked against a second observation: it must still be free, and its switch still ahead.
     pub fn step(&mut self, mut observe: impl FnMut() -> Observation) -> Step {
         let began = Instant::now();
-        if self.repair.as_ref().is_none_or(|repair| repair.dead_end.is_some()) {
+        if self.repair.as_ref().is_none_or(|repair| repair.waiting) {
             self.reset_effort();
         }
         let seen = observe();
@@ -218,7 +220,7 @@ impl<M: Mover> LiveGoal<M> {
                 }
             },
         };
-        self.repair = Some(repair);
+        self.repair = Some(Repair { waiting: matches!(step, Step::Waiting(_)), ..repair });
         step
     }
 

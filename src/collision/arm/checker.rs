@@ -7,7 +7,7 @@ use super::chain::Posture;
 use super::curve::{Curve, Line, Span};
 use super::layout::{Layout, Pair};
 use super::model::ArmModel;
-use super::proof::{Meeting, settle};
+use super::proof::{Demand, Meeting, settle};
 use super::screen::{Doubt, MAX_LANES, Screen};
 use crate::collision::Validity;
 use crate::space::{Euclidean, State};
@@ -21,6 +21,10 @@ const CONTACT_GAP: f64 = 1e-5;
 
 /// Spans are cut so that a link drifts from its straight sweep by about this share of the arm's reach.
 const SPAN_DRIFT: f64 = 2e-3;
+
+/// A search keeps things out of the hollows of links, which is quicker to test and makes for wider berths, until
+/// that has cost it this many edges that the real shapes might have allowed.
+const HULL_REFUSALS: u32 = 64;
 
 /// Keeps a wild motion from exhausting memory. Longer spans are halved as needed.
 const MOST_SPANS: usize = 1 << 12;
@@ -70,8 +74,9 @@ pub struct ArmChecker<'a> {
     pub(super) layout: Layout<'a>,
     pub(super) screen: Screen,
     space: &'a Euclidean,
-    /// Pairs that are close at a start or goal, with the gap that may be asked of each.
-    tight: Vec<(Pair, f64)>,
+    /// Pairs that are close at a start or goal, with the most that may be asked of each.
+    tight: Vec<(Pair, Demand)>,
+    pub(super) hull_refusals_left: u32,
     spans: Vec<Span>,
     doubts: Vec<Doubt>,
     posture: Posture,
@@ -91,7 +96,7 @@ impl<'a> ArmChecker<'a> {
         let layout = Layout::new(model, planned, positions, scene, only);
         let screen = Screen::new(&layout);
         let (tight, spans, doubts, posture) = Default::default();
-        Self { layout, screen, space, tight, spans, doubts, posture }
+        Self { layout, screen, space, tight, hull_refusals_left: HULL_REFUSALS, spans, doubts, posture }
     }
 
     /// Takes a state as a start or goal, unless it is in contact. Pairs that are close there are asked for
@@ -104,12 +109,16 @@ impl<'a> ArmChecker<'a> {
         self.layout.chain.pose(state, span, &mut self.posture);
         let mut tight = Vec::new();
         for &Doubt { pair, .. } in &self.doubts {
-            let (meeting, _) = Meeting::of_pair(&self.layout, &self.posture, pair);
-            let mut gaps = std::iter::successors(Some(2.0 * ROOMY_GAP), |gap| Some(0.5 * gap))
-                .take_while(|&gap| gap > CONTACT_GAP);
-            let gap = gaps.find(|&gap| meeting.middle_keeps(gap).is_some()).ok_or_else(|| self.contact(pair))?;
-            if gap <= ROOMY_GAP {
-                tight.push((pair, 0.5 * gap));
+            let kept = |hollow_links: bool, least: f64| {
+                let (meeting, _) = Meeting::of_pair(&self.layout, &self.posture, pair, hollow_links);
+                let gaps = std::iter::successors(Some(2.0 * ROOMY_GAP), |gap| Some(0.5 * gap));
+                let gap = gaps.take_while(|&gap| gap > least).find(|&gap| meeting.middle_keeps(gap).is_some())?;
+                Some(Demand { gap: 0.5 * gap, hollow_links })
+            };
+            let demand =
+                kept(false, 2.0 * FREE_GAP).or_else(|| kept(true, CONTACT_GAP)).ok_or_else(|| self.contact(pair))?;
+            if demand.gap < ROOMY_GAP || demand.hollow_links {
+                tight.push((pair, demand));
             }
         }
         self.tight.append(&mut tight);
@@ -155,9 +164,21 @@ impl<'a> ArmChecker<'a> {
     fn prove_spans(&mut self, curve: &(impl Curve + ?Sized), gap: Gap) -> Result<(), Doubt> {
         self.doubts.clear();
         self.screen.sift(&self.layout, curve, &self.spans, gap.metres(f64::MAX), &mut self.doubts)?;
-        let available =
-            |pair| self.tight.iter().filter(|tight| tight.0 == pair).fold(f64::MAX, |gap, tight| gap.min(tight.1));
-        settle(&self.layout, curve, &mut self.doubts, &mut self.posture, |pair| gap.metres(available(pair)))
+        let hollow_links = self.hull_refusals_left == 0 || matches!(gap, Gap::Trajectory | Gap::Watch);
+        let demand = |pair: Pair| {
+            let tight = self.tight.iter().filter(|tight| tight.0 == pair).map(|tight| tight.1);
+            let available = tight.clone().map(|demand| demand.gap).fold(f64::MAX, f64::min);
+            Demand {
+                gap: gap.metres(available),
+                hollow_links: hollow_links || tight.clone().any(|demand| demand.hollow_links),
+            }
+        };
+        settle(&self.layout, curve, &mut self.doubts, &mut self.posture, demand).inspect_err(|doubt| {
+            let real_shapes = || Meeting::of_pair(&self.layout, &self.posture, doubt.pair, true).0;
+            if gap == Gap::Free && !hollow_links && real_shapes().middle_keeps(ROOMY_GAP).is_some() {
+                self.hull_refusals_left -= 1;
+            }
+        })
     }
 
     fn line_keeps(&mut self, from: &[f64], to: &[f64], gap: Gap) -> bool {

@@ -135,7 +135,7 @@ impl Survey<'_> {
         };
         let travels: Vec<_> = self.axes.iter().zip(block).enumerate().map(travel).collect();
         self.chain.pose(&travels[..], Span::of(0, 0, 1), &mut self.posture);
-        let meeting = Meeting::of_links(&self.posture, &self.moving, &self.fixed);
+        let meeting = Meeting::of_links(&self.posture, &self.moving, &self.fixed, true);
         meeting.sweep_keeps(ROOMY_GAP + self.posture.drift(&self.levers), within_hulls)
     }
 }

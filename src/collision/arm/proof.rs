@@ -21,6 +21,15 @@ pub struct Meeting<'a> {
     moving: (&'a [(Solid, Rigid)], Rigid),
     fixed: (&'a [(Solid, Rigid)], Rigid),
     twist: Twist,
+    hollow: [bool; 2],
+}
+
+/// What is asked of a pair.
+#[derive(Clone, Copy, Debug)]
+pub struct Demand {
+    pub gap: f64,
+    /// Whether things may reach into the hollows of links. If not, a link counts as the hulls of its solids.
+    pub hollow_links: bool,
 }
 
 /// How much of the geometry it took to show that a pair is apart.
@@ -31,26 +40,38 @@ pub enum Apart {
 }
 
 impl<'a> Meeting<'a> {
-    pub fn of_links(posture: &Posture, moving: &Body<'a>, fixed: &Body<'a>) -> Self {
+    pub fn of_links(posture: &Posture, moving: &Body<'a>, fixed: &Body<'a>, hollow: bool) -> Self {
         let (frame, twist) = posture.frames[fixed.frame];
-        Self::with(posture, moving, (fixed.solids, frame * fixed.mount), twist)
+        Self::with(posture, moving, (fixed.solids, frame * fixed.mount), twist, [hollow; 2])
     }
 
-    fn with(posture: &Posture, body: &Body<'a>, fixed: (&'a [(Solid, Rigid)], Rigid), fixed_twist: Twist) -> Self {
+    fn with(
+        posture: &Posture,
+        body: &Body<'a>,
+        fixed: (&'a [(Solid, Rigid)], Rigid),
+        fixed_twist: Twist,
+        hollow: [bool; 2],
+    ) -> Self {
         let (frame, twist) = posture.frames[body.frame];
-        Self { moving: (body.solids, frame * body.mount), fixed, twist: twist - fixed_twist }
+        Self { moving: (body.solids, frame * body.mount), fixed, twist: twist - fixed_twist, hollow }
     }
 
     /// With the joints that move one of the pair relative to the other.
-    pub fn of_pair(layout: &'a Layout, posture: &Posture, pair: Pair) -> (Self, &'a [Lever]) {
+    pub fn of_pair(layout: &'a Layout, posture: &Posture, pair: Pair, hollow_links: bool) -> (Self, &'a [Lever]) {
         match pair {
             Pair::World { body, obstacle } => {
                 let fixed = (slice::from_ref(&layout.obstacles.list[obstacle].solid), Rigid::IDENTITY);
-                (Self::with(posture, &layout.bodies[body], fixed, Twist::default()), &layout.bodies[body].levers)
+                (
+                    Self::with(posture, &layout.bodies[body], fixed, Twist::default(), [hollow_links, true]),
+                    &layout.bodies[body].levers,
+                )
             }
             Pair::Links(index) => {
                 let pair = &layout.link_pairs[index];
-                (Self::of_links(posture, &layout.bodies[pair.moving], &layout.bodies[pair.fixed]), &pair.levers)
+                (
+                    Self::of_links(posture, &layout.bodies[pair.moving], &layout.bodies[pair.fixed], hollow_links),
+                    &pair.levers,
+                )
             }
         }
     }
@@ -60,7 +81,7 @@ impl<'a> Meeting<'a> {
         for (a, pose_a) in self.moving.0 {
             let moving = (a, self.moving.1 * *pose_a);
             for (b, pose_b) in self.fixed.0 {
-                let encounter = Encounter { moving, fixed: (b, self.fixed.1 * *pose_b), twist };
+                let encounter = Encounter { moving, fixed: (b, self.fixed.1 * *pose_b), twist, hollow: self.hollow };
                 if !encounter.hulls_apart(gap) {
                     found = (within_hulls && encounter.apart_within_hulls(gap)).then_some(Apart::Surfaces)?;
                 }
@@ -78,13 +99,13 @@ impl<'a> Meeting<'a> {
     }
 }
 
-/// Clears every doubt, or returns one that stands. Longer spans go first, as contact shows soonest there.
+/// Clears every doubt, or returns one that stands, with `posture` in its middle. Longer spans go first, as contact shows soonest there.
 pub fn settle(
     layout: &Layout,
     curve: &(impl Curve + ?Sized),
     doubts: &mut Vec<Doubt>,
     posture: &mut Posture,
-    gap_of: impl Fn(Pair) -> f64,
+    demand: impl Fn(Pair) -> Demand,
 ) -> Result<(), Doubt> {
     doubts.sort_unstable_by(|a, b| a.span.piece.cmp(&b.span.piece).then(a.span.middle.total_cmp(&b.span.middle)));
     let (first_halved, mut posed) = (doubts.len(), None);
@@ -94,8 +115,8 @@ pub fn settle(
         if posed.replace(span) != Some(span) {
             layout.chain.pose(curve, span, posture);
         }
-        let (meeting, levers) = Meeting::of_pair(layout, posture, pair);
-        let gap = gap_of(pair);
+        let Demand { gap, hollow_links } = demand(pair);
+        let (meeting, levers) = Meeting::of_pair(layout, posture, pair, hollow_links);
         let swept_gap = PROVEN_SHARE * gap + posture.drift(levers);
         if meeting.sweep_keeps(swept_gap, false) {
             continue;

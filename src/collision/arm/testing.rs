@@ -147,8 +147,12 @@ impl Case {
         Self::around(random_robot(rng), rng)
     }
 
+    /// Judges the real shapes from the first test on, as `clearance` does.
     pub fn checker(&self) -> ArmChecker<'_> {
-        ArmChecker::new(&self.model, &self.space, &self.joints, &self.positions(&[]), &self.scene, None)
+        let mut checker =
+            ArmChecker::new(&self.model, &self.space, &self.joints, &self.positions(&[]), &self.scene, None);
+        checker.hull_refusals_left = 0;
+        checker
     }
 
     /// Tests no link against another.

@@ -145,7 +145,7 @@ fn the_screen_never_frees_what_the_exact_tier_refuses_and_its_hits_are_real() {
                 for middle in [span.middle - span.half, span.middle, span.middle + span.half] {
                     let mut posture = chain::Posture::default();
                     layout.chain.pose(&line, Span { middle, ..span }, &mut posture);
-                    assert!(Meeting::of_pair(&layout, &posture, pair).0.middle_keeps(0.0).is_some());
+                    assert!(Meeting::of_pair(&layout, &posture, pair, true).0.middle_keeps(0.0).is_some());
                 }
                 freed += 1;
             }
@@ -214,6 +214,22 @@ fn a_close_start_can_be_left_and_a_touching_one_is_named() {
     assert_eq!(checker.admit(&[0.0]), Ok(()));
     assert!(checker.edge_has_room(&[0.0], &[1.0]) && !checker.edge_is_free(&[0.0], &[-1e-4]));
     assert_eq!(near(-1e-6).checker().admit(&[0.0]).unwrap_err().to_string(), r#"link "boom" touches "post""#);
+}
+
+#[test]
+fn a_hollow_of_a_link_is_avoided_unless_an_end_or_a_long_search_needs_it() {
+    let mut rng = Rng::seed_from_u64(0);
+    let cross = std::iter::repeat_with(|| random_shape(&mut rng, 0.2)).find(|shape| matches!(shape, Shape::Mesh(_)));
+    let mut robot = boom(Vec::new()).model.robot;
+    robot.links[1].shapes[0].shape = cross.unwrap();
+    let nested = object("peg", Pose::translation(1.08, 0.08, 0.0), Shape::Sphere { radius: 0.01 });
+    let case = Case::new(ArmModel::new(robot), scene_of(vec![nested]));
+    let fresh = || ArmChecker::new(&case.model, &case.space, &case.joints, &[0.0], &case.scene, None);
+    let mut searching = fresh();
+    assert!(!searching.edge_is_free(&[0.0], &[0.01]) && (0..100).any(|_| searching.edge_is_free(&[0.0], &[0.01])));
+    let mut arriving = fresh();
+    assert!(arriving.admit(&[0.0]).is_ok() && arriving.edge_has_room(&[0.01], &[0.0]));
+    assert!(fresh().clears(&[0.0][..], Gap::Watch));
 }
 
 #[test]

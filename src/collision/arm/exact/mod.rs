@@ -18,6 +18,8 @@ pub struct Encounter<'a> {
     pub moving: (&'a Solid, Rigid),
     pub fixed: (&'a Solid, Rigid),
     pub twist: Twist,
+    /// Whether each counts with its hollows. If not, its convex hull stands for it.
+    pub hollow: [bool; 2],
 }
 
 impl Encounter<'_> {
@@ -37,7 +39,7 @@ impl Encounter<'_> {
     fn children_apart(&self, a: Node, b: Node, gap: f64) -> bool {
         let (moving, fixed) = (self.moving.0, self.fixed.0);
         let apart = |a, b| self.parts_apart(a, b, gap) || self.children_apart(a, b, gap);
-        match (moving.ball(a).1, fixed.ball(b).1) {
+        match (moving.ball(a).1.filter(|_| self.hollow[0]), fixed.ball(b).1.filter(|_| self.hollow[1])) {
             (None, None) => false,
             (first, second) if first > second => moving.mesh().is_some_and(|m| m.children(a).all(|a| apart(a, b))),
             _ => fixed.mesh().is_some_and(|mesh| mesh.children(b).all(|b| apart(a, b))),
