@@ -10,7 +10,6 @@ pub enum Reason {
     /// The goal is missing, malformed or of an unsupported kind.
     InvalidGoal,
     StartOutOfBounds,
-    GoalOutOfBounds,
     StartInCollision,
     GoalInCollision,
     /// The search ended before its deadline without a path.
@@ -30,7 +29,6 @@ impl Reason {
             Self::UnknownFrame => "unknown_frame",
             Self::InvalidGoal => "invalid_goal",
             Self::StartOutOfBounds => "start_out_of_bounds",
-            Self::GoalOutOfBounds => "goal_out_of_bounds",
             Self::StartInCollision => "start_in_collision",
             Self::GoalInCollision => "goal_in_collision",
             Self::NoPath => "no_path",

@@ -8,6 +8,8 @@ mod planners;
 mod replan;
 mod report;
 mod robot;
+#[cfg(feature = "ros")]
+mod ros;
 mod search;
 mod space;
 #[cfg(test)]

@@ -33,6 +33,12 @@ pub fn read_joint_limits(path: &Path, warnings: &mut Vec<String>) -> Result<Join
     Ok(yaml::read(path, read)?.into_iter().collect())
 }
 
+/// What stands under the key `joint_limits`.
+#[cfg(feature = "ros")]
+pub fn parse_joint_limits(text: &str, warnings: &mut Vec<String>) -> Result<JointLimits> {
+    Ok(yaml::parse(text, |joints| joints.entries(|entry| limit_override(entry, warnings)))?.into_iter().collect())
+}
+
 fn limit_override(entry: Field, warnings: &mut Vec<String>) -> Result<LimitOverride> {
     // Other readers of this file have keys of their own, so a strange one may or may not be a slip.
     if let Err(unknown) = entry.only(

@@ -18,7 +18,7 @@ mod xml;
 mod yaml;
 
 #[cfg(feature = "ros")]
-pub use joint_limits::{JointLimits, LimitOverride};
+pub use joint_limits::{JointLimits, parse_joint_limits};
 pub use map::read_map;
 pub use moveit::{read_addition, read_request, read_scene, requested_planner};
 pub use result::{PlanResult, Points, ReplanEntry, SOLVED, STOPPED};

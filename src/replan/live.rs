@@ -290,7 +290,7 @@ impl<M: Mover> LiveGoal<M> {
 }
 
 /// What now blocks the rest of a motion that was free in the scene `proven_in`.
-fn conflict<M: Mover>(mover: &mut M, proven_in: &Scene, seen: &Observation, motion: &M::Motion) -> Option<String> {
+pub fn conflict<M: Mover>(mover: &mut M, proven_in: &Scene, seen: &Observation, motion: &M::Motion) -> Option<String> {
     let change = Change::between(proven_in, &seen.scene);
     change.may_block().then(|| mover.conflict(&seen.scene, &change, motion, seen.progress))?
 }

@@ -18,9 +18,10 @@ mod vehicle;
 use std::time::{Duration, Instant};
 
 pub use arm::ArmMover;
+#[cfg(feature = "ros")]
+pub use live::conflict;
 pub use live::{Effort, LiveGoal, Observation, Outcome, Step};
-pub use solver::Settings;
-use solver::Solver;
+pub use solver::{Settings, Solver};
 pub use vehicle::{VehicleMover, VehicleTask};
 
 use crate::failure::Result;

@@ -121,7 +121,7 @@ impl MotionRequest {
         Ok(())
     }
 
-    fn start_positions(&self, robot: &Robot, current: &[f64]) -> Result<Vec<f64>> {
+    pub fn start_positions(&self, robot: &Robot, current: &[f64]) -> Result<Vec<f64>> {
         self.start.refuse_attached()?;
         let mut positions = current.to_vec();
         match robot.overlay(&mut positions, &self.start.names, &self.start.positions)?.first() {

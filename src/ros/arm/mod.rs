@@ -1,0 +1,87 @@
+//! The node for an arm.
+
+mod driver;
+mod plan;
+mod state;
+
+use std::sync::Arc;
+use std::time::{Duration, Instant};
+
+use futures::{FutureExt, Stream, StreamExt};
+use r2r::std_msgs::msg::String as Text;
+use r2r::umbra_planner::srv::FollowArmGoal;
+use r2r::{Node, QosProfile};
+
+use super::handle::{Handle, LATCHED};
+use super::incoming;
+use super::parameters::{ArmParameters, Tuning};
+use super::server::{News, REQUESTS, Request, SPIN_PERIOD, STATES, Server, Sources};
+use crate::collision::arm::ArmModel;
+use crate::failure::Result;
+use crate::formats::RobotText;
+use crate::world::{MotionRequest, StateUpdate};
+use driver::ArmDriver;
+use plan::Planning;
+use state::ArmState;
+
+/// An arm need not have an SRDF, so its topic is given only this long once the URDF is there.
+const SRDF_WAIT: Duration = Duration::from_secs(2);
+
+/// Fills in from their latched topics the descriptions that no parameter gives.
+pub async fn await_descriptions(node: &mut Node, parameters: &mut ArmParameters) -> Result<()> {
+    let handle = Handle::new(node);
+    if parameters.urdf.is_none() {
+        handle.info("no parameter describes a robot; waiting for an arm's URDF on the topic robot_description");
+        let topic = node.subscribe("robot_description", LATCHED)?;
+        parameters.urdf = first_text(node, topic, Duration::MAX).await;
+    }
+    if parameters.srdf.is_none() {
+        let topic = node.subscribe("robot_description_semantic", LATCHED)?;
+        parameters.srdf = first_text(node, topic, SRDF_WAIT).await;
+    }
+    if parameters.srdf.is_none() {
+        handle.warn(&["there is no robot_description_semantic, so only neighbouring links may touch".into()]);
+    }
+    Ok(())
+}
+
+async fn first_text(node: &mut Node, mut topic: impl Stream<Item = Text> + Unpin, wait: Duration) -> Option<String> {
+    let began = Instant::now();
+    while began.elapsed() < wait {
+        node.spin_once(SPIN_PERIOD);
+        if let Some(text) = topic.next().now_or_never().flatten() {
+            return Some(text.data);
+        }
+        tokio::task::yield_now().await;
+    }
+    None
+}
+
+pub fn server(mut node: Node, parameters: ArmParameters, tuning: Tuning) -> Result<Server<ArmState, MotionRequest>> {
+    let ArmParameters { urdf, srdf, joint_limits, package_paths, start_tolerance } = parameters;
+    let (urdf, srdf) = (&urdf.unwrap_or_default(), &srdf.unwrap_or_default());
+    let (handle, mut warnings) = (Handle::new(&node), Vec::new());
+    let robot = RobotText { urdf, srdf, joint_limits, package_paths }.load(&mut warnings);
+    handle.warn(&warnings);
+    let state = ArmState::new(Arc::new(ArmModel::new(robot?)));
+
+    let planning = Planning { handle: handle.clone(), tuning, start_tolerance };
+    let driver = ArmDriver::new(planning.clone(), node.create_publisher("joint_trajectory", QosProfile::default())?);
+    let mut sources = Sources::new(&mut node)?;
+    sources.add_news(node.subscribe("joint_states", STATES)?.map(News::State));
+    sources.serve_goals::<FollowArmGoal::Service>(&mut node, from_measured_state, |code, message, goal_id| {
+        FollowArmGoal::Response { code, message, goal_id }
+    })?;
+    sources.add_requests(node.create_service("plan_kinematic_path", REQUESTS)?.map(move |request| {
+        let planning = planning.clone();
+        Request::Plan(Box::new(move |inputs, cancel| planning.answer(request, inputs, cancel)))
+    }));
+    handle.info(&format!("serving an arm whose root link is {:?}", state.robot().links[0].name));
+    Server::new(node, sources, state, driver, tuning)
+}
+
+/// Of a goal's start state only the attached objects are kept, so that they are refused rather than overlooked.
+fn from_measured_state(goal: &FollowArmGoal::Request) -> MotionRequest {
+    let request = incoming::request(&goal.request);
+    MotionRequest { start: StateUpdate { attached: request.start.attached, ..StateUpdate::default() }, ..request }
+}

@@ -1,0 +1,131 @@
+//! From a MotionPlanRequest to a task, and the service `plan_kinematic_path`, which only plans.
+
+use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
+use std::time::{Duration, Instant};
+
+use r2r::ServiceRequest;
+use r2r::builtin_interfaces::msg::Duration as DurationMessage;
+use r2r::moveit_msgs::msg::{MotionPlanResponse, MoveItErrorCodes};
+use r2r::moveit_msgs::srv::GetMotionPlan;
+use r2r::trajectory_msgs::msg::{JointTrajectory, JointTrajectoryPoint};
+use tokio::sync::watch;
+
+use super::state::ArmState;
+use crate::formats::requested_planner;
+use crate::replan::ArmMover;
+use crate::ros::fault::{Fault, code, survive};
+use crate::ros::handle::{Handle, header};
+use crate::ros::incoming;
+use crate::ros::inputs::{Inputs, Sensed};
+use crate::ros::parameters::Tuning;
+use crate::ros::task::{self, Task};
+use crate::trajectory::Knot;
+use crate::world::MotionRequest;
+
+#[derive(Clone)]
+pub struct Planning {
+    pub handle: Handle,
+    pub tuning: Tuning,
+    pub start_tolerance: f64,
+}
+
+impl Planning {
+    /// The task from the newest state, overlaid with the request's start state.
+    pub fn resolve(
+        &self,
+        request: &MotionRequest,
+        inputs: &Inputs<ArmState>,
+        warnings: &mut Vec<String>,
+    ) -> Result<Task<ArmMover>, Fault> {
+        let (mut state, mut scene) = (inputs.state.clone(), inputs.scene.clone());
+        request.start_positions(state.robot(), &state.positions).map_err(Fault::of_state)?;
+        state.overlay(&request.start.names, &request.start.positions)?;
+        scene.place_base(&request.start, state.frames(), warnings).map_err(Fault::of_state)?;
+        let task = request.resolve(state.robot(), &state.positions, self.start_tolerance, warnings)?;
+
+        let (planned, others): (Vec<_>, Vec<_>) =
+            state.unknown_joints().into_iter().partition(|joint| task.joints.contains(joint));
+        if !planned.is_empty() {
+            let names = state.robot().joint_names(&planned);
+            return Err(Fault::stale_state(format!("no state of {names:?} has arrived on joint_states")));
+        }
+        if !others.is_empty() {
+            let names = state.robot().joint_names(&others);
+            warnings.push(format!("no state of {names:?} has arrived, so default positions are assumed"));
+        }
+        let planner = requested_planner(&request.planner_id, warnings);
+        Ok(Task { mover: ArmMover::new(state.model, task), scene, planner, time: request.planning_time() })
+    }
+
+    pub fn answer(
+        &self,
+        call: ServiceRequest<GetMotionPlan::Service>,
+        inputs: &watch::Receiver<Inputs<ArmState>>,
+        cancel: &Arc<AtomicBool>,
+    ) {
+        let (began, asked, mut warnings) = (Instant::now(), &call.message.motion_plan_request, Vec::new());
+        let request = incoming::request(asked);
+        let planned = survive(|| {
+            task::plan(inputs, &self.tuning, cancel, |inputs| self.resolve(&request, inputs, &mut warnings))
+        });
+        let mut response = MotionPlanResponse { group_name: request.group.clone(), ..Default::default() };
+        let (code, message) = match planned {
+            Ok((live, _)) => {
+                let (robot, start) = (&live.mover.model.robot, &mut response.trajectory_start);
+                let joints: Vec<_> = (0..robot.joints.len()).filter(|&at| robot.joints[at].is_independent()).collect();
+                start.joint_state.name = robot.joint_names(&joints);
+                start.joint_state.position = joints.iter().map(|&joint| live.mover.task.positions[joint]).collect();
+                start.multi_dof_joint_state = asked.start_state.multi_dof_joint_state.clone();
+                response.trajectory.joint_trajectory = trajectory(&live.mover, &live.motion.knots, Duration::ZERO);
+                self.add_doubts(&request, &live.mover, &inputs.borrow().clone(), &mut warnings);
+                (code::SUCCESS, task::remarks(warnings))
+            }
+            Err(fault) => (fault.code, fault.message),
+        };
+        self.handle.log_reply("plan_kinematic_path", code, &message);
+        (response.error_code, response.planning_time) = (error_code(code, &message), began.elapsed().as_secs_f64());
+        self.handle.log_failure("reply", call.respond(GetMotionPlan::Response { motion_plan_response: response }));
+    }
+
+    /// A plan moves nothing, so what would stop a goal from being followed is only a warning here.
+    fn add_doubts(&self, request: &MotionRequest, mover: &ArmMover, inputs: &Inputs<ArmState>, to: &mut Vec<String>) {
+        let mut measured = mover.task.joints.clone();
+        measured.retain(|&joint| !request.start.names.contains(&mover.model.robot.joints[joint].name));
+        let fresh = inputs.state.check_fresh(&measured, self.handle.now().as_secs_f64(), self.tuning.state_timeout);
+        to.extend(fresh.err().iter().chain(inputs.refusals.after(0)).map(|fault| fault.message.clone()));
+    }
+}
+
+/// Humble's type has `val` alone. Going by the names of the fields serves every distribution.
+fn error_code(val: i32, message: &str) -> MoveItErrorCodes {
+    let fields = serde_json::json!({ "val": val, "message": message, "source": "umbra" });
+    let mut codes: MoveItErrorCodes = serde_json::from_value(fields).unwrap_or_default();
+    codes.val = val;
+    codes
+}
+
+/// A knot's time is a whole number of nanoseconds, which this recovers exactly.
+pub fn knot_time(knot: &Knot) -> Duration {
+    Duration::from_nanos((knot.time * 1e9).round() as u64)
+}
+
+/// Positions and velocities alone, so that the controller draws the cubic spline that was proven. `stamp` is the
+/// time of the first knot, or zero for "on receipt".
+pub fn trajectory(mover: &ArmMover, knots: &[Knot], stamp: Duration) -> JointTrajectory {
+    let point = |knot: &Knot| {
+        let time = knot_time(knot) - knot_time(&knots[0]);
+        JointTrajectoryPoint {
+            positions: knot.position.to_vec(),
+            velocities: knot.velocity.to_vec(),
+            time_from_start: DurationMessage { sec: time.as_secs() as i32, nanosec: time.subsec_nanos() },
+            ..Default::default()
+        }
+    };
+    let robot = &mover.model.robot;
+    JointTrajectory {
+        header: header(stamp, &robot.links[0].name),
+        joint_names: robot.joint_names(&mover.task.joints),
+        points: knots.iter().map(point).collect(),
+    }
+}

@@ -1,0 +1,94 @@
+//! An arm's joint positions, gathered from `joint_states`.
+
+use std::sync::Arc;
+
+use r2r::sensor_msgs::msg::JointState;
+
+use crate::collision::arm::ArmModel;
+use crate::failure::{Failure, Reason, Result};
+use crate::robot::Robot;
+use crate::ros::fault::Fault;
+use crate::ros::inputs::{Sensed, check_fresh, measured_at};
+use crate::world::{Frames, StateUpdate};
+
+/// The lists have an entry for each of the robot's joints.
+#[derive(Clone)]
+pub struct ArmState {
+    pub model: Arc<ArmModel>,
+    pub positions: Vec<f64>,
+    /// When each was last measured, in ROS seconds.
+    pub stamps: Vec<Option<f64>>,
+    /// Whether each was ever measured or stated. Otherwise its position is only a default.
+    known: Vec<bool>,
+}
+
+impl ArmState {
+    pub fn new(model: Arc<ArmModel>) -> Self {
+        let known = model.robot.joints.iter().map(|joint| !joint.is_independent()).collect();
+        Self { positions: model.robot.default_positions(), stamps: vec![None; model.robot.joints.len()], known, model }
+    }
+
+    pub fn robot(&self) -> &Robot {
+        &self.model.robot
+    }
+
+    /// Takes in the named positions, and returns their joints. Simulators add names of their own, which are skipped.
+    pub fn overlay(&mut self, names: &[String], positions: &[f64]) -> Result<Vec<usize>> {
+        self.model.robot.overlay(&mut self.positions, names, positions)?;
+        let joints: Vec<_> = names.iter().filter_map(|name| self.robot().joint_index(name)).collect();
+        joints.iter().for_each(|&joint| self.known[joint] = true);
+        Ok(joints)
+    }
+
+    pub fn unknown_joints(&self) -> Vec<usize> {
+        (0..self.known.len()).filter(|&joint| !self.known[joint]).collect()
+    }
+
+    pub fn check_fresh(&self, joints: &[usize], now: f64, timeout: f64) -> Result<(), Fault> {
+        joints.iter().try_for_each(|&joint| {
+            let what = format!("state of joint {:?} on joint_states", self.robot().joints[joint].name);
+            check_fresh(&what, self.stamps[joint], now, timeout)
+        })
+    }
+}
+
+impl Sensed for ArmState {
+    type Message = JointState;
+
+    fn update(&mut self, message: &JointState, now: f64) -> Result<()> {
+        // A message may report velocities or efforts alone.
+        if !message.position.is_empty() {
+            for joint in self.overlay(&message.name, &message.position)? {
+                self.stamps[joint] = Some(measured_at(&message.header.stamp, now));
+            }
+        }
+        Ok(())
+    }
+
+    fn frames(&self) -> Frames<'_> {
+        Frames::Robot { robot: self.robot(), positions: &self.positions }
+    }
+
+    /// A malformed state is left for the scene to refuse.
+    fn assume(&mut self, stated: &StateUpdate) {
+        let is_unmeasured = |name: &str| self.robot().joint_index(name).is_some_and(|at| self.stamps[at].is_none());
+        let pairs = stated.names.iter().cloned().zip(stated.positions.iter().copied());
+        let (names, positions): (Vec<_>, Vec<_>) = pairs.filter(|(name, _)| is_unmeasured(name)).unzip();
+        _ = self.overlay(&names, &positions);
+    }
+
+    fn check_frame(&self, name: &str) -> Result<()> {
+        let robot = self.robot();
+        let mut link = robot.link_index(name.trim_start_matches('/')).unwrap_or(0);
+        while let Some(index) = link.checked_sub(1) {
+            let leader = robot.joints[index].mimic.map_or(index, |mimic| mimic.leader);
+            if !self.known[leader] {
+                let joint = &robot.joints[leader].name;
+                let message = format!("frame {name:?} moves with joint {joint:?}, whose position has not arrived");
+                return Err(Failure::new(Reason::UnknownFrame, message));
+            }
+            link = robot.joints[index].parent;
+        }
+        Ok(())
+    }
+}

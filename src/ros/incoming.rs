@@ -1,0 +1,145 @@
+//! Copies ROS messages into the core's unchecked updates. The rules stand where those are applied.
+
+use r2r::geometry_msgs::msg::{Pose, Quaternion, Transform};
+use r2r::moveit_msgs::msg::{CollisionObject, Constraints, MotionPlanRequest, PlanningScene, RobotState};
+use r2r::nav_msgs::msg::OccupancyGrid;
+use r2r::shape_msgs::msg::Mesh;
+
+use crate::failure::{Failure, Result};
+use crate::world::{
+    FrameUpdate, Goal, Grid, JointConstraint, Matrix, MeshUpdate, MotionRequest, ObjectUpdate, Operation, Primitive,
+    RawPose, SceneUpdate, StateUpdate,
+};
+
+fn quaternion(q: &Quaternion) -> [f64; 4] {
+    [q.x, q.y, q.z, q.w]
+}
+
+pub fn pose(Pose { position: p, orientation }: &Pose) -> RawPose {
+    RawPose { position: [p.x, p.y, p.z], orientation: quaternion(orientation) }
+}
+
+fn transform(Transform { translation: t, rotation }: &Transform) -> RawPose {
+    RawPose { position: [t.x, t.y, t.z], orientation: quaternion(rotation) }
+}
+
+fn poses(poses: &[Pose]) -> Vec<RawPose> {
+    poses.iter().map(pose).collect()
+}
+
+/// x, y and yaw: a pose as seen from above.
+pub fn planar(pose: parry3d_f64::math::Pose) -> [f64; 3] {
+    let forward = pose.rotation * parry3d_f64::math::Vector::X;
+    [pose.translation.x, pose.translation.y, forward.y.atan2(forward.x)]
+}
+
+/// r2r holds a message's fixed-size arrays in vectors, which always have that size.
+fn array<T: Copy, const N: usize>(values: &[T]) -> [T; N] {
+    std::array::from_fn(|index| values[index])
+}
+
+fn mesh(mesh: &Mesh) -> MeshUpdate {
+    MeshUpdate {
+        vertices: mesh.vertices.iter().map(|v| [v.x, v.y, v.z]).collect(),
+        triangles: mesh.triangles.iter().map(|triangle| array(&triangle.vertex_indices)).collect(),
+    }
+}
+
+pub fn object(object: &CollisionObject) -> Result<ObjectUpdate> {
+    let primitives = object.primitives.iter().map(|p| Primitive { kind: p.type_, dimensions: p.dimensions.clone() });
+    Ok(ObjectUpdate {
+        id: object.id.clone(),
+        operation: Operation::from_code(object.operation).map_err(|e| e.within(format!("object {:?}", object.id)))?,
+        frame: Some(object.header.frame_id.clone()),
+        pose: pose(&object.pose),
+        primitives: primitives.collect(),
+        primitive_poses: poses(&object.primitive_poses),
+        meshes: object.meshes.iter().map(mesh).collect(),
+        mesh_poses: poses(&object.mesh_poses),
+        planes: object.planes.iter().map(|plane| array(&plane.coef)).collect(),
+        plane_poses: poses(&object.plane_poses),
+        subframe_names: object.subframe_names.clone(),
+        subframe_poses: poses(&object.subframe_poses),
+    })
+}
+
+pub fn is_removal(object: &CollisionObject) -> bool {
+    Operation::from_code(object.operation) == Ok(Operation::Remove)
+}
+
+fn state(state: &RobotState) -> StateUpdate {
+    let attached = state.attached_collision_objects.iter().map(|attached| &attached.object);
+    StateUpdate {
+        names: state.joint_state.name.clone(),
+        positions: state.joint_state.position.clone(),
+        multi_dof_names: state.multi_dof_joint_state.joint_names.clone(),
+        multi_dof_transforms: state.multi_dof_joint_state.transforms.iter().map(transform).collect(),
+        attached: attached.filter(|object| !is_removal(object)).map(|object| object.id.clone()).collect(),
+    }
+}
+
+pub fn scene(scene: &PlanningScene) -> Result<SceneUpdate> {
+    let matrix = scene.allowed_collision_matrix.clone();
+    let rows = matrix.entry_values.into_iter().map(|row| row.enabled).collect();
+    let frames = scene.fixed_frame_transforms.iter().map(|frame| FrameUpdate {
+        name: frame.header.frame_id.clone(),
+        parent: frame.child_frame_id.clone(),
+        pose: transform(&frame.transform),
+    });
+    Ok(SceneUpdate {
+        is_diff: scene.is_diff,
+        state: state(&scene.robot_state),
+        frames: frames.collect(),
+        objects: scene.world.collision_objects.iter().map(object).collect::<Result<_>>()?,
+        matrix: Matrix::new(matrix.entry_names, rows, matrix.default_entry_names, matrix.default_entry_values)?,
+        has_octomap: !scene.world.octomap.octomap.data.is_empty(),
+        link_padding: scene.link_padding.iter().map(|link| (link.link_name.clone(), link.padding)).collect(),
+        link_scale: scene.link_scale.iter().map(|link| (link.link_name.clone(), link.scale)).collect(),
+    })
+}
+
+fn goal(constraints: &Constraints) -> Goal {
+    let joints = constraints.joint_constraints.iter().map(|joint| JointConstraint {
+        joint: joint.joint_name.clone(),
+        position: joint.position,
+        tolerance_above: joint.tolerance_above,
+        tolerance_below: joint.tolerance_below,
+    });
+    Goal {
+        joints: joints.collect(),
+        has_pose: !constraints.position_constraints.is_empty() || !constraints.orientation_constraints.is_empty(),
+        has_visibility: !constraints.visibility_constraints.is_empty(),
+    }
+}
+
+pub fn request(request: &MotionPlanRequest) -> MotionRequest {
+    let path = goal(&request.path_constraints);
+    MotionRequest {
+        group: request.group_name.clone(),
+        start: state(&request.start_state),
+        goals: request.goal_constraints.iter().map(goal).collect(),
+        has_path_constraints: !path.joints.is_empty() || path.has_pose || path.has_visibility,
+        has_trajectory_constraints: !request.trajectory_constraints.constraints.is_empty(),
+        cartesian_speed: request.max_cartesian_speed,
+        velocity_scale: request.max_velocity_scaling_factor,
+        acceleration_scale: request.max_acceleration_scaling_factor,
+        planner_id: request.planner_id.clone(),
+        allowed_planning_time: request.allowed_planning_time,
+    }
+}
+
+/// `frame` is the pose of the map's frame in the planning frame.
+pub fn grid(map: OccupancyGrid, frame: parry3d_f64::math::Pose) -> Result<Grid> {
+    // Many publishers leave the origin's quaternion at zero, which is no cause for a warning with every map.
+    let origin = frame * pose(&map.info.origin).to_pose("the map", &mut Vec::new())?;
+    if (origin.rotation * parry3d_f64::math::Vector::Z).z < 1.0 - 1e-6 {
+        return Err(Failure::bad_input("its origin is tilted, and only level maps are supported"));
+    }
+    Ok(Grid {
+        width: map.info.width as usize,
+        height: map.info.height as usize,
+        resolution: map.info.resolution.into(),
+        origin: planar(origin),
+        cells: map.data,
+    })
+}

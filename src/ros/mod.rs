@@ -1,0 +1,81 @@
+//! The ROS 2 node. It converts messages and schedules work; all planning is the core's.
+//!
+//! One thread spins r2r and folds every message into a snapshot of the inputs (`server`). A second follows the
+//! live goal (`pilot`), through a driver for the kind of robot (`arm`, `vehicle`). Requests that only plan run
+//! on a small pool, so they delay neither.
+
+mod arm;
+mod fault;
+mod handle;
+mod incoming;
+mod inputs;
+mod markers;
+mod parameters;
+mod pilot;
+mod reporter;
+mod server;
+mod task;
+mod vehicle;
+
+use std::pin::pin;
+
+use tokio::signal::unix::{SignalKind, signal};
+
+use crate::failure::{Failure, Result};
+use parameters::RobotParameters;
+
+/// How many requests to plan are worked on at once. Further ones queue.
+const PLANNING_THREADS: usize = 2;
+
+fn system_failure(error: std::io::Error) -> Failure {
+    Failure::bad_input(format!("the node cannot start: {error}"))
+}
+
+/// Runs until a signal ends it. r2r reads `--ros-args` from the process's arguments itself.
+pub fn run() -> Result<()> {
+    let mut builder = tokio::runtime::Builder::new_current_thread();
+    builder.max_blocking_threads(PLANNING_THREADS).enable_all().build().map_err(system_failure)?.block_on(serve())
+}
+
+async fn serve() -> Result<()> {
+    let mut stop = pin!(stop_signal()?);
+    let mut node = r2r::Node::create(context()?, "umbra", "")?;
+    let mut warnings = Vec::new();
+    let (robot, tuning) = parameters::read(&node, &mut warnings)?;
+    handle::Handle::new(&node).warn(&warnings);
+    tokio::spawn(parameters::serve(&mut node)?);
+    match robot {
+        RobotParameters::Vehicle(parameters) => vehicle::server(node, parameters, tuning)?.run(stop).await,
+        RobotParameters::Arm(mut parameters) => {
+            tokio::select! {
+                () = &mut stop => return Ok(()),
+                found = arm::await_descriptions(&mut node, &mut parameters) => found?,
+            }
+            arm::server(node, parameters, tuning)?.run(stop).await
+        }
+    }
+}
+
+/// r2r panics on arguments that rcl refuses, such as a missing parameter file.
+fn context() -> Result<r2r::Context> {
+    let hook = std::panic::take_hook();
+    std::panic::set_hook(Box::new(|_| {}));
+    let context = std::panic::catch_unwind(r2r::Context::create);
+    std::panic::set_hook(hook);
+    let refused = |panic| Failure::bad_input(format!("ROS cannot start: {:?}", fault::panic_text(&panic)));
+    Ok(context.map_err(refused)??)
+}
+
+fn stop_signal() -> Result<impl Future<Output = ()>> {
+    let listen = |kind| signal(kind).map_err(system_failure);
+    let mut interrupt = listen(SignalKind::interrupt())?;
+    let mut terminate = listen(SignalKind::terminate())?;
+    let mut hangup = listen(SignalKind::hangup())?;
+    Ok(async move {
+        tokio::select! {
+            _ = interrupt.recv() => {}
+            _ = terminate.recv() => {}
+            _ = hangup.recv() => {}
+        }
+    })
+}

@@ -1,0 +1,276 @@
+//! The thread that spins r2r: it takes in every message and hands requests on. It never plans.
+
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Arc, mpsc};
+use std::thread::JoinHandle;
+use std::time::{Duration, Instant};
+
+use futures::stream::{LocalBoxStream, SelectAll};
+use futures::{FutureExt, Stream, StreamExt};
+use r2r::moveit_msgs::msg::{CollisionObject, PlanningScene};
+use r2r::nav_msgs::msg::OccupancyGrid;
+use r2r::std_srvs::srv::Trigger;
+use r2r::visualization_msgs::msg::MarkerArray;
+use r2r::{Node, Publisher, QosProfile, ServiceRequest, WrappedServiceTypeSupport};
+use tokio::sync::watch;
+
+use super::fault::code;
+use super::handle::{Handle, LATCHED, header};
+use super::inputs::{Inputs, Sensed};
+use super::markers::{self, Sketch};
+use super::parameters::Tuning;
+use super::pilot::{Command, Driver, Pilot, Reply};
+use super::reporter::Reporter;
+use crate::failure::{Failure, Result};
+
+/// The longest wait for a message, and so the longest that a signal or a redraw is put off.
+pub const SPIN_PERIOD: Duration = Duration::from_millis(50);
+
+/// A steady stream of messages delays what came with it by no more than this.
+const LONGEST_DRAIN: Duration = Duration::from_millis(10);
+
+/// Requests wait this long at most for obstacles that are still pouring in, which were probably sent first.
+const LONGEST_BACKLOG: Duration = Duration::from_millis(500);
+
+const REDRAW_PERIOD: Duration = Duration::from_millis(200);
+
+/// How long the last braking motion gets to leave the process.
+const FAREWELL: Duration = Duration::from_millis(200);
+
+pub const REQUESTS: QosProfile = QosProfile::services_default().keep_all();
+
+/// States are taken from reliable and best-effort publishers alike. Several may each report some of the joints.
+pub const STATES: QosProfile = QosProfile::sensor_data().keep_last(20);
+
+/// Work for a thread of the pool, given the inputs and a flag that is set at shutdown.
+pub type Job<S> = Box<dyn FnOnce(&watch::Receiver<Inputs<S>>, &Arc<AtomicBool>) + Send>;
+
+pub enum News<S: Sensed> {
+    Object(Box<CollisionObject>),
+    Scene(Box<PlanningScene>),
+    Map(OccupancyGrid),
+    State(S::Message),
+}
+
+pub enum Request<S, Goal> {
+    Follow(Goal, Reply),
+    Cancel(ServiceRequest<Trigger::Service>),
+    Plan(Job<S>),
+}
+
+/// Every subscription and service of a node, as two streams.
+pub struct Sources<S: Sensed, Goal> {
+    news: SelectAll<LocalBoxStream<'static, News<S>>>,
+    requests: SelectAll<LocalBoxStream<'static, Request<S, Goal>>>,
+}
+
+impl<S: Sensed, Goal: 'static> Sources<S, Goal> {
+    /// Those that every robot has.
+    pub fn new(node: &mut Node) -> Result<Self> {
+        let mut sources = Self { news: SelectAll::new(), requests: SelectAll::new() };
+        let lossless = QosProfile::default().keep_all();
+        sources.add_news(
+            node.subscribe("collision_object", lossless.clone())?.map(|object| News::Object(Box::new(object))),
+        );
+        sources.add_news(node.subscribe("planning_scene", lossless)?.map(|scene| News::Scene(Box::new(scene))));
+        sources.add_requests(node.create_service("~/cancel_goal", REQUESTS)?.map(Request::Cancel));
+        Ok(sources)
+    }
+
+    pub fn add_news(&mut self, news: impl Stream<Item = News<S>> + 'static) {
+        self.news.push(news.boxed_local());
+    }
+
+    pub fn add_requests(&mut self, requests: impl Stream<Item = Request<S, Goal>> + 'static) {
+        self.requests.push(requests.boxed_local());
+    }
+
+    /// `goal` reads a request. `response` makes the reply from a code, a message and the goal's id.
+    pub fn serve_goals<T: WrappedServiceTypeSupport + 'static>(
+        &mut self,
+        node: &mut Node,
+        goal: fn(&T::Request) -> Goal,
+        response: fn(i32, String, u32) -> T::Response,
+    ) -> Result<()> {
+        let handle = Handle::new(node);
+        self.add_requests(node.create_service::<T>("~/follow_goal", REQUESTS)?.map(move |request| {
+            let (goal, handle) = (goal(&request.message), handle.clone());
+            let reply: Reply = Box::new(move |outcome| {
+                let (code, message, id) = match outcome {
+                    Ok((id, remarks)) => (code::SUCCESS, remarks, id),
+                    Err(fault) => (fault.code, fault.message, 0),
+                };
+                handle.log_reply("follow_goal", code, &message);
+                handle.log_failure("reply", request.respond(response(code, message, id)));
+            });
+            Request::Follow(goal, reply)
+        }));
+        Ok(())
+    }
+}
+
+pub struct Server<S: Sensed, Goal> {
+    node: Node,
+    handle: Handle,
+    sources: Sources<S, Goal>,
+    inputs: Inputs<S>,
+    snapshots: watch::Sender<Inputs<S>>,
+    /// Requests that wait for the news to be drained, each with the time of its arrival.
+    backlog: Vec<(Instant, Request<S, Goal>)>,
+    last_state_error: Option<Failure>,
+    pilot: JoinHandle<()>,
+    commands: Option<mpsc::Sender<Command<Goal>>>,
+    /// Shared by all goals since the last cancel.
+    cancel: Arc<AtomicBool>,
+    shutdown: Arc<AtomicBool>,
+    markers: Publisher<MarkerArray>,
+    sketches: watch::Receiver<Sketch>,
+    drawn_at: Instant,
+}
+
+impl<S: Sensed, Goal: Send + 'static> Server<S, Goal> {
+    pub fn new<D>(mut node: Node, sources: Sources<S, Goal>, state: S, driver: D, tuning: Tuning) -> Result<Self>
+    where
+        D: Driver<State = S, Goal = Goal> + Send + 'static,
+    {
+        let inputs = Inputs::new(state);
+        let (snapshots, newest) = watch::channel(inputs.clone());
+        let (sketcher, sketches) = watch::channel(Sketch::default());
+        let markers = node.create_publisher("~/markers", LATCHED)?;
+        let reporter = Reporter::new(&mut node, sketcher)?;
+        let (commands, orders) = mpsc::channel();
+        let pilot = std::thread::spawn(move || {
+            Pilot::new(driver, newest, tuning, |goal_id, report| reporter.report(goal_id, report)).run(&orders);
+        });
+        Ok(Self {
+            handle: Handle::new(&node),
+            node,
+            sources,
+            inputs,
+            snapshots,
+            backlog: Vec::new(),
+            last_state_error: None,
+            pilot,
+            commands: Some(commands),
+            cancel: Arc::default(),
+            shutdown: Arc::default(),
+            markers,
+            sketches,
+            drawn_at: Instant::now(),
+        })
+    }
+
+    /// Serves until `stop` completes, and brakes the robot before it returns.
+    pub async fn run(mut self, stop: impl Future<Output = ()>) -> Result<()> {
+        tokio::select! {
+            () = stop => {}
+            () = self.spin_while_piloted() => return Err(Failure::bad_input("the planning thread has died")),
+        }
+        self.commands = None;
+        [&self.cancel, &self.shutdown].iter().for_each(|flag| flag.store(true, Ordering::Relaxed));
+        self.pilot.thread().unpark();
+        self.spin_while_piloted().await;
+        std::thread::sleep(FAREWELL);
+        Ok(())
+    }
+
+    async fn spin_while_piloted(&mut self) {
+        while !self.pilot.is_finished() {
+            let is_drained = self.drain();
+            if is_drained || self.backlog.first().is_some_and(|(since, _)| since.elapsed() > LONGEST_BACKLOG) {
+                std::mem::take(&mut self.backlog).into_iter().for_each(|(_, request)| self.hand_on(request));
+            }
+            self.redraw();
+            tokio::task::yield_now().await;
+        }
+    }
+
+    /// Takes in what has arrived, and returns whether no change of the scene is left waiting.
+    ///
+    /// r2r drops a message when its ten-slot channel is full. A spin moves at most one message into each channel,
+    /// so emptying them after every spin loses nothing: a burst waits in the middleware's own queue.
+    fn drain(&mut self) -> bool {
+        self.node.spin_once(if self.backlog.is_empty() { SPIN_PERIOD } else { Duration::ZERO });
+        let (began, mut is_changed) = (Instant::now(), false);
+        let is_drained = loop {
+            let (mut has_news, mut has_change) = (false, false);
+            while let Some(news) = self.sources.news.next().now_or_never().flatten() {
+                (has_news, has_change) = (true, has_change || !matches!(news, News::State(_)));
+                self.take(news);
+            }
+            while let Some(request) = self.sources.requests.next().now_or_never().flatten() {
+                self.backlog.push((Instant::now(), request));
+            }
+            is_changed |= has_change;
+            // Nothing that is still to come could be a reason to put off a stop.
+            let is_urgent = self.backlog.iter().any(|(_, request)| matches!(request, Request::Cancel(_)));
+            if is_urgent || !has_news || began.elapsed() > LONGEST_DRAIN {
+                break is_urgent || !has_change;
+            }
+            self.node.spin_once(Duration::ZERO);
+        };
+        self.snapshots.send_replace(self.inputs.clone());
+        if is_changed {
+            self.pilot.thread().unpark();
+            self.sketches.mark_changed();
+        }
+        is_drained
+    }
+
+    fn take(&mut self, news: News<S>) {
+        let mut warnings = Vec::new();
+        let outcome = match news {
+            News::Object(object) => self.inputs.take_object(&object, &mut warnings),
+            News::Scene(scene) => self.inputs.take_scene(*scene, &mut warnings),
+            News::Map(map) => self.inputs.take_map(map),
+            News::State(state) => return self.take_state(&state),
+        };
+        self.handle.warn(&warnings);
+        if let Err(fault) = outcome {
+            self.handle.error(&fault.message);
+        }
+    }
+
+    /// States come by the hundred, so the same complaint is made once.
+    fn take_state(&mut self, state: &S::Message) {
+        if let Err(failure) = self.inputs.state.update(state, self.handle.now().as_secs_f64())
+            && self.last_state_error.replace(failure.clone()).as_ref() != Some(&failure)
+        {
+            self.handle.error(&format!("a state of the robot was refused: {failure}"));
+        }
+    }
+
+    fn hand_on(&mut self, request: Request<S, Goal>) {
+        match request {
+            Request::Follow(goal, reply) => self.command(Command::Follow { goal, cancel: self.cancel.clone(), reply }),
+            Request::Cancel(request) => {
+                let handle = self.handle.clone();
+                self.command(Command::Cancel(Box::new(move |had_goal| {
+                    let message = if had_goal { "the robot brakes" } else { "no goal was being followed" }.into();
+                    handle.log_failure("reply", request.respond(Trigger::Response { success: true, message }));
+                })));
+                std::mem::take(&mut self.cancel).store(true, Ordering::Relaxed);
+            }
+            Request::Plan(job) => {
+                let (inputs, shutdown) = (self.snapshots.subscribe(), self.shutdown.clone());
+                tokio::task::spawn_blocking(move || job(&inputs, &shutdown));
+            }
+        }
+    }
+
+    fn command(&self, command: Command<Goal>) {
+        if self.commands.as_ref().is_some_and(|commands| commands.send(command).is_ok()) {
+            self.pilot.thread().unpark();
+        }
+    }
+
+    fn redraw(&mut self) {
+        if self.drawn_at.elapsed() >= REDRAW_PERIOD && self.sketches.has_changed().unwrap_or(false) {
+            // With no stamp RViz draws in the newest transform, however long the message has been latched.
+            let header = header(Duration::ZERO, self.inputs.state.frames().planning_frame());
+            let sketch = self.sketches.borrow_and_update().clone();
+            self.handle.publish(&self.markers, &markers::draw(&self.inputs.scene, &sketch, &header));
+            self.drawn_at = Instant::now();
+        }
+    }
+}
