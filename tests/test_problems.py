@@ -115,7 +115,9 @@ def test_a_ball_on_the_hands_way_is_passed_without_a_halt(panda, plans, family, 
         so_far = np.linspace(0, at, 50)
         assert np.abs(panda.positions(new, so_far) - panda.positions(old, so_far)).max() < 1e-5, name
         speeds = np.linalg.norm(new["trajectory"]["velocities"], axis=1)[1:-1]
-        tried.append((name, replan["outcome"], 0 < replan["vertices_kept"] < replan["vertices_before"], speeds.min() > 0))
+        tried.append(
+            (name, replan["outcome"], 0 < replan["vertices_kept"] < replan["vertices_before"], speeds.min() > 0)
+        )
         print(name, replan, f"slowest {speeds.min():.3f} rad/s, {duration(old):.2f} s became {duration(new):.2f} s")
         if len(tried) == PER_FAMILY:
             break

@@ -1,0 +1,103 @@
+"""Exact distances for judging executed motion. Nothing here is shared with the planner."""
+
+import math
+import xml.etree.ElementTree as ET
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from .arm import Array
+
+
+@dataclass
+class Ball:
+    name: str
+    centre: Array
+    radius: float
+    since: float = -math.inf
+
+
+@dataclass
+class Block:
+    """Occupied map cells between two corners."""
+
+    name: str
+    low: Array
+    high: Array
+    since: float = -math.inf
+
+
+def beyond(excess: Array) -> Array:
+    """The distance to a solid, given by how much a point passes each of its half sizes. Negative inside."""
+    distance: Array = np.linalg.norm(np.maximum(excess, 0), axis=-1) + np.minimum(excess.max(axis=-1), 0)
+    return distance
+
+
+def disc_clearances(centres: Array, radius: float, obstacle: Ball | Block) -> Array:
+    """From a disc on the floor, at each of its centres, to an obstacle seen from above."""
+    if isinstance(obstacle, Block):
+        return beyond(np.maximum(obstacle.low - centres, centres - obstacle.high)) - radius
+    distances: Array = np.linalg.norm(centres - obstacle.centre[:2], axis=-1)
+    return distances - obstacle.radius - radius
+
+
+def numbers(element: ET.Element | None, attribute: str, default: str = "0 0 0") -> Array:
+    return np.array((default if element is None else element.get(attribute, default)).split(), float)
+
+
+def rotations(axis: Array, angles: Array) -> Array:
+    """One homogeneous transform for each angle, by Rodrigues' formula."""
+    cross = np.zeros((4, 4))
+    cross[:3, :3] = np.cross(np.eye(3), axis)
+    angles = angles[..., None, None]
+    transforms: Array = np.eye(4) + np.sin(angles) * cross + (1 - np.cos(angles)) * (cross @ cross)
+    return transforms
+
+
+def origin(element: ET.Element) -> Array:
+    tag = element.find("origin")
+    roll, pitch, yaw = (rotations(axis, angle) for axis, angle in zip(np.eye(3), numbers(tag, "rpy"), strict=True))
+    transform: Array = yaw @ pitch @ roll
+    transform[:3, 3] = numbers(tag, "xyz")
+    return transform
+
+
+def primitive_distances(shape: ET.Element, points: Array) -> Array:
+    if shape.tag == "box":
+        return beyond(np.abs(points) - numbers(shape, "size") / 2)
+    if shape.tag == "cylinder":
+        radial, axial = np.hypot(points[:, 0], points[:, 1]), np.abs(points[:, 2])
+        return beyond(np.column_stack([radial - numbers(shape, "radius"), axial - numbers(shape, "length") / 2]))
+    if shape.tag == "sphere":
+        return beyond(np.linalg.norm(points, axis=1, keepdims=True) - numbers(shape, "radius"))
+    raise ValueError(f"the demo cannot judge <{shape.tag}> geometry")
+
+
+class ArmBody:
+    """A URDF of primitives and of revolute or fixed joints, with parents listed before their children."""
+
+    def __init__(self, urdf: Path, joints: list[str]) -> None:
+        self._robot = ET.parse(urdf).getroot()
+        self._joints = joints
+
+    def frames(self, positions: Array) -> dict[str, Array]:
+        """Each link's transforms, one for each row of joint positions."""
+        frames: dict[str, Array] = {}
+        for joint in self._robot.findall("joint"):
+            parent, child = (joint.findall(tag)[0].attrib["link"] for tag in ("parent", "child"))
+            frames[child] = frames.setdefault(parent, np.tile(np.eye(4), (len(positions), 1, 1))) @ origin(joint)
+            if joint.attrib["type"] != "fixed":
+                angles = positions[:, self._joints.index(joint.attrib["name"])]
+                frames[child] = frames[child] @ rotations(numbers(joint.find("axis"), "xyz"), angles)
+        return frames
+
+    def clearances(self, positions: Array, ball: Ball) -> Array:
+        """From the whole arm to a ball, for each row of joint positions."""
+        frames, distances = self.frames(positions), []
+        for link in self._robot.findall("link"):
+            for collision in link.findall("collision"):
+                points = np.linalg.inv(frames[link.attrib["name"]] @ origin(collision)) @ np.append(ball.centre, 1)
+                distances.append(primitive_distances(collision.findall("geometry/*")[0], points[:, :3]))
+        nearest: Array = np.min(distances, axis=0)
+        return nearest - ball.radius

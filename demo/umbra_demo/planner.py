@@ -1,0 +1,78 @@
+"""A real `umbra node` in a process of its own, and a client's view of it."""
+
+import signal
+import subprocess
+import tempfile
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import yaml
+from moveit_msgs.msg import CollisionObject
+from std_srvs.srv import Trigger
+from umbra_planner.msg import Replan, Status
+from visualization_msgs.msg import Marker, MarkerArray
+
+from .messages import KEEP_ALL, LATCHED
+from .parameters import SHARE
+from .simulation import Simulation
+
+UMBRA = SHARE.parents[1] / "lib/umbra_planner/umbra"
+
+
+class Planner:
+    """Starts the node. `goal_type` is the service type by which its robot takes a goal."""
+
+    def __init__(self, simulation: Simulation, namespace: str, goal_type: type, parameters: Mapping[str, Any]) -> None:
+        self.statuses: list[Status] = []
+        self.replans: list[Replan] = []
+        self.markers: dict[str, list[Marker]] = {}
+        self._simulation, node, name = simulation, simulation.node, f"{namespace}/umbra"
+        self.objects = node.create_publisher(CollisionObject, f"{namespace}/collision_object", KEEP_ALL)
+        self.goals = node.create_client(goal_type, f"{name}/follow_goal")
+        self._cancels = node.create_client(Trigger, f"{name}/cancel_goal")
+        node.create_subscription(Replan, f"{name}/replans", self.replans.append, 100)
+        node.create_subscription(MarkerArray, f"{name}/markers", self._see, LATCHED)
+        node.create_subscription(Status, f"{name}/status", self.statuses.append, LATCHED)
+
+        self._folder = tempfile.TemporaryDirectory(prefix="umbra-")
+        file, self._log = Path(self._folder.name, "parameters.yaml"), Path(self._folder.name, "log")
+        values = {"use_sim_time": simulation.sim_time, **parameters}
+        file.write_text(yaml.safe_dump({"/**": {"ros__parameters": values}}))
+        arguments = ["--params-file", str(file), "--remap", f"__ns:={namespace}", "--disable-external-lib-logs"]
+        with self._log.open("w") as log:
+            self.process = subprocess.Popen([UMBRA, "node", "--ros-args", *arguments], stdout=log, stderr=log)
+
+    def wait_until_ready(self) -> None:
+        def ready() -> bool:
+            if self.process.poll() is not None:
+                raise RuntimeError(f"the node ended with status {self.process.returncode}:\n{self.log()}")
+            served = self.goals.service_is_ready() and self._cancels.service_is_ready()
+            return bool(served and self.statuses and self.objects.get_subscription_count())
+
+        self._simulation.run_until(ready, "the node to start")
+        # Discovery is finished on this side. The node's side, and a first state, take a moment more.
+        self._simulation.run_for(0.5)
+
+    def close(self) -> None:
+        self.process.send_signal(signal.SIGINT)
+        try:
+            self.process.wait(timeout=10)
+        finally:
+            self.process.kill()
+            self._folder.cleanup()
+
+    def log(self) -> str:
+        return self._log.read_text()
+
+    def cancel(self) -> Trigger.Response:
+        return self._simulation.call(self._cancels, Trigger.Request())
+
+    def is_done(self) -> bool:
+        return self.statuses[-1].state in (Status.ARRIVED, Status.CANCELLED, Status.FAILED)
+
+    def _see(self, array: MarkerArray) -> None:
+        self.markers = {}
+        for marker in array.markers:
+            if marker.action == Marker.ADD:
+                self.markers.setdefault(marker.ns, []).append(marker)

@@ -1,0 +1,102 @@
+"""A vehicle that drives forwards only, turns no tighter than it can, and steers along a Path."""
+
+import math
+
+import numpy as np
+from nav_msgs.msg import Odometry, Path
+
+from .arm import Array
+from .messages import planar, pose, to_stamp
+from .simulation import Simulation
+
+# config/vehicle.yaml plans with a wider body and wider turns, which leaves room for errors in steering.
+BODY_RADIUS = 0.3
+TIGHTEST_TURN = 0.5
+TOP_SPEED = 1.0
+ACCELERATION = 2.0
+
+CONTROL_PERIOD = 0.005
+OFFSET_GAIN, HEADING_GAIN = 36.0, 12.0  # Critically damped: an error fades within about half a metre.
+
+
+def wrap(angle: float) -> float:
+    return math.remainder(angle, math.tau)
+
+
+class Route:
+    """A Path's poses, by distance along it."""
+
+    def __init__(self, path: Path) -> None:
+        self.poses = np.array([planar(stamped.pose) for stamped in path.poses])
+        self.poses[:, 2] = np.unwrap(self.poses[:, 2])
+        self.distances = np.concatenate([[0], np.cumsum(np.hypot(*np.diff(self.poses[:, :2], axis=0).T))])
+        self.length = float(self.distances[-1])
+
+    def at(self, distance: float) -> Array:
+        return np.array([np.interp(distance, self.distances, column) for column in self.poses.T])
+
+    def nearest(self, x: float, y: float) -> float:
+        """The distance along the route of its nearest pose, looked for near the beginning since routes may loop."""
+        early = self.poses[self.distances <= math.pi * TIGHTEST_TURN]
+        return float(self.distances[np.hypot(early[:, 0] - x, early[:, 1] - y).argmin()])
+
+
+class SimulatedVehicle:
+    """Follows `path` and stops at its end, publishes `odom`, and records what it did in each control cycle."""
+
+    def __init__(self, simulation: Simulation, namespace: str, start: tuple[float, float, float]) -> None:
+        self.frame = "map"
+        self.times, self.poses, self.speeds = [simulation.now()], [start], [0.0]
+        self.routes: list[Route] = []
+        self.progress = 0.0
+        self.worst_offset = 0.0
+        self._simulation = simulation
+        self._odometry = simulation.node.create_publisher(Odometry, f"{namespace}/odom", 10)
+        simulation.node.create_subscription(Path, f"{namespace}/path", self.follow, 10)
+        simulation.on_tick.append(self.report)
+
+    def is_moving(self) -> bool:
+        return self.speeds[-1] > 0
+
+    def follow(self, path: Path) -> None:
+        self._catch_up()
+        self.routes.append(Route(path))
+        self.progress = self.routes[-1].nearest(*self.poses[-1][:2])
+
+    def report(self) -> None:
+        message = Odometry(child_frame_id="base_link")
+        message.header.frame_id, message.header.stamp = self.frame, to_stamp(self._catch_up())
+        x, y, yaw = self.poses[-1]
+        message.pose.pose = pose(x, y, yaw=yaw)
+        message.twist.twist.linear.x = self.speeds[-1]
+        self._odometry.publish(message)
+
+    def _catch_up(self) -> float:
+        now = self._simulation.now()
+        while (time := self.times[-1] + CONTROL_PERIOD) <= now:
+            wanted, curvature = self._steer(self.routes[-1]) if self.routes else (0.0, 0.0)
+            self._drive(wanted, curvature)
+            self.times.append(time)
+        return now
+
+    def _steer(self, route: Route) -> tuple[float, float]:
+        """The speed and the curvature that would hold the vehicle on its route."""
+        x, y, yaw = self.poses[-1]
+        route_x, route_y, heading = route.at(self.progress)
+        ahead = (x - route_x) * math.cos(heading) + (y - route_y) * math.sin(heading)
+        left = (y - route_y) * math.cos(heading) - (x - route_x) * math.sin(heading)
+        self.progress = min(max(self.progress + ahead, 0.0), route.length)
+        self.worst_offset = max(self.worst_offset, abs(left))
+        bend = (route.at(self.progress + 0.01)[2] - heading) / 0.01
+        remaining = max(route.length - self.progress - 0.005, 0.0)
+        speed = min(TOP_SPEED, math.sqrt(2 * 0.9 * ACCELERATION * remaining))
+        return speed, float(bend - OFFSET_GAIN * left - HEADING_GAIN * wrap(yaw - heading))
+
+    def _drive(self, wanted_speed: float, wanted_curvature: float) -> None:
+        x, y, yaw = self.poses[-1]
+        change = ACCELERATION * CONTROL_PERIOD
+        speed = min(max(wanted_speed, self.speeds[-1] - change), self.speeds[-1] + change)
+        step = speed * CONTROL_PERIOD
+        turn = step * min(max(wanted_curvature, -1 / TIGHTEST_TURN), 1 / TIGHTEST_TURN)
+        self.poses.append((x + step * math.cos(yaw + turn / 2), y + step * math.sin(yaw + turn / 2), yaw + turn))
+        self.speeds.append(speed)

@@ -1,0 +1,205 @@
+"""`plan_kinematic_path`, the scene topics and the parameters, as a MoveIt client meets them."""
+
+import math
+import re
+import subprocess
+from pathlib import Path
+
+import numpy as np
+import pytest
+from moveit_msgs.msg import AllowedCollisionEntry, CollisionObject, PlanningScene, PositionConstraint
+from moveit_msgs.msg import MoveItErrorCodes as Code
+from moveit_msgs.srv import GetMotionPlan
+from rcl_interfaces.msg import Parameter, ParameterType, ParameterValue
+from rcl_interfaces.srv import DescribeParameters, ListParameters, SetParameters
+from shape_msgs.msg import SolidPrimitive
+from std_msgs.msg import String
+from umbra_planner.msg import Replan, Status
+from umbra_planner.srv import FollowArmGoal
+
+from umbra_demo.arm import rejection
+from umbra_demo.messages import LATCHED, add_ball, joint_request, pose, to_seconds
+from umbra_demo.parameters import arm_parameters
+from umbra_demo.planner import UMBRA, Planner
+from umbra_demo.stages import ARM_GOAL, ARM_START, JOINTS
+
+
+def connect(simulation, kind, name):
+    client = simulation.node.create_client(kind, name)
+    simulation.run_until(client.service_is_ready, name)
+    return client
+
+
+def planning(simulation, namespace="/arm"):
+    client = connect(simulation, GetMotionPlan, f"{namespace}/plan_kinematic_path")
+    return lambda request: (
+        simulation.call(client, GetMotionPlan.Request(motion_plan_request=request)).motion_plan_response
+    )
+
+
+def request_from(start, goal=ARM_GOAL, **fields):
+    request = joint_request(goal, **fields)
+    request.start_state.joint_state.name = list(start)
+    request.start_state.joint_state.position = [float(value) for value in start.values()]
+    return request
+
+
+def test_it_plans_from_the_current_state_and_moves_nothing(arm):
+    response = planning(arm.simulation)(joint_request(ARM_GOAL))
+    assert (response.error_code.val, response.group_name) == (Code.SUCCESS, "arm")
+    trajectory = response.trajectory.joint_trajectory
+    assert rejection(trajectory, JOINTS, arm.simulation.now()) is None
+    assert list(trajectory.points[0].positions) == list(response.trajectory_start.joint_state.position)
+    assert list(trajectory.points[0].positions) == list(ARM_START.values())
+    assert list(trajectory.points[-1].positions) == pytest.approx(list(ARM_GOAL.values()), abs=1e-9)
+    arm.simulation.run_for(0.3)
+    assert (arm.robot.switches, len(arm.planner.statuses)) == ([], 1)
+
+
+def test_bad_input_gets_its_code_and_the_scene_stays(arm):
+    plan, buried = planning(arm.simulation), ARM_GOAL | {"joint_1": 2.8}
+    arm.drop_ball("rock", arm.body.frames(np.array([list(buried.values())]))["hand_link"][0, :3, 3])
+    arm.planner.objects.publish(add_ball("rock", "nowhere", (5, 5, 5), 0.1))
+    arm.planner.objects.publish(add_ball("rock", "world", (5, 5, math.nan), 0.1))
+    arm.simulation.run_until(lambda: arm.planner.log().count("was refused") == 2, "two complaints")
+    pose_goal = joint_request(ARM_GOAL)
+    pose_goal.goal_constraints[0].position_constraints = [PositionConstraint()]
+    for request, code, word in [
+        (joint_request(ARM_GOAL | {"elbow": 0}), Code.INVALID_GOAL_CONSTRAINTS, '"elbow"'),
+        (joint_request(ARM_GOAL | {"joint_2": math.nan}), Code.INVALID_GOAL_CONSTRAINTS, '"joint_2"'),
+        (joint_request({}), Code.INVALID_GOAL_CONSTRAINTS, "goal_constraints"),
+        (pose_goal, Code.INVALID_GOAL_CONSTRAINTS, "not supported"),
+        (joint_request(ARM_GOAL, group="leg"), Code.INVALID_GROUP_NAME, '"leg"'),
+        (request_from({"knee": 0}), Code.INVALID_ROBOT_STATE, '"knee"'),
+        (request_from({"joint_3": math.nan}), Code.INVALID_ROBOT_STATE, '"joint_3"'),
+        (request_from({"joint_2": 2.5}), Code.START_STATE_INVALID, '"joint_2"'),
+        (request_from(buried), Code.START_STATE_IN_COLLISION, '"rock"'),
+        (joint_request(buried), Code.GOAL_IN_COLLISION, '"rock"'),
+        (joint_request(ARM_GOAL), Code.SUCCESS, "was refused"),
+    ]:
+        error = plan(request).error_code
+        assert (error.val, word in error.message) == (code, True), error.message
+
+
+def test_a_long_search_delays_neither_a_burst_of_obstacles_nor_a_replan(arm):
+    # joint_1 alone cannot turn the arm past a post, and the search cannot know that there is no way.
+    arm.drop_ball("post", arm.body.frames(np.array([[2.3, *list(ARM_START.values())[1:]]]))["hand_link"][0, :3, 3])
+    assert arm.send_goal().code == Code.SUCCESS
+    hopeless = request_from(ARM_START, {"joint_1": 2.85}, group="")
+    hopeless.allowed_planning_time = 600.0
+    client = connect(arm.simulation, GetMotionPlan, "/arm/plan_kinematic_path")
+    search = client.call_async(GetMotionPlan.Request(motion_plan_request=hopeless))
+    arm.simulation.run_for(0.5)
+
+    names = [f"pebble {number}" for number in range(1000)]
+    for number, name in enumerate(names):
+        arm.planner.objects.publish(add_ball(name, "world", (3, number / 100, 0), 0.01))
+    arm.drop_ball("ball", arm.hand_in(3.0))
+    assert arm.settle().state == Status.ARRIVED
+    assert arm.judge().faults == []
+    assert [replan.outcome for replan in arm.planner.replans] == [Replan.REPLANNED]
+    assert {marker.text for marker in arm.planner.markers["obstacles"]} == {"post", "ball", *names}
+    assert not search.done()
+
+    hopeless.allowed_planning_time = 0.2
+    assert planning(arm.simulation)(hopeless).error_code.val == Code.TIMED_OUT
+
+
+def test_descriptions_come_from_latched_topics_and_unknown_joints_are_not_guessed(simulation, started):
+    for topic, text in arm_parameters(limits=None).items():
+        simulation.node.create_publisher(String, f"/bare/{topic}", LATCHED).publish(String(data=text))
+    planner = started(Planner(simulation, "/bare", FollowArmGoal, {}))
+    plan = planning(simulation, "/bare")
+    assert plan(joint_request(ARM_GOAL)).error_code.val == Code.ROBOT_STATE_STALE
+    assert plan(request_from(ARM_START)).error_code.val == Code.SUCCESS
+    assert plan(request_from(ARM_START, group="leg")).error_code.val == Code.INVALID_GROUP_NAME
+    planner.objects.publish(add_ball("cup", "hand_link", (0, 0, 0.3), 0.05))
+    simulation.run_until(lambda: "has not arrived" in planner.log(), "the complaint")
+
+
+def test_parameters_are_listed_described_and_read_only(arm):
+    def call(kind, name, **fields):
+        return arm.simulation.call(connect(arm.simulation, kind, f"/arm/umbra/{name}"), kind.Request(**fields))
+
+    names = call(ListParameters, "list_parameters").result.names
+    assert "robot_description_planning.joint_limits.joint_1.max_velocity" in names
+    own = [name for name in names if "." not in name]
+    assert {"robot_description", "robot_description_semantic", "package_paths", "use_sim_time", "replan"} <= set(own)
+    assert all(entry.description for entry in call(DescribeParameters, "describe_parameters", names=own).descriptors)
+    change = Parameter(name="replan", value=ParameterValue(type=ParameterType.PARAMETER_BOOL))
+    assert not call(SetParameters, "set_parameters", parameters=[change]).results[0].successful
+
+
+@pytest.mark.parametrize(
+    ("arguments", "word"),
+    [
+        ("-p robot_radius:=0.3", "turning_radius"),
+        ("-p robot_radius:=wide", "robot_radius"),
+        ("-p robot_radius:=1 -p turning_radius:=1 -p latency:=-1", "latency"),
+        ("-p robot_radius:=1 -p robot_description:=x", "one robot"),
+        ("-p robot_description:=x -p robot_description_semantic:=x", "URDF"),
+        ("--params-file /no/such.yaml", "/no/such.yaml"),
+    ],
+)
+def test_bad_parameters_end_the_node_with_a_message(arguments, word):
+    command = [UMBRA, "node", "--ros-args", "--disable-external-lib-logs", *arguments.split()]
+    result = subprocess.run(command, capture_output=True, text=True, timeout=60)
+    assert (result.returncode, word in result.stderr, "panicked" in result.stderr) == (2, True, False), result.stderr
+
+
+def pose_message(fields):
+    message = pose(*fields["position"])
+    turn = message.orientation
+    turn.x, turn.y, turn.z, turn.w = map(float, fields["orientation"])
+    return message
+
+
+def scene_message(document):
+    scene, matrix = PlanningScene(), document["allowed_collision_matrix"]
+    scene.allowed_collision_matrix.entry_names = matrix["entry_names"]
+    scene.allowed_collision_matrix.entry_values = [AllowedCollisionEntry(enabled=r) for r in matrix["entry_values"]]
+    for item in document["world"]["collision_objects"]:
+        solids = [
+            SolidPrimitive(type=getattr(SolidPrimitive, p["type"].upper()), dimensions=[*map(float, p["dimensions"])])
+            for p in item["primitives"]
+        ]
+        poses = [pose_message(fields) for fields in item["primitive_poses"]]
+        message = CollisionObject(id=item["id"], primitives=solids, primitive_poses=poses)
+        message.header.frame_id = "world"
+        if "pose" in item:
+            message.pose = pose_message(item["pose"])
+        scene.world.collision_objects.append(message)
+    return scene
+
+
+def test_the_panda_solves_benchmark_scenes_in_under_100_mb(simulation, started, data, monkeypatch):
+    monkeypatch.syspath_prepend(data.parent / "tools")
+    import check_trajectory as checker
+
+    folder = data / "robots/panda"
+    urdf, srdf, limits = folder / "panda.urdf", folder / "panda.srdf", folder / "joint_limits.yaml"
+    parameters = arm_parameters(urdf, srdf, limits) | {"package_paths": [str(folder), str(folder.parent)]}
+    scenes = simulation.node.create_publisher(PlanningScene, "/panda/planning_scene", 10)
+    planner = started(Planner(simulation, "/panda", FollowArmGoal, parameters))
+    plan = planning(simulation, "/panda")
+    for family in sorted(path for path in (data / "problems").iterdir() if path.is_dir()):
+        scene, request = (checker.read_yaml(family / f"{name}0001.yaml") for name in ("scene", "request"))
+        planner.markers.clear()
+        scenes.publish(scene_message(scene))
+        simulation.run_until(lambda: planner.markers, "the scene to be shown")
+        goal = {joint["joint_name"]: joint["position"] for joint in request["goal_constraints"][0]["joint_constraints"]}
+        response = plan(request_from(checker.start_state(request), goal, group=request["group_name"]))
+        assert response.error_code.val == Code.SUCCESS, response.error_code.message
+        trajectory = response.trajectory.joint_trajectory
+        points = {
+            "times": [to_seconds(point.time_from_start) for point in trajectory.points],
+            "positions": [list(point.positions) for point in trajectory.points],
+            "velocities": [list(point.velocities) for point in trajectory.points],
+        }
+        robot = checker.Robot(urdf, srdf, [folder.parent], trajectory.joint_names)
+        assert checker.check({"trajectory": points}, robot, scene, request, [], checker.read_yaml(limits)) == []
+
+    status = Path(f"/proc/{planner.process.pid}/status").read_text()
+    peak = int(re.search(r"VmHWM:\s*(\d+) kB", status)[1]) * 1024 / 1e6
+    print(f"peak resident memory of the node: {peak:.1f} MB")
+    assert peak < 100
