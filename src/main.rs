@@ -1,5 +1,8 @@
 //! Umbra plans proven motion for arms and Dubins vehicles, and repairs it while the robot moves.
 
+// Much is there for the node alone. The build that has the node finds what nothing uses.
+#![cfg_attr(not(feature = "ros"), allow(dead_code, unused_imports))]
+
 mod cli;
 mod collision;
 mod failure;

@@ -66,7 +66,7 @@ impl Arm {
         let task = request.resolve(robot, &current, DEFAULT_START_TOLERANCE, warnings)?;
         let (mut scene, frames) = (Scene::default(), Frames::Robot { robot, positions: &task.positions });
         scene.apply(update, frames, warnings).map_err(in_scene)?;
-        scene.place_base(&request.start, frames, warnings).map_err(|failure| failure.within("start_state"))?;
+        scene.apply_state(&request.start, frames, warnings).map_err(|failure| failure.within("start_state"))?;
         let joints = task.joints.clone();
         let mut live = start(ArmMover::new(self.0.clone(), task), &scene, settings, began, result)?;
 

@@ -6,8 +6,8 @@ use std::path::Path;
 use super::yaml::{self, Field};
 use crate::failure::Result;
 use crate::planners::Planner;
+use crate::world::{AttachUpdate, OctomapUpdate, Operation, Primitive, RawPose, SceneUpdate, StateUpdate};
 use crate::world::{FrameUpdate, Goal, JointConstraint, Matrix, MeshUpdate, MotionRequest, ObjectUpdate};
-use crate::world::{Operation, Primitive, RawPose, SceneUpdate, StateUpdate};
 
 pub fn read_scene(path: &Path) -> Result<SceneUpdate> {
     yaml::read(path, |file| scene(file, false))
@@ -40,8 +40,6 @@ pub fn scene(scene: Field, is_diff: bool) -> Result<SceneUpdate> {
     )?;
     let world = scene.get("world")?;
     world.only("collision_objects octomap")?;
-    let octomap = world.get("octomap")?;
-    octomap.only("header origin octomap")?;
     let by_link =
         |list, key| scene.get(list)?.list(|item| Ok((item.get("link_name")?.text()?, item.get(key)?.number()?)));
     Ok(SceneUpdate {
@@ -50,8 +48,7 @@ pub fn scene(scene: Field, is_diff: bool) -> Result<SceneUpdate> {
         frames: scene.get("fixed_frame_transforms")?.list(fixed_frame)?,
         objects: world.get("collision_objects")?.list(object)?,
         matrix: matrix(scene.get("allowed_collision_matrix")?)?,
-        // Some writers keep the data as one string.
-        has_octomap: octomap.get("octomap")?.get("data")?.has_items().unwrap_or(true),
+        octomap: octomap(world.get("octomap")?)?,
         link_padding: by_link("link_padding", "padding")?,
         link_scale: by_link("link_scale", "scale")?,
     })
@@ -106,16 +103,40 @@ fn state(state: Field) -> Result<StateUpdate> {
     joints.only("header name position velocity effort")?;
     multi_dof.only("header joint_names transforms twist wrench")?;
     let attached = state.get("attached_collision_objects")?.list(|attached| {
-        let object = attached.get("object")?;
-        let is_removal = object.get("operation")?.or_default(operation)? == Operation::Remove;
-        Ok((!is_removal).then_some(object.get("id")?.or_default(Field::text)?))
+        attached.only("link_name object touch_links detach_posture weight")?;
+        Ok(AttachUpdate {
+            link: attached.get("link_name")?.or_default(Field::text)?,
+            object: object(attached.get("object")?)?,
+            touch_links: attached.get("touch_links")?.list(Field::text)?,
+        })
     })?;
     Ok(StateUpdate {
         names: joints.get("name")?.list(Field::text)?,
         positions: joints.get("position")?.list(Field::number)?,
         multi_dof_names: multi_dof.get("joint_names")?.list(Field::text)?,
         multi_dof_transforms: multi_dof.get("transforms")?.list(transform)?,
-        attached: attached.into_iter().flatten().collect(),
+        attached,
+        // A file that does not say must not make the robot drop what it holds.
+        is_diff: state.get("is_diff")?.optional(Field::flag)?.unwrap_or(true),
+    })
+}
+
+fn octomap(placed: Field) -> Result<OctomapUpdate> {
+    placed.only("header origin octomap")?;
+    let tree = placed.get("octomap")?;
+    tree.only("header binary id resolution data")?;
+    // The bytes are signed in the message, and unsigned in what some tools write.
+    let byte = |field: Field| match field.number()? {
+        value if (-128.0..=255.0).contains(&value) && value.fract() == 0.0 => Ok(value as i16 as u8),
+        value => Err(field.fault(format_args!("{value} is not a byte"))),
+    };
+    Ok(OctomapUpdate {
+        frame: [frame_id(placed)?, frame_id(tree)?].into_iter().find(|name| !name.is_empty()),
+        origin: pose(placed.get("origin")?)?,
+        id: tree.get("id")?.or_default(Field::text)?,
+        binary: tree.get("binary")?.or_default(Field::flag)?,
+        resolution: tree.get("resolution")?.or_default(Field::number)?,
+        data: tree.get("data")?.list(byte)?,
     })
 }
 

@@ -71,7 +71,7 @@ impl ArmMover {
 
     /// After a change that only added objects, nothing else needs testing again.
     fn checker<'a>(&'a self, scene: &Scene, change: Option<&Change>) -> ArmChecker<'a> {
-        let only = change.filter(|change| !change.matrix).map(|change| &change.added[..]);
+        let only = change.filter(|change| !change.robot).map(|change| &change.added[..]);
         ArmChecker::new(&self.model, &self.space, &self.task.joints, &self.task.positions, scene, only)
     }
 

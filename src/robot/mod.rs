@@ -6,12 +6,14 @@ mod semantics;
 mod shape;
 #[cfg(test)]
 mod tests;
+mod voxels;
 
 use parry3d_f64::math::{Pose, Vector};
 
 pub use mesh::Mesh;
 pub use semantics::{Group, Semantics, VirtualJoint};
 pub use shape::{PlacedShape, Shape, check_coordinates, check_sizes};
+pub use voxels::{VoxelBox, Voxels};
 
 /// A kinematic tree. `links[0]` is the root, every link comes after its parent, and `joints[i]` carries
 /// `links[i + 1]`. A full set of joint positions has one value for each of `joints`, fixed ones included.

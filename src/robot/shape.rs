@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use parry3d_f64::math::{Pose, Vector};
 
-use super::Mesh;
+use super::{Mesh, Voxels};
 use crate::failure::{Failure, Result};
 
 /// No real coordinate is larger, even in UTM, and squares of it are still finite in single precision.
@@ -32,6 +32,8 @@ pub enum Shape {
     /// The endless, thin plane z = 0. Links have none.
     Plane,
     Mesh(Arc<Mesh>),
+    /// Links have none.
+    Voxels(Arc<Voxels>),
 }
 
 /// A shape in the frame of whatever owns it.

@@ -1,14 +1,17 @@
 //! Copies ROS messages into the core's unchecked updates. The rules stand where those are applied.
 
 use r2r::geometry_msgs::msg::{Pose, Quaternion, Transform};
-use r2r::moveit_msgs::msg::{CollisionObject, Constraints, MotionPlanRequest, PlanningScene, RobotState};
+use r2r::moveit_msgs::msg::{
+    AttachedCollisionObject, CollisionObject, Constraints, MotionPlanRequest, PlanningScene, RobotState,
+};
 use r2r::nav_msgs::msg::OccupancyGrid;
+use r2r::octomap_msgs::msg::OctomapWithPose;
 use r2r::shape_msgs::msg::Mesh;
 
 use crate::failure::{Failure, Result};
 use crate::world::{
-    FrameUpdate, Goal, Grid, JointConstraint, Matrix, MeshUpdate, MotionRequest, ObjectUpdate, Operation, Primitive,
-    RawPose, SceneUpdate, StateUpdate,
+    AttachUpdate, FrameUpdate, Goal, Grid, JointConstraint, Matrix, MeshUpdate, MotionRequest, ObjectUpdate,
+    OctomapUpdate, Operation, Primitive, RawPose, SceneUpdate, StateUpdate,
 };
 
 fn quaternion(q: &Quaternion) -> [f64; 4] {
@@ -67,14 +70,33 @@ pub fn is_removal(object: &CollisionObject) -> bool {
     Operation::from_code(object.operation) == Ok(Operation::Remove)
 }
 
+pub fn attached(attached: &AttachedCollisionObject) -> AttachUpdate {
+    let (link, touch_links) = (attached.link_name.clone(), attached.touch_links.clone());
+    // An unknown operation is refused along with a move, which an attached object does not take either.
+    let refused = |_| ObjectUpdate { id: attached.object.id.clone(), operation: Operation::Move, ..Default::default() };
+    AttachUpdate { link, object: object(&attached.object).unwrap_or_else(refused), touch_links }
+}
+
+pub fn octomap(OctomapWithPose { header, origin, octomap }: &OctomapWithPose) -> OctomapUpdate {
+    let frame = if header.frame_id.is_empty() { &octomap.header.frame_id } else { &header.frame_id };
+    OctomapUpdate {
+        frame: Some(frame.clone()),
+        origin: pose(origin),
+        id: octomap.id.clone(),
+        binary: octomap.binary,
+        resolution: octomap.resolution,
+        data: octomap.data.iter().map(|byte| byte.cast_unsigned()).collect(),
+    }
+}
+
 fn state(state: &RobotState) -> StateUpdate {
-    let attached = state.attached_collision_objects.iter().map(|attached| &attached.object);
     StateUpdate {
         names: state.joint_state.name.clone(),
         positions: state.joint_state.position.clone(),
         multi_dof_names: state.multi_dof_joint_state.joint_names.clone(),
         multi_dof_transforms: state.multi_dof_joint_state.transforms.iter().map(transform).collect(),
-        attached: attached.filter(|object| !is_removal(object)).map(|object| object.id.clone()).collect(),
+        attached: state.attached_collision_objects.iter().map(attached).collect(),
+        is_diff: state.is_diff,
     }
 }
 
@@ -92,7 +114,7 @@ pub fn scene(scene: &PlanningScene) -> Result<SceneUpdate> {
         frames: frames.collect(),
         objects: scene.world.collision_objects.iter().map(object).collect::<Result<_>>()?,
         matrix: Matrix::new(matrix.entry_names, rows, matrix.default_entry_names, matrix.default_entry_values)?,
-        has_octomap: !scene.world.octomap.octomap.data.is_empty(),
+        octomap: octomap(&scene.world.octomap),
         link_padding: scene.link_padding.iter().map(|link| (link.link_name.clone(), link.padding)).collect(),
         link_scale: scene.link_scale.iter().map(|link| (link.link_name.clone(), link.scale)).collect(),
     })

@@ -67,6 +67,11 @@ fn solid(shape: &Shape) -> Marker {
             let corners = mesh.triangles.iter().flatten().map(|&corner| mesh.vertices[corner as usize]);
             (Marker::TRIANGLE_LIST as i32, Vector::ONE, corners.collect())
         }
+        // A list has one size for all its cubes, so larger ones are drawn as small as the smallest.
+        Shape::Voxels(ref voxels) => {
+            let smallest = voxels.cubes().map(|cube| cube.half_extents()).fold(Vector::MAX, Vector::min);
+            (Marker::CUBE_LIST as i32, 2.0 * smallest, voxels.cubes().map(|cube| cube.centre()).collect())
+        }
     };
     marker(kind, size, &points, [0.9, 0.45, 0.1, 0.9])
 }

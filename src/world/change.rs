@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::{Object, Scene};
+use super::{Grid, Object, Scene};
 
 #[derive(Debug)]
 pub struct Change {
@@ -10,7 +10,8 @@ pub struct Change {
     pub added: Vec<Arc<Object>>,
     pub removed: bool,
     pub grid: bool,
-    pub matrix: bool,
+    /// Whether what the robot holds, its padding or what it may touch is different.
+    pub robot: bool,
 }
 
 fn differ<T>(a: &Option<Arc<T>>, b: &Option<Arc<T>>) -> bool {
@@ -22,12 +23,28 @@ impl Change {
         let is_new = |object: &&Arc<Object>| !old.object(&object.id).is_some_and(|old| Arc::ptr_eq(old, object));
         let added: Vec<_> = new.objects.iter().filter(is_new).cloned().collect();
         let removed = new.objects.len() - added.len() < old.objects.len();
-        Self { added, removed, grid: differ(&old.grid, &new.grid), matrix: differ(&old.matrix, &new.matrix) }
+        let robot = differ(&old.matrix, &new.matrix) || old.attached != new.attached || old.padding != new.padding;
+        Self { added, removed, grid: differ(&old.grid, &new.grid), robot }
+    }
+
+    /// Nothing is known of what was free before.
+    pub fn everything(scene: &Scene) -> Self {
+        Self { added: scene.objects.clone(), removed: true, grid: true, robot: true }
+    }
+
+    /// Whether an obstacle has left for good, as opposed to having moved, or a cell of the map has cleared.
+    pub fn opens_ways(old: &Scene, new: &Scene) -> bool {
+        let cleared = |(old, new): (&Arc<Grid>, &Arc<Grid>)| {
+            let is_open = |cell: &i8| (0..99).contains(cell);
+            !Arc::ptr_eq(old, new) && old.cells.iter().zip(&new.cells).any(|(old, new)| !is_open(old) && is_open(new))
+        };
+        old.objects.iter().any(|object| new.object(&object.id).is_none())
+            || old.grid.as_ref().zip(new.grid.as_ref()).is_some_and(cleared)
     }
 
     /// Whether something that was free may no longer be.
     pub fn may_block(&self) -> bool {
-        !self.added.is_empty() || self.grid || self.matrix
+        !self.added.is_empty() || self.grid || self.robot
     }
 
     pub fn is_empty(&self) -> bool {

@@ -30,14 +30,19 @@ pub(super) fn bare(name: &str) -> &str {
 }
 
 impl Scene {
-    /// The pose in the planning frame of a link, the virtual joint's parent, an object, `object/subframe` or a
-    /// fixed frame, sought in that order.
+    /// The pose in the planning frame of a link, the virtual joint's parent, an object (held or not),
+    /// `object/subframe` or a fixed frame, sought in that order.
     pub fn frame(&self, name: &str, frames: Frames) -> Result<Pose> {
-        let found = self.robot_frame(bare(name), frames).or_else(|| self.object_frame(name));
+        let found = self.robot_frame(bare(name), frames).or_else(|| self.object_frame(name, frames));
         found.or_else(|| self.fixed_frames.get(bare(name)).copied()).ok_or_else(|| {
             let known = frames.planning_frame();
             Failure::new(Reason::UnknownFrame, format!("frame {name:?} is unknown; the planning frame is {known:?}"))
         })
+    }
+
+    /// `None` names the planning frame.
+    pub(super) fn frame_or_planning(&self, name: &Option<String>, frames: Frames) -> Result<Pose> {
+        name.as_ref().map_or(Ok(Pose::IDENTITY), |name| self.frame(name, frames))
     }
 
     fn robot_frame(&self, name: &str, frames: Frames) -> Option<Pose> {
@@ -51,15 +56,22 @@ impl Scene {
         }
     }
 
-    fn object_frame(&self, name: &str) -> Option<Pose> {
-        if let Some(object) = self.object(name) {
-            return Some(object.pose);
+    fn object_frame(&self, name: &str, frames: Frames) -> Option<Pose> {
+        let placed = |id: &str| match (self.object(id), self.held(id), frames) {
+            (Some(object), ..) => Some((&**object, object.pose)),
+            (None, Some(held), Frames::Robot { robot, positions }) => {
+                Some((&held.object, robot.link_poses(positions)[held.link] * held.object.pose))
+            }
+            _ => None,
+        };
+        if let Some((_, pose)) = placed(name) {
+            return Some(pose);
         }
         // Ids and subframe names may hold slashes themselves.
         name.match_indices('/').find_map(|(slash, _)| {
-            let object = self.object(&name[..slash])?;
+            let (object, origin) = placed(&name[..slash])?;
             let (_, pose) = object.subframes.iter().find(|(subframe, _)| *subframe == name[slash + 1..])?;
-            Some(object.pose * *pose)
+            Some(origin * *pose)
         })
     }
 }

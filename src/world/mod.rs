@@ -1,21 +1,31 @@
 //! Obstacles and maps. A scene is a cheap snapshot: clones share their objects.
 
+mod attached;
 mod change;
+mod cloud;
 mod frames;
 mod grid;
 mod matrix;
 mod object;
+mod octomap;
 mod request;
 mod scene;
+mod sensed;
 #[cfg(test)]
 mod tests;
 mod update;
 
+pub use attached::Attached;
 pub use change::Change;
+pub use cloud::{Cloud, voxelize};
 pub use frames::Frames;
 pub use grid::Grid;
 pub use matrix::{Entry, Matrix};
 pub use object::Object;
+pub use octomap::OctomapUpdate;
 pub use request::{DEFAULT_START_TOLERANCE, Goal, JointConstraint, JointGoal, JointTask, MotionRequest};
 pub use scene::Scene;
-pub use update::{FrameUpdate, MeshUpdate, ObjectUpdate, Operation, Primitive, RawPose, SceneUpdate, StateUpdate};
+pub use sensed::{OCTOMAP_ID, is_sensed};
+pub use update::{
+    AttachUpdate, FrameUpdate, MeshUpdate, ObjectUpdate, Operation, Primitive, RawPose, SceneUpdate, StateUpdate,
+};

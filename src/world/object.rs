@@ -17,9 +17,9 @@ pub struct Object {
     /// In the object's frame.
     pub shapes: Vec<PlacedShape>,
     /// In the object's frame. Others name one as `id/name`.
-    pub(super) subframes: Vec<(String, Pose)>,
+    pub subframes: Vec<(String, Pose)>,
     /// For each plane in `shapes`, the part of its pose that its equation gave, and that a move must keep.
-    plane_offsets: Vec<(usize, Pose)>,
+    pub(super) plane_offsets: Vec<(usize, Pose)>,
 }
 
 impl Object {

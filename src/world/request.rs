@@ -122,7 +122,6 @@ impl MotionRequest {
     }
 
     pub fn start_positions(&self, robot: &Robot, current: &[f64]) -> Result<Vec<f64>> {
-        self.start.refuse_attached()?;
         let mut positions = current.to_vec();
         match robot.overlay(&mut positions, &self.start.names, &self.start.positions)?.first() {
             Some(name) => Err(Failure::bad_input(format!("the robot has no joint {name:?}"))),

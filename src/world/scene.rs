@@ -6,11 +6,11 @@ use std::sync::Arc;
 use parry3d_f64::math::Pose;
 
 use super::frames::bare;
+use super::sensed::{is_cloud, is_sensed};
+use super::{Attached, OctomapUpdate};
 use super::{FrameUpdate, Frames, Grid, Matrix, Object, ObjectUpdate, Operation, SceneUpdate, StateUpdate};
 use crate::failure::{Failure, Result};
-
-/// The id under which MoveIt keeps its octomap.
-const OCTOMAP_ID: &str = "<octomap>";
+use crate::robot::check_sizes;
 
 /// A refused update leaves the scene as it was. An object, grid or matrix that is sent again unchanged keeps
 /// its `Arc`, so `Arc::ptr_eq` tells what changed.
@@ -18,6 +18,12 @@ const OCTOMAP_ID: &str = "<octomap>";
 pub struct Scene {
     /// Sorted by id, so that the order of arrival changes no plan.
     pub objects: Vec<Arc<Object>>,
+    /// Sorted by id too.
+    pub attached: Vec<Arc<Attached>>,
+    /// How much larger than its geometry a link counts towards obstacles. None is zero.
+    pub padding: BTreeMap<String, f64>,
+    /// The message that the octomap among `objects` was read from.
+    pub octomap: Option<Arc<OctomapUpdate>>,
     pub grid: Option<Arc<Grid>>,
     pub matrix: Option<Arc<Matrix>>,
     /// In the planning frame.
@@ -41,14 +47,10 @@ impl Scene {
 
     /// Applies a PlanningScene, all of it or none. Joint positions that it names hold for its own link frames.
     pub fn apply(&mut self, update: &SceneUpdate, frames: Frames, warnings: &mut Vec<String>) -> Result<()> {
-        update.refuse_unsupported()?;
-        let mut next = Self {
-            objects: if update.is_diff { self.objects.clone() } else { Vec::with_capacity(update.objects.len()) },
-            grid: self.grid.clone(),
-            matrix: update.matrix.clone().or_else(|| self.matrix.clone().filter(|_| update.is_diff)),
-            fixed_frames: self.fixed_frames.clone(),
-            base: self.base,
-        };
+        let mut next = if update.is_diff { self.clone() } else { self.emptied() };
+        next.objects.reserve(update.objects.len());
+        next.matrix = update.matrix.clone().or(next.matrix);
+        next.pad_links(update, frames)?;
         let mut stated;
         let frames = match frames {
             Frames::Robot { robot, positions } if !update.state.names.is_empty() => {
@@ -66,12 +68,51 @@ impl Scene {
         for frame in &update.frames {
             next.name_frame(frame, frames, warnings)?;
         }
+        next.release(&update.state, frames, warnings)?;
         for object in &update.objects {
             next.apply_object(object, frames, warnings)?;
+        }
+        next.take_up(&update.state, frames, warnings)?;
+        if update.octomap.is_given() {
+            next.set_octomap(&update.octomap, frames, warnings)?;
         }
         next.share_with(self);
         *self = next;
         Ok(())
+    }
+
+    /// What a scene that is no diff leaves standing.
+    fn emptied(&self) -> Self {
+        let objects = self.objects.iter().filter(|object| is_cloud(&object.id)).cloned().collect();
+        let (grid, fixed_frames) = (self.grid.clone(), self.fixed_frames.clone());
+        Self { objects, grid, fixed_frames, base: self.base, ..Self::default() }
+    }
+
+    fn pad_links(&mut self, update: &SceneUpdate, frames: Frames) -> Result<()> {
+        if let Some((link, scale)) = update.link_scale.iter().find(|(_, scale)| *scale != 1.0) {
+            return Err(Failure::bad_input(format!(
+                "link_scale ({scale} on {link:?}) is not supported; use link_padding"
+            )));
+        }
+        for (link, padding) in &update.link_padding {
+            check_sizes("link_padding", &[*padding])
+                .map_err(|failure| failure.within(format_args!("link {link:?}")))?;
+            if *padding == 0.0 {
+                self.padding.remove(link);
+            } else if matches!(frames, Frames::Robot { robot, .. } if robot.link_index(link).is_some()) {
+                self.padding.insert(link.clone(), *padding);
+            } else {
+                return Err(Failure::bad_input(format!("link_padding names {link:?}, which the robot lacks")));
+            }
+        }
+        Ok(())
+    }
+
+    /// Applies a request's start state: where the robot stands, and what it holds at the positions in `frames`.
+    pub fn apply_state(&mut self, state: &StateUpdate, frames: Frames, warnings: &mut Vec<String>) -> Result<()> {
+        self.place_base(state, frames, warnings)?;
+        self.release(state, frames, warnings)?;
+        self.take_up(state, frames, warnings)
     }
 
     /// Applies one CollisionObject.
@@ -80,8 +121,8 @@ impl Scene {
     }
 
     /// Stands the robot where a state's virtual joint says. Obstacles stay where they are in the world, and so
-    /// shift in the planning frame. `apply` does this for a scene's state; a request's start state needs it too.
-    pub fn place_base(&mut self, state: &StateUpdate, frames: Frames, warnings: &mut Vec<String>) -> Result<()> {
+    /// shift in the planning frame.
+    fn place_base(&mut self, state: &StateUpdate, frames: Frames, warnings: &mut Vec<String>) -> Result<()> {
         let Frames::Robot { robot, .. } = frames else { return Ok(()) };
         let place = "multi_dof_joint_state";
         if state.multi_dof_names.len() != state.multi_dof_transforms.len() {
@@ -125,37 +166,42 @@ impl Scene {
 
     fn change_object(&mut self, update: &ObjectUpdate, frames: Frames, warnings: &mut Vec<String>) -> Result<()> {
         match (update.id.as_str(), update.operation) {
-            (OCTOMAP_ID, _) => return Err(Failure::bad_input("this id is reserved")),
+            (id, _) if is_sensed(id) => return Err(Failure::bad_input("this id is reserved")),
             ("", Operation::Remove) => {
-                self.remove(0..self.objects.len());
+                self.remove(|id| !is_sensed(id));
                 return Ok(());
             }
             _ => {}
         }
         let place = self.place_of(&update.id);
-        let frame = || update.frame.as_ref().map_or(Ok(Pose::IDENTITY), |name| self.frame(name, frames));
+        let frame = || self.frame_or_planning(&update.frame, frames);
         let object = match (update.operation, place) {
             (Operation::Remove | Operation::Move, Err(_)) => {
                 return Err(Failure::bad_input("the scene has no object with this id"));
             }
-            (Operation::Remove, Ok(at)) => {
-                self.remove(at..at + 1);
+            (Operation::Remove, Ok(_)) => {
+                self.remove(|id| id == update.id);
                 return Ok(());
             }
             (Operation::Move, Ok(at)) => self.objects[at].moved(update, frame()?, warnings)?,
             (Operation::Append, Ok(at)) => self.objects[at].joined(Object::described(update, frame()?, warnings)?),
             (Operation::Add | Operation::Append, _) => Object::described(update, frame()?, warnings)?,
         };
-        match place {
+        self.put(object);
+        Ok(())
+    }
+
+    /// Adds an object, or replaces the one with its id.
+    pub(super) fn put(&mut self, object: Object) {
+        match self.place_of(&object.id) {
             Ok(at) if *self.objects[at] == object => {}
             Ok(at) => self.objects[at] = Arc::new(object),
             Err(at) => self.objects.insert(at, Arc::new(object)),
         }
-        Ok(())
     }
 
-    fn remove(&mut self, places: std::ops::Range<usize>) {
-        for object in self.objects.drain(places) {
+    fn remove(&mut self, is_meant: impl Fn(&str) -> bool) {
+        for object in self.objects.extract_if(.., |object| is_meant(&object.id)) {
             if let Some(matrix) = &mut self.matrix {
                 matrix.forget(&object.id);
             }
@@ -172,6 +218,9 @@ impl Scene {
             if let Some(same) = old.object(&object.id).filter(|old| !Arc::ptr_eq(old, object) && *old == object) {
                 *object = Arc::clone(same);
             }
+        }
+        if self.attached == old.attached {
+            self.attached.clone_from(&old.attached);
         }
         if self.matrix == old.matrix {
             self.matrix.clone_from(&old.matrix);

@@ -5,41 +5,23 @@ use std::sync::Arc;
 
 use parry3d_f64::math::{Pose, Rotation, Vector};
 
-use super::Matrix;
+use super::{Matrix, OctomapUpdate};
 use crate::failure::{Failure, Result};
 use crate::robot::check_coordinates;
 
 /// A moveit_msgs/PlanningScene.
 #[derive(Clone, Debug, Default)]
 pub struct SceneUpdate {
-    /// If false, the objects and the matrix are replaced. The grid is no part of the message, and stays.
+    /// If false, all is replaced but the grid and the clouds, which are no part of the message.
     pub is_diff: bool,
     pub state: StateUpdate,
     pub frames: Vec<FrameUpdate>,
     pub objects: Vec<ObjectUpdate>,
     /// `None` for an empty matrix: a diff then keeps the scene's, and a full scene returns to the SRDF's.
     pub matrix: Option<Arc<Matrix>>,
-    /// Whether `world.octomap` holds data.
-    pub has_octomap: bool,
+    pub octomap: OctomapUpdate,
     pub link_padding: Vec<(String, f64)>,
     pub link_scale: Vec<(String, f64)>,
-}
-
-impl SceneUpdate {
-    /// Planning on without any of these would take the robot or the world for smaller than they are.
-    pub(super) fn refuse_unsupported(&self) -> Result<()> {
-        let refuse = |what: String| Err(Failure::bad_input(format!("{what} is not supported")));
-        if self.has_octomap {
-            return refuse("an octomap".into());
-        }
-        if let Some((link, padding)) = self.link_padding.iter().find(|(_, padding)| *padding != 0.0) {
-            return refuse(format!("link_padding ({padding} on {link:?})"));
-        }
-        if let Some((link, scale)) = self.link_scale.iter().find(|(_, scale)| *scale != 1.0) {
-            return refuse(format!("link_scale ({scale} on {link:?})"));
-        }
-        self.state.refuse_attached()
-    }
 }
 
 /// A moveit_msgs/RobotState.
@@ -50,17 +32,17 @@ pub struct StateUpdate {
     /// `joint_names` of `multi_dof_joint_state`. Only the SRDF's virtual joint can be among them.
     pub multi_dof_names: Vec<String>,
     pub multi_dof_transforms: Vec<RawPose>,
-    /// The ids of attached objects, without those that the message only removes.
-    pub attached: Vec<String>,
+    pub attached: Vec<AttachUpdate>,
+    /// If false, a state that is not empty replaces the attached objects.
+    pub is_diff: bool,
 }
 
-impl StateUpdate {
-    pub(super) fn refuse_attached(&self) -> Result<()> {
-        match self.attached.first() {
-            Some(id) => Err(Failure::bad_input(format!("attached objects are not supported: {id:?}"))),
-            None => Ok(()),
-        }
-    }
+/// A moveit_msgs/AttachedCollisionObject.
+#[derive(Clone, Debug, Default)]
+pub struct AttachUpdate {
+    pub link: String,
+    pub object: ObjectUpdate,
+    pub touch_links: Vec<String>,
 }
 
 /// A named frame. In `fixed_frame_transforms`, MoveIt puts `name` in `header.frame_id` and `parent` in

@@ -59,14 +59,17 @@ impl Gap {
 /// Two things that touch, or that come closer than the gap.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Contact {
+    /// A link's name, or the id of an object that one holds.
     pub link: String,
-    /// An object's id or a link's name.
+    pub is_held: bool,
+    /// An object's id, or another body of the robot.
     pub other: String,
+    pub is_self: bool,
 }
 
 impl fmt::Display for Contact {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        write!(f, "link {:?} touches {:?}", self.link, self.other)
+        write!(f, "{} {:?} touches {:?}", if self.is_held { "attached object" } else { "link" }, self.link, self.other)
     }
 }
 
@@ -106,6 +109,8 @@ impl<'a> ArmChecker<'a> {
         self.doubts.clear();
         let sifted = self.screen.sift(&self.layout, state, &[span], 2.0 * ROOMY_GAP, &mut self.doubts);
         sifted.map_err(|doubt| self.contact(doubt.pair))?;
+        let rigid = (0..self.layout.link_pairs.len()).filter(|&index| self.layout.link_pairs[index].levers.is_empty());
+        self.doubts.extend(rigid.map(|index| Doubt { span, pair: Pair::Links(index) }));
         self.layout.chain.pose(state, span, &mut self.posture);
         let mut tight = Vec::new();
         for &Doubt { pair, .. } in &self.doubts {
@@ -123,6 +128,17 @@ impl<'a> ArmChecker<'a> {
         }
         self.tight.append(&mut tight);
         Ok(())
+    }
+
+    /// Every pair that is in contact in a state.
+    pub fn contacts(&mut self, state: &[f64]) -> Vec<Contact> {
+        self.layout.chain.pose(state, Span::of(0, 0, 1), &mut self.posture);
+        let touches = |&pair: &Pair| {
+            Meeting::of_pair(&self.layout, &self.posture, pair, true).0.middle_keeps(CONTACT_GAP).is_none()
+        };
+        let mut contacts: Vec<_> = self.layout.pairs().filter(touches).map(|pair| self.contact(pair)).collect();
+        contacts.dedup();
+        contacts
     }
 
     /// Proves that a curve keeps a gap at every point.
@@ -190,9 +206,10 @@ impl<'a> ArmChecker<'a> {
         let layout = &self.layout;
         let (body, other) = match pair {
             Pair::World { body, obstacle } => (body, layout.obstacles.list[obstacle].object.id.as_str()),
-            Pair::Links(index) => (layout.link_pairs[index].moving, layout.link_name(layout.link_pairs[index].fixed)),
+            Pair::Links(index) => (layout.link_pairs[index].moving, layout.name(layout.link_pairs[index].fixed)),
         };
-        Contact { link: layout.link_name(body).to_owned(), other: other.to_owned() }
+        let (is_held, is_self) = (layout.bodies[body].part.held.is_some(), matches!(pair, Pair::Links(_)));
+        Contact { link: layout.name(body).to_owned(), is_held, other: other.to_owned(), is_self }
     }
 }
 

@@ -1,13 +1,10 @@
-//! What has to stay apart during one request: its links, their pairs and the obstacles.
+//! What has to stay apart during one request: the robot's bodies, their pairs and the obstacles.
 
 use std::ops::Range;
 use std::sync::Arc;
 
-use parry3d_f64::math::Vector;
-
 use super::chain::{Chain, Levers};
-use super::exact::Solid;
-use super::model::{ArmModel, LinkGeometry};
+use super::model::{ArmModel, Part};
 use super::obstacles::Obstacles;
 use super::pair_table::PairTable;
 use super::rigid::Rigid;
@@ -32,7 +29,7 @@ pub struct Layout<'a> {
     pub model: &'a ArmModel,
     pub chain: Chain,
     /// From the tip to the root, since the tip is the likeliest to hit something.
-    pub bodies: Vec<Body<'a>>,
+    pub bodies: Vec<Body>,
     /// The sphere trees of all bodies, each in the coordinates of its frame.
     pub spheres: Vec<Sphere>,
     pub link_pairs: Vec<LinkPair<'a>>,
@@ -43,13 +40,14 @@ pub struct Layout<'a> {
     pub reach: f64,
 }
 
-/// A link that has collision geometry.
-pub struct Body<'a> {
-    pub link: usize,
+/// A part of the robot, placed in the chain.
+pub struct Body {
+    pub part: Part,
     pub frame: usize,
     /// The link's pose in its frame.
     pub mount: Rigid,
-    pub solids: &'a [(Solid, Rigid)],
+    /// How much larger it counts towards obstacles.
+    pub padding: f64,
     pub spheres: Range<usize>,
     /// The first of `spheres`, which encloses the others.
     pub outer: Sphere,
@@ -61,6 +59,7 @@ pub struct Body<'a> {
 pub struct LinkPair<'a> {
     pub moving: usize,
     pub fixed: usize,
+    /// None if one is held beside the other. No motion changes such a pair, so only starts and goals test it.
     pub levers: Levers,
     /// With where each of its axes gets its position from.
     pub table: Option<(&'a PairTable, [Position; 2])>,
@@ -73,14 +72,14 @@ pub enum Position {
     Held(f64),
 }
 
-impl<'a> Body<'a> {
-    /// Appends the link's sphere tree to `spheres`.
-    pub fn new(chain: &Chain, link: usize, geometry: &'a LinkGeometry, spheres: &mut Vec<Sphere>) -> Self {
-        let (frame, mount) = (chain.mounts[link].0, Rigid::from(chain.mounts[link].1));
+impl Body {
+    /// Appends the part's sphere tree to `spheres`.
+    pub fn new(chain: &Chain, part: Part, padding: f64, spheres: &mut Vec<Sphere>) -> Self {
+        let (frame, mount) = (chain.mounts[part.link].0, Rigid::from(chain.mounts[part.link].1));
         let first = spheres.len();
-        spheres.extend(geometry.spheres.iter().map(|sphere| sphere.moved(&mount)));
+        spheres.extend(part.geometry.spheres.iter().map(|sphere| sphere.moved(&mount)));
         let (outer, spheres) = (spheres[first], first..spheres.len());
-        let mut body = Self { link, frame, mount, solids: &geometry.solids, spheres, outer, levers: Levers::new() };
+        let mut body = Self { part, frame, mount, padding, spheres, outer, levers: Levers::new() };
         body.levers = body.levers_from(chain, 0);
         body
     }
@@ -100,16 +99,16 @@ impl<'a> Layout<'a> {
         only: Option<&[Arc<Object>]>,
     ) -> Self {
         let chain = Chain::new(&model.robot, planned, positions);
-        let mut spheres = Vec::with_capacity(model.links.iter().map(|link| link.spheres.len()).sum());
-        let links = model.links.iter().enumerate().rev().filter(|(_, geometry)| !geometry.spheres.is_empty());
-        let bodies: Vec<_> = links.map(|(link, geometry)| Body::new(&chain, link, geometry, &mut spheres)).collect();
-        let overhang = |body: &Body| Vector::length(body.outer.centre()) + f64::from(body.outer.radius);
+        let mut spheres = Vec::with_capacity(512);
+        let padding = |part: &Part| scene.padding.get(&model.robot.links[part.link].name).copied().unwrap_or(0.0);
+        let padded = model.parts(scene).rev().map(|part| (padding(&part), part));
+        let bodies: Vec<_> = padded.map(|(padding, part)| Body::new(&chain, part, padding, &mut spheres)).collect();
+        let overhang = |body: &Body| body.outer.centre().length() + f64::from(body.outer.radius) + body.padding;
         let reach = chain.length() + bodies.iter().map(overhang).fold(0.0, f64::max);
         let obstacles = Obstacles::new(model, only.unwrap_or(&scene.objects).iter(), reach + 0.1);
         let (link_pairs, exempt) = (Vec::new(), Vec::new());
         let mut layout = Self { model, chain, bodies, spheres, link_pairs, obstacles, exempt, reach };
-        let entries =
-            |matrix: &'_ Matrix| (0..layout.bodies.len()).map(|body| matrix.entry(layout.link_name(body))).collect();
+        let entries = |matrix: &Matrix| (0..layout.bodies.len()).map(|body| matrix.entry(layout.name(body))).collect();
         let matrix = scene.matrix.as_deref().map(|matrix| (matrix, entries(matrix)));
         if only.is_none() {
             layout.pair_links(matrix.as_ref(), positions);
@@ -118,18 +117,32 @@ impl<'a> Layout<'a> {
         layout
     }
 
-    pub fn link_name(&self, body: usize) -> &'a str {
-        &self.model.robot.links[self.bodies[body].link].name
+    /// A link's name, or a held object's id.
+    pub fn name(&self, body: usize) -> &str {
+        let part = &self.bodies[body].part;
+        part.held.as_ref().map_or(&self.model.robot.links[part.link].name, |held| &held.object.id)
+    }
+
+    /// Held objects come first among the bodies, so `a < b` makes `a` the held one if either is.
+    fn may_touch(&self, a: usize, b: usize, matrix: Option<&BodyMatrix>) -> bool {
+        let (first, second) = (&self.bodies[a], &self.bodies[b]);
+        let allowed = matrix.map(|(matrix, entries)| matrix.allows_entries(entries[a], entries[b]) == Some(true));
+        match &first.part.held {
+            None => {
+                first.frame == second.frame
+                    || allowed.unwrap_or_else(|| self.model.robot.may_touch(first.part.link, second.part.link))
+            }
+            Some(held) => {
+                allowed == Some(true)
+                    || held.link == second.part.link
+                    || held.touch_links.iter().any(|link| link == self.name(b))
+            }
+        }
     }
 
     fn pair_links(&mut self, matrix: Option<&BodyMatrix>, positions: &[f64]) {
         for (moving, fixed) in (0..self.bodies.len()).flat_map(|a| (0..a).map(move |b| (b, a))) {
-            let (a, b) = (&self.bodies[moving], &self.bodies[fixed]);
-            let may_touch = || match matrix {
-                Some((matrix, entries)) => matrix.allows_entries(entries[moving], entries[fixed]) == Some(true),
-                None => self.model.robot.may_touch(a.link, b.link),
-            };
-            if a.frame == b.frame || may_touch() {
+            if self.may_touch(moving, fixed, matrix) {
                 continue;
             }
             let position = |joint: usize| {
@@ -141,7 +154,9 @@ impl<'a> Layout<'a> {
                 }
             };
             let sources = |table: &PairTable| [0, table.axes.len() - 1].map(|axis| position(table.axes[axis].joint));
-            let table = self.model.table([b.link, a.link]).map(|table| (table, sources(table)));
+            let (a, b) = (&self.bodies[moving], &self.bodies[fixed]);
+            let table = self.model.table([b.part.link, a.part.link]).filter(|_| a.part.held.is_none());
+            let table = table.map(|table| (table, sources(table)));
             self.link_pairs.push(LinkPair { moving, fixed, levers: a.levers_from(&self.chain, b.frame), table });
         }
     }
@@ -156,11 +171,10 @@ impl<'a> Layout<'a> {
     }
 
     /// Every pair that must stay apart.
-    #[cfg(test)]
     pub fn pairs(&self) -> impl Iterator<Item = Pair> {
         let moving = (0..self.bodies.len()).filter(|&body| self.bodies[body].frame != 0);
         let world =
             moving.flat_map(|body| (0..self.obstacles.list.len()).map(move |obstacle| Pair::World { body, obstacle }));
-        world.filter(|pair| !self.exempt.contains(pair)).chain((0..self.link_pairs.len()).map(Pair::Links))
+        world.filter(|pair| self.exempt.binary_search(pair).is_err()).chain((0..self.link_pairs.len()).map(Pair::Links))
     }
 }

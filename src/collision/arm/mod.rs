@@ -11,6 +11,7 @@ mod exact;
 mod layout;
 mod model;
 mod obstacles;
+mod own_body;
 mod pair_table;
 mod proof;
 mod rigid;

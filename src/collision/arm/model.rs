@@ -1,12 +1,13 @@
 //! What is worked out once for a robot, when it is loaded.
 
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Arc, Mutex, PoisonError, Weak};
 
 use super::exact::{HullTree, Solid};
 use super::pair_table::PairTable;
 use super::rigid::Rigid;
 use super::screen::{Sphere, sphere_tree};
-use crate::robot::{Link, Mesh, Robot};
+use crate::robot::{Mesh, PlacedShape, Robot};
+use crate::world::{Attached, Scene};
 
 /// How far the spheres stand out from a link, as a share of the robot's size. Tighter spheres are more in
 /// number, and looser ones leave more to the exact tier.
@@ -15,28 +16,71 @@ const OVERHANG: f64 = 0.008;
 /// A robot with its collision geometry prepared.
 pub struct ArmModel {
     pub robot: Robot,
-    pub(super) links: Vec<LinkGeometry>,
+    links: Vec<Arc<Geometry>>,
     /// Sorted by their links.
-    pub(super) tables: Vec<PairTable>,
-    /// The hull trees of obstacle meshes, kept for as long as a scene holds the mesh.
-    obstacle_hulls: Mutex<Vec<Arc<HullTree>>>,
+    tables: Vec<PairTable>,
+    overhang: f64,
+    obstacle_hulls: Prepared<Mesh, HullTree>,
+    held_geometry: Prepared<Attached, Geometry>,
 }
 
-/// In the link's frame. Both lists are empty for a link without collision geometry.
-pub(super) struct LinkGeometry {
+/// In a link's frame. Both lists are empty for a link without collision geometry.
+pub(super) struct Geometry {
     pub solids: Vec<(Solid, Rigid)>,
     pub spheres: Vec<Sphere>,
 }
 
+/// A link that has geometry, or an object that a link holds.
+#[derive(Clone)]
+pub(super) struct Part {
+    pub link: usize,
+    pub geometry: Arc<Geometry>,
+    pub held: Option<Arc<Attached>>,
+}
+
+/// What is made from things of a scene, kept for as long as some scene has them.
+struct Prepared<Thing, Made>(Mutex<Vec<(Weak<Thing>, Arc<Made>)>>);
+
+impl<Thing, Made> Prepared<Thing, Made> {
+    fn get(&self, thing: &Arc<Thing>, make: impl FnOnce() -> Made) -> Arc<Made> {
+        let kept = || self.0.lock().unwrap_or_else(PoisonError::into_inner);
+        if let Some((_, made)) = kept().iter().find(|(key, _)| key.as_ptr() == Arc::as_ptr(thing)) {
+            return made.clone();
+        }
+        let (made, mut kept) = (Arc::new(make()), kept());
+        kept.retain(|(key, _)| key.strong_count() > 0);
+        kept.push((Arc::downgrade(thing), made.clone()));
+        made
+    }
+}
+
+impl Geometry {
+    fn new(solids: Vec<(Solid, Rigid)>, overhang: f64) -> Self {
+        Self { spheres: sphere_tree(&solids, overhang), solids }
+    }
+}
+
 impl ArmModel {
     pub fn new(robot: Robot) -> Self {
-        let solids: Vec<_> = robot.links.iter().map(link_solids).collect();
+        let solids: Vec<_> = robot.links.iter().map(|link| solids(&link.shapes, Rigid::IDENTITY)).collect();
         let overhang = OVERHANG * size(&robot, &solids);
-        let prepare = |solids: Vec<_>| LinkGeometry { spheres: sphere_tree(&solids, overhang), solids };
-        let links: Vec<_> = solids.into_iter().map(prepare).collect();
-        let pairs = (0..links.len()).flat_map(|a| (a + 1..links.len()).map(move |b| [a, b]));
-        let tables = pairs.filter_map(|pair| PairTable::new(&robot, &links, pair)).collect();
-        Self { robot, links, tables, obstacle_hulls: Mutex::default() }
+        let links: Vec<_> = solids.into_iter().map(|solids| Arc::new(Geometry::new(solids, overhang))).collect();
+        let (obstacle_hulls, held_geometry) = (Prepared(Mutex::default()), Prepared(Mutex::default()));
+        let mut model = Self { robot, links, tables: Vec::new(), overhang, obstacle_hulls, held_geometry };
+        let parts: Vec<_> = model.parts(&Scene::default()).collect();
+        let pairs = parts.iter().enumerate().flat_map(|(index, a)| parts[index + 1..].iter().map(move |b| [a, b]));
+        model.tables = pairs.filter_map(|pair| PairTable::new(&model.robot, pair)).collect();
+        model
+    }
+
+    /// The links in the robot's order, and then what they hold.
+    pub(super) fn parts<'a>(&'a self, scene: &'a Scene) -> impl DoubleEndedIterator<Item = Part> {
+        let links = self.links.iter().enumerate().filter(|(_, geometry)| !geometry.solids.is_empty());
+        let held = scene.attached.iter().map(|held| {
+            let make = || Geometry::new(solids(&held.object.shapes, held.object.pose.into()), self.overhang);
+            Part { link: held.link, geometry: self.held_geometry.get(held, make), held: Some(held.clone()) }
+        });
+        links.map(|(link, geometry)| Part { link, geometry: geometry.clone(), held: None }).chain(held)
     }
 
     pub(super) fn table(&self, links: [usize; 2]) -> Option<&PairTable> {
@@ -44,21 +88,13 @@ impl ArmModel {
     }
 
     pub(super) fn obstacle_hulls(&self, mesh: &Arc<Mesh>) -> Arc<HullTree> {
-        let kept = || self.obstacle_hulls.lock().unwrap_or_else(PoisonError::into_inner);
-        if let Some(tree) = kept().iter().find(|tree| Arc::ptr_eq(&tree.mesh, mesh)) {
-            return tree.clone();
-        }
-        let tree = Arc::new(HullTree::new(mesh.clone()));
-        let mut kept = kept();
-        kept.retain(|tree| Arc::strong_count(&tree.mesh) > 1 && !Arc::ptr_eq(&tree.mesh, mesh));
-        kept.push(tree.clone());
-        tree
+        self.obstacle_hulls.get(mesh, || HullTree::new(mesh))
     }
 }
 
-fn link_solids(link: &Link) -> Vec<(Solid, Rigid)> {
-    let hulls = |mesh: &Arc<Mesh>| Arc::new(HullTree::new(mesh.clone()));
-    link.shapes.iter().map(|placed| (Solid::new(&placed.shape, 0.0, hulls), placed.pose.into())).collect()
+fn solids(shapes: &[PlacedShape], frame: Rigid) -> Vec<(Solid, Rigid)> {
+    let hulls = |mesh: &Arc<Mesh>| Arc::new(HullTree::new(mesh));
+    shapes.iter().map(|placed| (Solid::new(&placed.shape, 0.0, hulls), frame * placed.pose.into())).collect()
 }
 
 /// The longest run of joints between links that have geometry, plus the size of the link at its end.

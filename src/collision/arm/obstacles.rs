@@ -44,7 +44,7 @@ impl Obstacles {
                 continue;
             }
             // Rounding in single precision grows with a shape's size and distance.
-            let rounding = 1e-6 * (centre.length() + half.length());
+            let rounding = 1e-6 * (pose.translation.length() + centre.length() + half.length());
             obstacles.boxes.push(centre - extent - rounding, centre + extent + rounding);
             let bound = Bound::new(&solid, &Rigid { translation: centre, ..pose }, half, rounding);
             obstacles.list.push(Obstacle { object: object.clone(), solid: (solid, pose), bound });

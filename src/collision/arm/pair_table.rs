@@ -9,7 +9,7 @@ use super::chain::{Chain, Levers, Posture};
 use super::checker::ROOMY_GAP;
 use super::curve::{Span, Travel};
 use super::layout::Body;
-use super::model::LinkGeometry;
+use super::model::Part;
 use super::proof::Meeting;
 use crate::robot::{JointKind, Robot};
 
@@ -63,8 +63,9 @@ impl TableAxis {
 
 impl PairTable {
     /// A table for two links that must not touch and have one or two joints between them, neither a mimic.
-    pub fn new(robot: &Robot, geometry: &[LinkGeometry], links: [usize; 2]) -> Option<Self> {
-        if links.iter().any(|&link| geometry[link].solids.is_empty()) || robot.may_touch(links[0], links[1]) {
+    pub fn new(robot: &Robot, parts: [&Part; 2]) -> Option<Self> {
+        let links = parts.map(|part| part.link);
+        if robot.may_touch(links[0], links[1]) {
             return None;
         }
         let joints = joints_between(robot, links);
@@ -72,7 +73,7 @@ impl PairTable {
             return None;
         }
         let chain = Chain::new(robot, &joints, &vec![0.0; robot.joints.len()]);
-        let [fixed, moving] = links.map(|link| Body::new(&chain, link, &geometry[link], &mut Vec::new()));
+        let [fixed, moving] = parts.map(|part| Body::new(&chain, part.clone(), 0.0, &mut Vec::new()));
         let axes: Vec<_> = joints.iter().map(|&joint| TableAxis::new(robot, joint)).collect();
         let levers = moving.levers_from(&chain, fixed.frame);
         let mut survey = Survey { chain, moving, fixed, levers, axes, posture: Posture::default() };
@@ -94,16 +95,16 @@ impl PairTable {
     }
 }
 
-struct Survey<'a> {
+struct Survey {
     chain: Chain,
-    moving: Body<'a>,
-    fixed: Body<'a>,
+    moving: Body,
+    fixed: Body,
     levers: Levers,
     axes: Vec<TableAxis>,
     posture: Posture,
 }
 
-impl Survey<'_> {
+impl Survey {
     /// Marks, one row and column further on, the cells of a block that cannot be proven.
     fn mark(&mut self, block: [Range<usize>; 2], marks: &mut [[u16; CELLS + 1]; CELLS + 1]) {
         let smallest = block[0].len() == 1;

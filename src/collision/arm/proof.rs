@@ -22,6 +22,8 @@ pub struct Meeting<'a> {
     fixed: (&'a [(Solid, Rigid)], Rigid),
     twist: Twist,
     hollow: [bool; 2],
+    /// Added to every gap.
+    padding: f64,
 }
 
 /// What is asked of a pair.
@@ -40,20 +42,26 @@ pub enum Apart {
 }
 
 impl<'a> Meeting<'a> {
-    pub fn of_links(posture: &Posture, moving: &Body<'a>, fixed: &Body<'a>, hollow: bool) -> Self {
+    pub fn of_links(posture: &Posture, moving: &'a Body, fixed: &'a Body, hollow: bool) -> Self {
         let (frame, twist) = posture.frames[fixed.frame];
-        Self::with(posture, moving, (fixed.solids, frame * fixed.mount), twist, [hollow; 2])
+        Self::with(posture, moving, (&fixed.part.geometry.solids, frame * fixed.mount), twist, [hollow; 2])
     }
 
     fn with(
         posture: &Posture,
-        body: &Body<'a>,
+        body: &'a Body,
         fixed: (&'a [(Solid, Rigid)], Rigid),
         fixed_twist: Twist,
         hollow: [bool; 2],
     ) -> Self {
         let (frame, twist) = posture.frames[body.frame];
-        Self { moving: (body.solids, frame * body.mount), fixed, twist: twist - fixed_twist, hollow }
+        Self {
+            moving: (&body.part.geometry.solids, frame * body.mount),
+            fixed,
+            twist: twist - fixed_twist,
+            hollow,
+            padding: 0.0,
+        }
     }
 
     /// With the joints that move one of the pair relative to the other.
@@ -61,10 +69,9 @@ impl<'a> Meeting<'a> {
         match pair {
             Pair::World { body, obstacle } => {
                 let fixed = (slice::from_ref(&layout.obstacles.list[obstacle].solid), Rigid::IDENTITY);
-                (
-                    Self::with(posture, &layout.bodies[body], fixed, Twist::default(), [hollow_links, true]),
-                    &layout.bodies[body].levers,
-                )
+                let body = &layout.bodies[body];
+                let meeting = Self::with(posture, body, fixed, Twist::default(), [hollow_links, true]);
+                (Self { padding: body.padding, ..meeting }, &body.levers)
             }
             Pair::Links(index) => {
                 let pair = &layout.link_pairs[index];
@@ -77,7 +84,7 @@ impl<'a> Meeting<'a> {
     }
 
     fn apart(&self, twist: Twist, gap: f64, within_hulls: bool) -> Option<Apart> {
-        let mut found = Apart::Hulls;
+        let (mut found, gap) = (Apart::Hulls, gap + self.padding);
         for (a, pose_a) in self.moving.0 {
             let moving = (a, self.moving.1 * *pose_a);
             for (b, pose_b) in self.fixed.0 {

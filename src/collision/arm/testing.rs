@@ -9,7 +9,7 @@ use parry3d_f64::shape::{Cuboid, SharedShape};
 use rand::RngExt;
 
 use super::{ArmChecker, ArmModel};
-use crate::robot::{Joint, JointKind, Limits, Link, Mesh, Mimic, PlacedShape, Robot, Shape};
+use crate::robot::{Joint, JointKind, Limits, Link, Mesh, Mimic, PlacedShape, Robot, Shape, VoxelBox, Voxels};
 use crate::space::{Axis, Euclidean, Rng, Space, State};
 use crate::world::{Object, Scene};
 
@@ -105,6 +105,15 @@ fn parts(shape: &Shape) -> Vec<(Pose, SharedShape)> {
         Shape::Cylinder { half_height, radius } => vec![(upright, SharedShape::cylinder(half_height, radius))],
         Shape::Cone { half_height, radius } => vec![(upright, SharedShape::cone(half_height, radius))],
         Shape::Plane => vec![(Pose::IDENTITY, SharedShape::cuboid(20.0, 20.0, 1e-9))],
+        Shape::Voxels(ref voxels) => {
+            let placed = |cube: &VoxelBox| {
+                (
+                    Pose::from_translation(cube.centre()),
+                    parts(&Shape::Box { half_extents: cube.half_extents() }).remove(0).1,
+                )
+            };
+            voxels.cubes().map(placed).collect()
+        }
         Shape::Mesh(ref mesh) => {
             let cuboid = |corners: &[Vector]| Shape::Box { half_extents: corners[0].abs() };
             mesh.vertices.chunks(8).flat_map(|corners| parts(&cuboid(corners))).collect()
@@ -139,6 +148,11 @@ impl Case {
         let obstacle =
             |index: usize| object(&format!("obstacle_{index}"), random_pose(rng, 0.8), random_shape(rng, 0.25));
         let mut objects: Vec<_> = (0..12).map(obstacle).collect();
+        let cubes = (0..12)
+            .map(|_| (random_pose(rng, 0.8).translation + Vector::X * 5.0, rng.random_range(0.005..0.03)))
+            .collect();
+        let voxels = Shape::Voxels(Arc::new(Voxels::new(cubes).unwrap()));
+        objects.push(object("voxels", random_pose(rng, 0.0) * Pose::translation(-5.0, 0.0, 0.0), voxels));
         objects.push(object("wall", random_pose(rng, 0.0) * Pose::translation(0.0, 0.0, 0.8), Shape::Plane));
         Self::new(ArmModel::new(robot), scene_of(objects))
     }

@@ -12,7 +12,7 @@ use crate::collision::Validity;
 use crate::robot::{Mesh, Shape};
 use crate::space::{Rng, Space, State};
 use crate::testing::{limb, robot, shared_arms, umbra_arm};
-use crate::world::{Matrix, Scene};
+use crate::world::{Attached, Matrix, Scene};
 
 /// Every instruction set that this processor runs.
 fn levels() -> Vec<Level> {
@@ -233,6 +233,45 @@ fn a_hollow_of_a_link_is_avoided_unless_an_end_or_a_long_search_needs_it() {
 }
 
 #[test]
+fn padding_keeps_obstacles_at_its_distance() {
+    let mut case = boom(vec![object("post", Pose::translation(1.16, 0.0, 0.0), Shape::Sphere { radius: 0.1 })]);
+    for (padding, free) in [(0.049, true), (0.051, false)] {
+        case.scene.padding.insert("boom".into(), padding);
+        assert_eq!(case.checker().edge_is_free(&[-1.0], &[1.3]), free);
+    }
+}
+
+#[test]
+fn a_held_rod_is_checked_and_may_touch_only_its_touch_links() {
+    let mut case = Case::new(ArmModel::new(umbra_arm()), Scene::default());
+    let (robot, state) = (&case.model.robot, [0.0, 0.5, 0.0, 1.3, 0.0, 0.9, 0.0]);
+    let link = robot.link_index("tool").unwrap();
+    let tip = robot.link_poses(&case.positions(&state))[link] * Pose::translation(0.0, 0.0, 0.28);
+    let rod = object("rod", Pose::translation(0.0, 0.0, 0.12), Shape::Cylinder { half_height: 0.18, radius: 0.005 });
+    let held = |touch_links| vec![Arc::new(Attached { object: (*rod).clone(), link, touch_links })];
+
+    case.scene.attached = held(Vec::new());
+    let hand: Vec<_> = case.checker().contacts(&state).into_iter().map(|contact| contact.other).collect();
+    assert!(!hand.is_empty() && case.checker().admit(&state).is_err());
+    case.scene.attached = held(hand);
+    assert_eq!(case.checker().admit(&state), Ok(()));
+
+    case.scene.objects = vec![object("lamp", tip, Shape::Sphere { radius: 1e-3 })];
+    assert_eq!(case.checker().admit(&state).unwrap_err().to_string(), r#"attached object "rod" touches "lamp""#);
+    let swing = [-1.0, 0.77].map(|base| [&[base], &state[1..]].concat());
+    assert!(!case.checker().edge_is_free(&swing[0], &swing[1]));
+    case.scene.attached.clear();
+    assert!(case.checker().edge_is_free(&swing[0], &swing[1]));
+}
+
+#[test]
+fn the_own_body_is_what_lies_within_the_margin_of_a_link() {
+    let case = boom(Vec::new());
+    let is_own = case.model.own_body(&[std::f64::consts::FRAC_PI_2], &case.scene, 0.05);
+    assert_eq!([1.0, 1.059, 1.061, 0.5].map(|y| is_own(Vector::Y * y)), [true, true, false, false]);
+}
+
+#[test]
 fn the_matrix_exempts_only_the_object_that_it_names() {
     let ball = |id, y| object(id, Pose::translation(1.0, y, 0.0), Shape::Sphere { radius: 0.1 });
     let mut case = boom(vec![ball("curtain", 0.0), ball("post", 0.3)]);
@@ -245,7 +284,7 @@ fn the_spheres_hold_every_point_within_a_solid() {
     let mut rng = Rng::seed_from_u64(3);
     for _ in 0..40 {
         let shape = random_shape(&mut rng, 0.3);
-        let solid = exact::Solid::new(&shape, 0.0, |mesh| Arc::new(exact::HullTree::new(mesh.clone())));
+        let solid = exact::Solid::new(&shape, 0.0, |mesh| Arc::new(exact::HullTree::new(mesh)));
         let (low, high) = solid.bounds();
         let tree = screen::sphere_tree(&[(solid, rigid::Rigid::IDENTITY)], 0.01);
         for _ in 0..2000 {

@@ -6,7 +6,7 @@ use parry3d_f64::glamx::DVec2;
 use parry3d_f64::math::{Pose, Vector};
 
 use super::outline::Outline;
-use crate::robot::Shape;
+use crate::robot::{Shape, VoxelBox};
 use crate::world::Object;
 
 /// What rises no higher than this is part of the floor. It allows for a pose that was sent as f32.
@@ -46,6 +46,15 @@ fn project_shape(shape: &Shape, pose: Pose) -> Vec<Outline> {
         Shape::Mesh(ref mesh) => {
             let corners = |triangle: &[u32; 3]| triangle.map(|vertex| pose * mesh.vertices[vertex as usize]).to_vec();
             return mesh.triangles.iter().map(corners).filter_map(hull).collect();
+        }
+        Shape::Voxels(ref voxels) => {
+            let cube = |cube: &VoxelBox| {
+                project_shape(
+                    &Shape::Box { half_extents: cube.half_extents() },
+                    pose * Pose::from_translation(cube.centre()),
+                )
+            };
+            return voxels.cubes().flat_map(cube).collect();
         }
     };
     outline.into_iter().collect()

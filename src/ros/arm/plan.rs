@@ -41,7 +41,7 @@ impl Planning {
         let (mut state, mut scene) = (inputs.state.clone(), inputs.scene.clone());
         request.start_positions(state.robot(), &state.positions).map_err(Fault::of_state)?;
         state.overlay(&request.start.names, &request.start.positions)?;
-        scene.place_base(&request.start, state.frames(), warnings).map_err(Fault::of_state)?;
+        scene.apply_state(&request.start, state.frames(), warnings).map_err(Fault::of_state)?;
         let task = request.resolve(state.robot(), &state.positions, self.start_tolerance, warnings)?;
 
         let (planned, others): (Vec<_>, Vec<_>) =

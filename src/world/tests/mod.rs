@@ -1,5 +1,7 @@
+mod attached;
 mod request;
 mod scene;
+mod sensed;
 
 use crate::robot::Robot;
 use crate::testing::{limb, robot};

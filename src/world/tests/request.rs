@@ -74,7 +74,6 @@ fn faults_have_their_reason_and_name_their_cause() {
         (ELBOW, "group_name: leg", Reason::UnknownGroup, "\"leg\""),
         (ELBOW, &starting("knee", "0"), Reason::BadInput, "knee_joint"),
         (ELBOW, &starting("elbow", ".nan"), Reason::BadInput, "elbow_joint"),
-        (ELBOW, "start_state: {attached_collision_objects: [{object: {id: rod}}]}", Reason::BadInput, "rod"),
         (ELBOW, "max_acceleration_scaling_factor: .nan", Reason::BadInput, "acceleration"),
         (ELBOW, "path_constraints: {orientation_constraints: [{}]}", Reason::InvalidGoal, "path_constraints"),
         ("", "", Reason::InvalidGoal, "goal_constraints"),

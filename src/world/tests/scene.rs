@@ -8,11 +8,11 @@ use crate::robot::Shape;
 use crate::testing::assert_names;
 use crate::world::{Frames, Grid, Matrix, Scene};
 
-const BALL: &str = "primitives: [{type: sphere, dimensions: [0.1]}]";
+pub const BALL: &str = "primitives: [{type: sphere, dimensions: [0.1]}]";
 const MATRIX: &str = "allowed_collision_matrix: {entry_names: [a, wrist], entry_values: [[0, 1], [1, 0]]}";
 
 /// Applies a PlanningScene with the slide at 0.25, and returns the warnings.
-fn apply(scene: &mut Scene, yaml: &str) -> Result<Vec<String>> {
+pub fn apply(scene: &mut Scene, yaml: &str) -> Result<Vec<String>> {
     let (robot, mut warnings) = (super::arm(), Vec::new());
     let frames = Frames::Robot { robot: &robot, positions: &[0.0, 0.25, 0.0, 0.0, 0.0, 0.0] };
     scene.apply(&parse_scene(yaml)?, frames, &mut warnings).map(|()| warnings)
@@ -38,7 +38,7 @@ fn placed(scene: &Scene, id: &str, shape: usize) -> Pose {
 }
 
 #[track_caller]
-fn assert_at(scene: &Scene, id: &str, shape: usize, expected: [f64; 3]) {
+pub fn assert_at(scene: &Scene, id: &str, shape: usize, expected: [f64; 3]) {
     let found = placed(scene, id, shape).translation;
     assert!(found.distance(expected.into()) < 1e-12, "{found}");
 }
@@ -176,7 +176,8 @@ fn a_refused_update_names_its_fault_and_changes_nothing() {
     for (update, word) in [
         ("world: {octomap: {octomap: {data: [1]}}}", "octomap"),
         ("robot_state: {attached_collision_objects: [{object: {id: rod}}]}", "rod"),
-        ("link_padding: [{link_name: wrist, padding: 0.01}]", "link_padding"),
+        ("link_padding: [{link_name: wrist, padding: -0.01}]", "link_padding"),
+        ("link_padding: [{link_name: writs, padding: 0.01}]", "writs"),
         ("link_scale: [{link_name: wrist, scale: 1.1}]", "link_scale"),
         ("allowed_collision_matrix: {entry_names: [a, b], entry_values: [[0, 1], [0, 0]]}", "disagree"),
         ("allowed_collision_matrix: {entry_names: [a, b], entry_values: [[0, 1], [1]]}", "2 rows of 2"),

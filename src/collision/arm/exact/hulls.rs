@@ -2,7 +2,6 @@
 
 use std::collections::HashMap;
 use std::ops::Range;
-use std::sync::Arc;
 
 use fearless_simd::{Level, dispatch, prelude::*};
 use parry3d_f64::math::Vector;
@@ -19,7 +18,7 @@ const RAYS: [Vector; 3] =
     [Vector::new(0.9871, 0.1307, 0.0923), Vector::new(-0.1123, 0.9817, 0.1531), Vector::new(-0.0719, -0.1613, 0.9843)];
 
 pub struct HullTree {
-    pub mesh: Arc<Mesh>,
+    vertices: Vec<Vector>,
     hulls: Vec<Hull>,
     /// Each hull's vertices, as rows of x, y and z relative to its centre.
     blocks: Vec<[[f32; BLOCK]; 3]>,
@@ -46,25 +45,43 @@ struct Face {
     closed: bool,
 }
 
-/// A convex part of a mesh.
+/// A convex part of a solid. The hulls of voxels are their boxes.
 #[derive(Clone, Copy)]
 pub enum Node {
     Hull(usize),
     Face(usize),
 }
 
+impl Node {
+    pub fn all(hulls: Option<[usize; 2]>, faces: Range<usize>) -> impl Iterator<Item = Self> {
+        hulls.into_iter().flatten().map(Self::Hull).chain(faces.map(Self::Face))
+    }
+
+    pub fn index(self) -> usize {
+        let (Self::Hull(index) | Self::Face(index)) = self;
+        index
+    }
+}
+
 impl HullTree {
     pub const ROOT: Node = Node::Hull(0);
 
-    pub fn new(mesh: Arc<Mesh>) -> Self {
-        let (faces, landmarks) = find_surfaces(&mesh);
-        let mut tree = Self { mesh, hulls: Vec::new(), blocks: Vec::new(), faces, landmarks, level: Level::new() };
+    pub fn new(mesh: &Mesh) -> Self {
+        let (faces, landmarks) = find_surfaces(mesh);
+        let mut tree = Self {
+            vertices: mesh.vertices.clone(),
+            hulls: Vec::new(),
+            blocks: Vec::new(),
+            faces,
+            landmarks,
+            level: Level::new(),
+        };
         tree.add_hull(0..tree.faces.len());
         tree
     }
 
     fn add_hull(&mut self, faces: Range<usize>) {
-        let vertices = &self.mesh.vertices;
+        let vertices = &self.vertices;
         let mut used: Vec<u32> = self.faces[faces.clone()].iter().flat_map(|face| face.corners).collect();
         used.sort_unstable();
         used.dedup();
@@ -91,7 +108,7 @@ impl HullTree {
     }
 
     fn corners(&self, face: usize) -> [Vector; 3] {
-        self.faces[face].corners.map(|corner| self.mesh.vertices[corner as usize])
+        self.faces[face].corners.map(|corner| self.vertices[corner as usize])
     }
 
     /// The parts that together hold the same surface. A face has none.
@@ -103,7 +120,7 @@ impl HullTree {
             },
             Node::Face(_) => (None, 0..0),
         };
-        hulls.into_iter().flatten().map(Node::Hull).chain(faces.map(Node::Face))
+        Node::all(hulls, faces)
     }
 
     /// The centre of a part and, for a hull, the radius about it.

@@ -31,7 +31,7 @@ impl Encounter<'_> {
     /// Whether the solids are more than `gap` apart although their hulls are not.
     pub fn apart_within_hulls(&self, gap: f64) -> bool {
         self.children_apart(HullTree::ROOT, HullTree::ROOT, gap)
-            && !swallows(self.moving, self.fixed)
+            && !(self.hollow[0] && swallows(self.moving, self.fixed))
             && !swallows(self.fixed, self.moving)
     }
 
@@ -41,8 +41,8 @@ impl Encounter<'_> {
         let apart = |a, b| self.parts_apart(a, b, gap) || self.children_apart(a, b, gap);
         match (moving.ball(a).1.filter(|_| self.hollow[0]), fixed.ball(b).1.filter(|_| self.hollow[1])) {
             (None, None) => false,
-            (first, second) if first > second => moving.mesh().is_some_and(|m| m.children(a).all(|a| apart(a, b))),
-            _ => fixed.mesh().is_some_and(|mesh| mesh.children(b).all(|b| apart(a, b))),
+            (first, second) if first > second => moving.all_children(a, |a| apart(a, b)),
+            _ => fixed.all_children(b, |b| apart(a, b)),
         }
     }
 
@@ -78,7 +78,5 @@ impl Encounter<'_> {
 
 /// Whether a closed mesh holds a piece of another solid, given that their surfaces do not meet.
 fn swallows((outer, outer_pose): (&Solid, Rigid), (inner, inner_pose): (&Solid, Rigid)) -> bool {
-    let landmarks = inner.mesh().map_or(&[Vector::ZERO][..], |tree| &tree.landmarks);
-    let holds = |tree: &HullTree| landmarks.iter().any(|&p| tree.contains(outer_pose.unapply(inner_pose.apply(p))));
-    outer.mesh().is_some_and(holds)
+    matches!(outer, Solid::Mesh(tree) if inner.any_landmark(|p| tree.contains(outer_pose.unapply(inner_pose.apply(p)))))
 }

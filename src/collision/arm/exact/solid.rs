@@ -7,7 +7,7 @@ use parry3d_f64::query::PointQuery;
 use parry3d_f64::shape::{Cone, Cuboid, Cylinder, SupportMap};
 
 use super::hulls::{HullTree, Node};
-use crate::robot::{Mesh, Shape};
+use crate::robot::{Mesh, Shape, Voxels};
 
 #[derive(Clone)]
 pub enum Solid {
@@ -17,6 +17,7 @@ pub enum Solid {
     Cylinder(Cylinder),
     Cone(Cone),
     Mesh(Arc<HullTree>),
+    Voxels(Arc<Voxels>),
 }
 
 /// parry's cylinders and cones lie along Y and ours along Z. The swap is its own inverse.
@@ -34,6 +35,7 @@ impl Solid {
             Shape::Cone { half_height, radius } => Self::Cone(Cone { half_height, radius }),
             Shape::Plane => Self::Cuboid(Cuboid::new(Vector::new(plane_reach, plane_reach, 0.0))),
             Shape::Mesh(ref mesh) => Self::Mesh(hulls(mesh)),
+            Shape::Voxels(ref voxels) => Self::Voxels(voxels.clone()),
         }
     }
 
@@ -46,6 +48,10 @@ impl Solid {
             Self::Cylinder(cylinder) => swap_y_and_z(cylinder.local_support_point(swap_y_and_z(direction))),
             Self::Cone(cone) => swap_y_and_z(cone.local_support_point(swap_y_and_z(direction))),
             Self::Mesh(tree) => tree.support(node, direction),
+            Self::Voxels(voxels) => {
+                let part = &voxels.boxes[node.index()];
+                part.centre() + part.half_extents().copysign(direction)
+            }
         }
     }
 
@@ -60,13 +66,31 @@ impl Solid {
 
     /// The centre of a part and, if it can be split, its radius.
     pub fn ball(&self, node: Node) -> (Vector, Option<f64>) {
-        self.mesh().map_or((Vector::ZERO, None), |tree| tree.ball(node))
+        match self {
+            Self::Mesh(tree) => tree.ball(node),
+            Self::Voxels(voxels) => {
+                let part = &voxels.boxes[node.index()];
+                (part.centre(), (part.subtree > 1).then(|| part.half_extents().length()))
+            }
+            _ => (Vector::ZERO, None),
+        }
     }
 
-    pub fn mesh(&self) -> Option<&HullTree> {
+    /// Whether a test holds for all the parts that a part splits into.
+    pub fn all_children(&self, node: Node, test: impl FnMut(Node) -> bool) -> bool {
         match self {
-            Self::Mesh(tree) => Some(tree),
-            _ => None,
+            Self::Mesh(tree) => tree.children(node).all(test),
+            Self::Voxels(voxels) => Node::all(voxels.children(node.index()), 0..0).all(test),
+            _ => false,
+        }
+    }
+
+    /// Whether a test holds for one of some points, which include one in each connected piece of the solid.
+    pub fn any_landmark(&self, mut test: impl FnMut(Vector) -> bool) -> bool {
+        match self {
+            Self::Mesh(tree) => tree.landmarks.iter().copied().any(test),
+            Self::Voxels(voxels) => voxels.cubes().any(|cube| test(cube.centre())),
+            _ => test(Vector::ZERO),
         }
     }
 
@@ -87,6 +111,7 @@ impl Solid {
             Self::Cylinder(cylinder) => cylinder.distance_to_local_point(swap_y_and_z(point), false),
             Self::Cone(cone) => cone.distance_to_local_point(swap_y_and_z(point), false),
             Self::Mesh(tree) => return tree.depth(point),
+            Self::Voxels(_) => return None,
         };
         (outside <= 0.0).then_some(-outside)
     }

@@ -7,14 +7,16 @@ use super::lanes::{Columns, Lanes, MAX_LANES, Point, Row, columns};
 use crate::collision::arm::exact::Solid;
 use crate::collision::arm::rigid::Rigid;
 
-/// A box or a cylinder that, grown by `skin`, encloses an obstacle.
+/// A box or a cylinder that, grown by `radius`, encloses an obstacle.
 pub struct Bound {
     pub pose: Columns,
     half_extents: [f32; 3],
     cylindrical: bool,
-    pub skin: f32,
-    /// Whatever comes nearer than this surely touches the obstacle. Hugely negative if the bound is loose.
-    pub core: f32,
+    pub radius: f32,
+    /// Whether it is larger than the obstacle.
+    pub loose: bool,
+    /// How far single precision may misplace it.
+    pub rounding: f32,
 }
 
 impl Bound {
@@ -24,29 +26,33 @@ impl Bound {
             Solid::Ball(radius) => (Vector::ZERO, radius),
             _ => (half_extents, 0.0),
         };
-        let loose = matches!(solid, Solid::Cone(_) | Solid::Mesh(_));
         Self {
             pose: columns(pose),
             half_extents: half_extents.as_vec3().to_array(),
             cylindrical: matches!(solid, Solid::Cylinder(_) | Solid::Cone(_)),
-            skin: (radius + rounding) as f32,
-            core: if loose { -1e9 } else { (radius - rounding) as f32 },
+            radius: radius as f32,
+            loose: matches!(solid, Solid::Cone(_) | Solid::Mesh(_) | Solid::Voxels(_)),
+            rounding: rounding as f32,
         }
     }
 
-    /// The vector to a point, given in the bound's own frame, from the nearest point of the bound.
+    /// The vector to a point, given in the bound's own frame, from the nearest point of the box or cylinder.
     #[inline(always)]
-    pub fn offset<S: Simd>(&self, simd: S, Point([x, y, z]): Point<S>) -> Point<S> {
-        let [half_x, half_y, half_z] = self.half_extents;
-        let beyond_z = z - z.max(-half_z).min(half_z);
-        if self.cylindrical {
-            let radial = x.mul_add(x, y * y).max(1e-20).sqrt();
-            let beyond = (radial - half_x).max(Lanes::<S>::splat(simd, 0.0)) / radial;
-            Point([x * beyond, y * beyond, beyond_z])
-        } else {
-            Point([x - x.max(-half_x).min(half_x), y - y.max(-half_y).min(half_y), beyond_z])
+    pub fn beyond<S: Simd>(&self, point: Point<S>) -> Point<S> {
+        let (Point([x, y, _]), outside) = (point, beyond_box(point, self.half_extents));
+        if !self.cylindrical {
+            return outside;
         }
+        let radial = x.mul_add(x, y * y).max(1e-20).sqrt();
+        let share = (radial - self.half_extents[0]).max(0.0) / radial;
+        Point([x * share, y * share, outside.0[2]])
     }
+}
+
+/// The vector to a point from the nearest point of a box about the origin.
+#[inline(always)]
+pub fn beyond_box<S: Simd>(Point([x, y, z]): Point<S>, [half_x, half_y, half_z]: [f32; 3]) -> Point<S> {
+    Point([x - x.max(-half_x).min(half_x), y - y.max(-half_y).min(half_y), z - z.max(-half_z).min(half_z)])
 }
 
 /// Axis-aligned boxes, one in each lane.

@@ -4,11 +4,12 @@ use std::f64::consts::TAU;
 
 use fearless_simd::{Level, dispatch, prelude::*};
 
-use super::bound::{Bound, set_bits};
+use super::bound::set_bits;
 use super::lanes::{Columns, Frame, FrameRows, Lanes, Point, Row, columns, sin_cos};
-use super::spheres::Sphere;
+use super::mover::{Hit, Mover};
 use crate::collision::arm::chain::Lever;
 use crate::collision::arm::curve::{Curve, Span};
+use crate::collision::arm::exact::Solid;
 use crate::collision::arm::layout::{Layout, LinkPair, Pair, Position};
 use crate::collision::arm::rigid::Rigid;
 
@@ -34,9 +35,6 @@ pub struct Screen {
     outers: Vec<([Row; 3], Row)>,
     nearby: Vec<usize>,
 }
-
-/// Lanes in which a pair surely touches.
-struct Hit(u64);
 
 impl Screen {
     pub fn new(layout: &Layout) -> Self {
@@ -151,17 +149,29 @@ impl Screen {
             if body.frame == 0 {
                 continue;
             }
+            let (gap, radius) = (gap + body.padding as f32, radius + body.padding as f32);
             layout.obstacles.boxes.near(simd, centre, radius, &mut self.nearby);
             for &obstacle in &self.nearby {
                 let (bound, pair) = (&layout.obstacles.list[obstacle].bound, Pair::World { body: index, obstacle });
                 let reference = Frame::at_rest(simd, &bound.pose);
-                let (offset, radius) = (bound.offset(simd, reference.unapply(centre)), radius + bound.skin);
+                let (offset, radius) =
+                    (bound.beyond(reference.unapply(centre)), radius + (bound.radius + bound.rounding));
                 if offset.dot(offset).simd_gt(radius * radius).all_true() || layout.exempt.binary_search(&pair).is_ok()
                 {
                     continue;
                 }
-                let mover = Mover { frame: frame.seen_from(&reference), gap, rounding: self.rounding };
-                verdicts.record(pair, mover.against_bound(simd, &layout.spheres[body.spheres.clone()], bound))?;
+                let (spheres, rounding) = (&layout.spheres[body.spheres.clone()], self.rounding + bound.rounding);
+                let mut mover = Mover { frame: frame.seen_from(&reference), gap: gap + bound.rounding, rounding };
+                let doubtful = match &layout.obstacles.list[obstacle].solid.0 {
+                    Solid::Voxels(voxels) => {
+                        // The bound's frame is centred on the outermost box.
+                        let shift = Point::splat(simd, voxels.boxes[0].centre);
+                        mover.frame.shift(shift);
+                        mover.against(simd, spheres, &voxels.boxes)
+                    }
+                    _ => mover.against(simd, spheres, std::slice::from_ref(bound)),
+                };
+                verdicts.record(pair, doubtful)?;
             }
         }
         Ok(())
@@ -173,7 +183,10 @@ impl Screen {
             let ((a, radius_a), (b, radius_b)) = (&self.outers[pair.moving], &self.outers[pair.fixed]);
             let (offset, radius) =
                 (Point::load(simd, a).minus(Point::load(simd, b)), radius_a.load(simd) + radius_b.load(simd));
-            if offset.dot(offset).simd_gt(radius * radius).all_true() || self.table_clears(simd, pair) {
+            if offset.dot(offset).simd_gt(radius * radius).all_true()
+                || pair.levers.is_empty()
+                || self.table_clears(simd, pair)
+            {
                 continue;
             }
             let (moving, fixed) = (&layout.bodies[pair.moving], &layout.bodies[pair.fixed]);
@@ -181,7 +194,7 @@ impl Screen {
                 Frame::load(simd, &self.frames[moving.frame]).seen_from(&Frame::load(simd, &self.frames[fixed.frame]));
             let mover = Mover { frame, gap: self.drift(simd, &pair.levers) + gap, rounding: self.rounding };
             let (own, other) = (&layout.spheres[moving.spheres.clone()], &layout.spheres[fixed.spheres.clone()]);
-            verdicts.record(Pair::Links(index), mover.against_spheres(simd, own, other))?;
+            verdicts.record(Pair::Links(index), mover.against(simd, own, other))?;
         }
         Ok(())
     }
@@ -221,74 +234,5 @@ impl Verdicts<'_> {
         let lanes = doubtful_lanes.map_err(|Hit(lanes)| doubt(lanes.trailing_zeros() as usize))?;
         self.doubts.extend(set_bits(lanes & ((1 << self.batch.len()) - 1)).map(doubt));
         Ok(())
-    }
-}
-
-/// A body's frame as seen from what it must not touch.
-struct Mover<S: Simd> {
-    frame: Frame<S>,
-    /// The gap to keep, with drift and rounding added.
-    gap: Lanes<S>,
-    rounding: f32,
-}
-
-impl<S: Simd> Mover<S> {
-    /// The lanes in which a sphere may come too near a convex set, given its `offset` from the set's nearest
-    /// point. The set lies behind the plane there, so only the velocity across that plane counts. NaN is near.
-    #[inline(always)]
-    fn near(&self, offset: Point<S>, velocity: Point<S>, radii: f32) -> u64 {
-        let (square, needed) = (offset.dot(offset), self.gap + radii);
-        let left = square - offset.dot(velocity).abs();
-        (!(left * left.abs()).simd_gt(square * needed * needed)).to_bitmask()
-    }
-
-    #[inline(always)]
-    fn touches(&self, offset: Point<S>, cores: f32) -> Result<(), Hit> {
-        let depth = (cores - self.rounding).max(0.0);
-        match offset.dot(offset).simd_lt(depth * depth).to_bitmask() {
-            0 => Ok(()),
-            lanes => Err(Hit(lanes)),
-        }
-    }
-
-    #[inline(always)]
-    fn against_bound(&self, simd: S, tree: &[Sphere], bound: &Bound) -> Result<u64, Hit> {
-        let (mut doubtful, mut index) = (0, 0);
-        while let Some(sphere) = tree.get(index) {
-            let centre = self.frame.apply(Point::splat(simd, sphere.centre));
-            let offset = bound.offset(simd, centre);
-            let near = self.near(offset, self.frame.velocity_at(centre), sphere.radius + bound.skin);
-            self.touches(offset, sphere.core + bound.core)?;
-            doubtful |= if sphere.subtree == 1 { near } else { 0 };
-            index += if near == 0 { sphere.subtree as usize } else { 1 };
-        }
-        Ok(doubtful)
-    }
-
-    #[inline(always)]
-    fn against_spheres(&self, simd: S, tree: &[Sphere], fixed: &[Sphere]) -> Result<u64, Hit> {
-        let (mut doubtful, mut index) = (0, 0);
-        while let Some(sphere) = tree.get(index) {
-            let near = self.sphere_against_spheres(simd, sphere, fixed)?;
-            doubtful |= if sphere.subtree == 1 { near } else { 0 };
-            index += if near == 0 { sphere.subtree as usize } else { 1 };
-        }
-        Ok(doubtful)
-    }
-
-    /// For a sphere that has children, it is enough to find one leaf that is near.
-    #[inline(always)]
-    fn sphere_against_spheres(&self, simd: S, sphere: &Sphere, fixed: &[Sphere]) -> Result<u64, Hit> {
-        let centre = self.frame.apply(Point::splat(simd, sphere.centre));
-        let velocity = self.frame.velocity_at(centre);
-        let (mut doubtful, mut index) = (0, 0);
-        while let Some(other) = fixed.get(index).filter(|_| doubtful == 0 || sphere.subtree == 1) {
-            let offset = centre.minus(Point::splat(simd, other.centre));
-            let near = self.near(offset, velocity, sphere.radius + other.radius);
-            self.touches(offset, sphere.core + other.core)?;
-            doubtful |= if other.subtree == 1 { near } else { 0 };
-            index += if near == 0 { other.subtree as usize } else { 1 };
-        }
-        Ok(doubtful)
     }
 }

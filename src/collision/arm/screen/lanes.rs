@@ -154,6 +154,13 @@ impl<S: Simd> Frame<S> {
         self.linear.minus(point.cross(self.angular))
     }
 
+    /// Adds an offset to the coordinates in which the frame and its motion are given.
+    #[inline(always)]
+    pub fn shift(&mut self, by: Point<S>) {
+        self.origin = Point([self.origin.0[0] + by.0[0], self.origin.0[1] + by.0[1], self.origin.0[2] + by.0[2]]);
+        self.linear = self.linear.minus(self.angular.cross(by));
+    }
+
     /// This frame and its motion for an observer who rides on `reference`.
     #[inline(always)]
     pub fn seen_from(&self, reference: &Self) -> Self {

@@ -4,6 +4,7 @@ mod bound;
 mod cover;
 mod kernel;
 mod lanes;
+mod mover;
 mod polytope;
 mod spheres;
 
