@@ -2,19 +2,19 @@
 
 use std::time::{Duration, Instant};
 
+use super::repair::Repair;
 use super::{Mover, Plan, Settings, Solver};
 use crate::failure::{Failure, Reason, Result};
 use crate::search::{Budget, GoalTree};
 use crate::space::State;
 use crate::world::{Change, Scene};
 
-/// A slice of search doubles after each miss, this many times at most. Changes go unseen during a slice, so it
-/// stays short until the robot has been told to brake.
-const DOUBLINGS_UNDER_WAY: u32 = 2;
-const DOUBLINGS_BRAKED: u32 = 5;
-
 /// A repair switches this many slices ahead, which leaves time to shorten, time and prove what was found.
 const SWITCH_AFTER_SLICES: f64 = 1.5;
+
+/// A way that has opened is taken if it saves this share of the time that remains, and these seconds.
+const WORTHWHILE_SHARE: f64 = 0.1;
+const WORTHWHILE_SECONDS: f64 = 0.05;
 
 /// The newest that is known of the world and the robot.
 pub struct Observation {
@@ -29,7 +29,7 @@ pub enum Step {
     Kept,
     /// The motion is blocked, but there is still room to brake. Step again at once.
     Searching,
-    /// The motion now goes round. Publish it.
+    /// The motion now goes round, or takes a shorter way that has opened. Publish it.
     Replanned,
     /// The motion now stops. Publish it, and step again at once.
     Braked(Failure),
@@ -62,49 +62,12 @@ pub struct LiveGoal<M: Mover> {
     pub effort: Effort,
     settings: Settings,
     /// The scenes in which the motion's path and the tree are known to be free, and the last one seen.
-    motion_scene: Scene,
-    tree_scene: Scene,
-    seen_scene: Scene,
+    motion_scene: Option<Scene>,
+    tree_scene: Option<Scene>,
+    seen_scene: Option<Scene>,
     repair: Option<Repair>,
     /// Slices searched so far. Each gets a seed of its own.
     slices: u64,
-}
-
-/// The search for a way round, while the motion is blocked or stops short of the goal.
-struct Repair {
-    /// What blocked the motion.
-    conflict: String,
-    braked: bool,
-    misses: u32,
-    searched: Duration,
-    /// Why there is no point in searching the scene as it is.
-    dead_end: Option<Failure>,
-    /// Whether the caller has been told so.
-    waiting: bool,
-}
-
-impl Repair {
-    fn new(conflict: String, braked: bool) -> Self {
-        Self { conflict, braked, misses: 0, searched: Duration::ZERO, dead_end: None, waiting: false }
-    }
-
-    fn slice(&self, first: Duration) -> Duration {
-        first * (1 << self.misses.min(if self.braked { DOUBLINGS_BRAKED } else { DOUBLINGS_UNDER_WAY }))
-    }
-
-    fn explain(&self, reason: Reason, cause: impl std::fmt::Display) -> Failure {
-        Failure::new(reason, format!("{}, and {cause}", self.conflict))
-    }
-
-    fn record_miss(&mut self, failure: Failure, slice: Duration, patience: Duration) {
-        (self.misses, self.searched) = (self.misses + 1, self.searched + slice);
-        if !matches!(failure.reason, Reason::TimedOut | Reason::Unproven) {
-            self.dead_end = Some(self.explain(failure.reason, failure));
-        } else if self.searched >= patience {
-            let cause = format!("no way round was found within {} s", patience.as_secs_f64());
-            self.dead_end = Some(self.explain(Reason::TimedOut, cause));
-        }
-    }
 }
 
 impl<M: Mover> LiveGoal<M> {
@@ -114,21 +77,26 @@ impl<M: Mover> LiveGoal<M> {
         let solver =
             Solver { planner: settings.planner, seed: settings.seed, budget: &settings.budget, tree: &mut tree };
         let Plan { motion, path, path_found } = mover.route(scene, &mover.standing(), 0.0, solver)?;
-        let [motion_scene, tree_scene, seen_scene] = [(); 3].map(|()| scene.clone());
-        let (first_path, effort) = ((path, path_found), Effort::default());
-        Ok(Self {
-            mover,
-            motion,
-            first_path,
-            tree,
-            effort,
-            settings,
-            motion_scene,
-            tree_scene,
-            seen_scene,
-            repair: None,
-            slices: 0,
-        })
+        Ok(Self { first_path: (path, path_found), tree, ..Self::following(mover, motion, scene, settings) })
+    }
+
+    /// Follows a motion that was planned elsewhere, if all of it is free. The mover's goal is where it ends.
+    pub fn adopt(mut mover: M, motion: M::Motion, scene: &Scene, settings: Settings) -> Result<Self> {
+        match mover.conflict(scene, &Change::everything(scene), &motion, 0.0) {
+            Some(contact) => Err(Failure::new(Reason::Unproven, format!("the motion is not free: {contact}"))),
+            None => Ok(Self::following(mover, motion, scene, settings)),
+        }
+    }
+
+    fn following(mover: M, motion: M::Motion, scene: &Scene, settings: Settings) -> Self {
+        let [motion_scene, tree_scene, seen_scene] = [(); 3].map(|()| Some(scene.clone()));
+        let (first_path, (tree, effort, repair, slices)) = ((Vec::new(), Instant::now()), Default::default());
+        Self { mover, motion, first_path, tree, effort, settings, motion_scene, tree_scene, seen_scene, repair, slices }
+    }
+
+    /// Has the next step test everything again, as it must once the robot's own shape has changed.
+    pub fn forget_proofs(&mut self) {
+        (self.motion_scene, self.tree_scene, self.seen_scene) = (None, None, None);
     }
 
     /// Whether the motion, as far as is known, is free and ends at the goal.
@@ -153,9 +121,12 @@ impl<M: Mover> LiveGoal<M> {
             self.reset_effort();
         }
         let seen = observe();
-        let step = match self.review(&seen) {
+        let before = self.seen_scene.replace(seen.scene.clone());
+        let step = match self.review(&seen, !change_since(&before, &seen.scene).is_empty()) {
             Some(repair) => self.mend(repair, &seen, observe),
-            None => Step::Kept,
+            None => (before.filter(|before| Change::opens_ways(before, &seen.scene)))
+                .and_then(|before| self.cut_short(before, &seen, observe))
+                .map_or(Step::Kept, |()| Step::Replanned),
         };
         self.effort.time += began.elapsed();
         step
@@ -182,16 +153,14 @@ impl<M: Mover> LiveGoal<M> {
     }
 
     /// Takes in a scene, and hands over the repair that is due, if any.
-    fn review(&mut self, seen: &Observation) -> Option<Repair> {
-        let changed = !Change::between(&self.seen_scene, &seen.scene).is_empty();
-        self.seen_scene = seen.scene.clone();
+    fn review(&mut self, seen: &Observation, changed: bool) -> Option<Repair> {
         match self.repair.take() {
             Some(repair) if !changed => Some(repair),
             Some(repair) if repair.braked && repair.dead_end.is_some() => Some(Repair::new(repair.conflict, true)),
             Some(repair) if repair.braked => Some(Repair { searched: Duration::ZERO, ..repair }),
             earlier => {
-                let Some(contact) = conflict(&mut self.mover, &self.motion_scene, seen, &self.motion) else {
-                    self.motion_scene = seen.scene.clone();
+                let Some(contact) = blocked(&mut self.mover, &self.motion_scene, seen, &self.motion) else {
+                    self.motion_scene = Some(seen.scene.clone());
                     return None;
                 };
                 let fresh = Repair::new(format!("the way is blocked ({contact})"), false);
@@ -202,7 +171,7 @@ impl<M: Mover> LiveGoal<M> {
 
     fn mend(&mut self, mut repair: Repair, seen: &Observation, observe: impl FnMut() -> Observation) -> Step {
         let slice = repair.slice(M::FIRST_SLICE);
-        let switch = seen.progress + self.settings.latency + SWITCH_AFTER_SLICES * slice.as_secs_f64();
+        let switch = self.switch_time(seen, slice);
         let step = match (repair.dead_end.clone(), repair.braked) {
             (Some(why), true) => Step::Waiting(self.with_warning(why, seen)),
             (Some(why), false) => self.brake(&mut repair, seen, why),
@@ -212,7 +181,7 @@ impl<M: Mover> LiveGoal<M> {
                 let why = repair.explain(Reason::TimedOut, "there is no time left to find a way round before braking");
                 self.brake(&mut repair, seen, why)
             }
-            (None, _) => match self.search(&seen.scene, slice, switch, observe) {
+            (None, _) => match self.go_round(seen, slice, observe) {
                 Ok(()) => return Step::Replanned,
                 Err(failure) => {
                     repair.record_miss(failure, slice, self.settings.patience);
@@ -226,7 +195,7 @@ impl<M: Mover> LiveGoal<M> {
 
     fn can_brake_at(&mut self, at: f64, seen: &Observation) -> bool {
         let braking = self.mover.brake(&self.motion, at);
-        conflict(&mut self.mover, &self.motion_scene, seen, &braking).is_none()
+        blocked(&mut self.mover, &self.motion_scene, seen, &braking).is_none()
     }
 
     fn brake(&mut self, repair: &mut Repair, seen: &Observation, why: Failure) -> Step {
@@ -237,60 +206,110 @@ impl<M: Mover> LiveGoal<M> {
 
     /// Adds to the reason for a stop that the stop itself is not clear.
     fn with_warning(&mut self, mut why: Failure, seen: &Observation) -> Failure {
-        if let Some(contact) = conflict(&mut self.mover, &self.motion_scene, seen, &self.motion) {
+        if let Some(contact) = blocked(&mut self.mover, &self.motion_scene, seen, &self.motion) {
             why.message += &format!("; an obstacle is within braking distance ({contact})");
         }
         why
     }
 
-    /// Trims the tree, regrows it from where the robot will be at `switch`, and takes the new motion if it holds.
+    /// When a search that begins now and lasts for a slice can switch to what it finds.
+    fn switch_time(&self, seen: &Observation, slice: Duration) -> f64 {
+        seen.progress + self.settings.latency + SWITCH_AFTER_SLICES * slice.as_secs_f64()
+    }
+
+    /// Trims the tree, regrows it from where the robot will be, and takes the new motion if it holds.
+    fn go_round(&mut self, seen: &Observation, slice: Duration, observe: impl FnMut() -> Observation) -> Result<()> {
+        self.trim(&seen.scene);
+        let mut tree = std::mem::take(&mut self.tree);
+        let found = self.search(seen, slice, self.settings.budget.improve, &mut tree);
+        self.tree = tree;
+        self.take(found?, seen, slice, observe)
+    }
+
+    /// Looks for a way through the space that has opened since the scene `before`, and takes it if it saves enough.
+    /// The kept tree would lead back to the old way, so this grows another.
+    fn cut_short(&mut self, before: Scene, seen: &Observation, observe: impl FnMut() -> Observation) -> Option<()> {
+        let (slice, end) = (M::FIRST_SLICE, M::duration(&self.motion));
+        let worth = (WORTHWHILE_SHARE * (end - seen.progress)).max(WORTHWHILE_SECONDS);
+        let mut tree = (self.switch_time(seen, slice) + worth < end).then(GoalTree::default)?;
+        let motion =
+            self.search(seen, slice, slice, &mut tree).ok().filter(|motion| M::duration(motion) < end - worth)?;
+        conflict(&mut self.mover, &seen.scene, &Observation { scene: before, progress: seen.progress }, &motion)?;
+        self.take(motion, seen, slice, observe).ok()?;
+        (self.tree, self.tree_scene, self.effort.vertices_kept) = (tree, Some(seen.scene.clone()), 0);
+        Some(())
+    }
+
     fn search(
         &mut self,
-        scene: &Scene,
+        seen: &Observation,
         slice: Duration,
-        switch: f64,
-        mut observe: impl FnMut() -> Observation,
-    ) -> Result<()> {
-        self.trim(scene);
+        improve: Duration,
+        tree: &mut GoalTree,
+    ) -> Result<M::Motion> {
         self.slices += 1;
-        let Settings { planner, seed, ref budget, latency, patience } = self.settings;
-        let improve = budget.improve.min(slice / 2);
+        let (Settings { planner, seed, ref budget, patience, .. }, improve) =
+            (self.settings.clone(), improve.min(slice / 2));
         // A budget in iterations is there to make runs repeatable, which a short deadline would spoil.
         let budget = &Budget {
             time: if budget.iterations.is_some() { patience } else { slice - improve },
             improve,
             ..budget.clone()
         };
-        let solver = Solver { planner, seed: seed.wrapping_add(self.slices), budget, tree: &mut self.tree };
-        let mut motion = self.mover.route(scene, &self.motion, switch, solver)?.motion;
+        let solver = Solver { planner, seed: seed.wrapping_add(self.slices), budget, tree };
+        let switch = self.switch_time(seen, slice);
+        Ok(self.mover.route(&seen.scene, &self.motion, switch, solver)?.motion)
+    }
 
-        let (newest, stop) = (observe(), M::duration(&self.motion));
+    /// Takes what a slice of search found, if a second observation shows it still free and its switch still ahead.
+    fn take(
+        &mut self,
+        mut motion: M::Motion,
+        seen: &Observation,
+        slice: Duration,
+        mut observe: impl FnMut() -> Observation,
+    ) -> Result<()> {
+        let (newest, switch, stop) = (observe(), self.switch_time(seen, slice), M::duration(&self.motion));
+        let arrival = newest.progress + self.settings.latency;
         if switch >= stop {
-            M::wait(&mut motion, stop, newest.progress + latency);
-        } else if newest.progress + latency > switch {
+            M::wait(&mut motion, stop, arrival);
+        } else if arrival > switch {
             return Err(Failure::new(Reason::TimedOut, "the new motion came too late"));
         }
-        for proven_in in [&self.motion_scene, scene] {
-            if let Some(contact) = conflict(&mut self.mover, proven_in, &newest, &motion) {
-                return Err(Failure::new(Reason::Unproven, contact));
-            }
+        // Up to the switch it follows the old path, and from there it was proven in the scene that was searched.
+        let old_part = blocked(&mut self.mover, &self.motion_scene, &newest, &motion);
+        if let Some(contact) = old_part.or_else(|| conflict(&mut self.mover, &seen.scene, &newest, &motion)) {
+            return Err(Failure::new(Reason::Unproven, contact));
         }
-        (self.motion, self.motion_scene, self.seen_scene) = (motion, newest.scene.clone(), newest.scene);
+        (self.motion, self.motion_scene, self.seen_scene) = (motion, Some(newest.scene.clone()), Some(newest.scene));
         Ok(())
     }
 
     fn trim(&mut self, scene: &Scene) {
-        let (change, before) = (Change::between(&self.tree_scene, scene), self.tree.len());
+        let (change, before) = (change_since(&self.tree_scene, scene), self.tree.len());
         if change.may_block() {
             self.mover.trim(scene, &change, &mut self.tree);
         }
-        self.tree_scene = scene.clone();
+        self.tree_scene = Some(scene.clone());
         self.effort.vertices_kept = self.effort.vertices_kept.saturating_sub(before - self.tree.len());
     }
 }
 
+fn change_since(known: &Option<Scene>, scene: &Scene) -> Change {
+    known.as_ref().map_or_else(|| Change::everything(scene), |known| Change::between(known, scene))
+}
+
+fn blocked<M: Mover>(
+    mover: &mut M,
+    proven_in: &Option<Scene>,
+    seen: &Observation,
+    motion: &M::Motion,
+) -> Option<String> {
+    let change = change_since(proven_in, &seen.scene);
+    change.may_block().then(|| mover.conflict(&seen.scene, &change, motion, seen.progress))?
+}
+
 /// What now blocks the rest of a motion that was free in the scene `proven_in`.
 pub fn conflict<M: Mover>(mover: &mut M, proven_in: &Scene, seen: &Observation, motion: &M::Motion) -> Option<String> {
-    let change = Change::between(proven_in, &seen.scene);
-    change.may_block().then(|| mover.conflict(&seen.scene, &change, motion, seen.progress))?
+    blocked(mover, &Some(proven_in.clone()), seen, motion)
 }

@@ -10,6 +10,8 @@
 
 mod arm;
 mod live;
+mod repair;
+mod sense;
 mod solver;
 #[cfg(test)]
 mod tests;
@@ -18,9 +20,7 @@ mod vehicle;
 use std::time::{Duration, Instant};
 
 pub use arm::ArmMover;
-#[cfg(feature = "ros")]
-pub use live::conflict;
-pub use live::{Effort, LiveGoal, Observation, Outcome, Step};
+pub use live::{Effort, LiveGoal, Observation, Outcome, Step, conflict};
 pub use solver::{Settings, Solver};
 pub use vehicle::{VehicleMover, VehicleTask};
 

@@ -147,6 +147,36 @@ fn a_halt_is_followed_by_the_rest_of_the_way() {
 }
 
 #[test]
+fn a_joint_outside_the_group_counts_where_it_is_measured() {
+    let case = Case::new(ArmModel::new(umbra_arm()), Scene::default());
+    let (positions, bent) =
+        ([1.3, 0.3].map(|elbow| case.positions(&[-2.0, 0.5, 0.0, elbow, 0.0, 0.9, 0.0])), case.joints[3]);
+    let mut live = arm_goal(
+        case.model,
+        case.joints[..3].to_vec(),
+        positions[1].clone(),
+        &GOAL[..3],
+        &Scene::default(),
+        Planner::Auto,
+    )
+    .unwrap();
+    let scene = scene_of(vec![ball_on_the_way(&live, 0.7)]);
+    live.sense(&positions[0]);
+    assert_eq!(live.rehearse(&scene, 0.1), Outcome::Kept);
+    live.sense(&positions[1]);
+    assert_eq!((live.rehearse(&scene, 0.2), live.mover.task.positions[bent]), (Outcome::Replanned, 0.3));
+    assert_safe(&live, &scene, 0.2);
+}
+
+#[test]
+fn a_motion_from_elsewhere_is_adopted_only_if_it_is_free() {
+    let live = swing(Planner::Auto);
+    let adopt = |scene| LiveGoal::adopt(live.mover.clone(), live.motion.clone(), &scene, settings(Planner::Auto));
+    assert!(adopt(Scene::default()).is_ok());
+    crate::testing::assert_names(adopt(scene_of(vec![ball_on_the_way(&live, 0.5)])), &["ball"]);
+}
+
+#[test]
 fn random_robots_stay_clear_and_within_limits_through_repeated_changes() {
     let mut replans = 0;
     for seed in 0..120 {
@@ -218,4 +248,23 @@ fn a_vehicle_brakes_for_a_blocked_goal_and_goes_on_when_it_is_free() {
     assert!((3.5..3.6).contains(&live.motion.length()));
     assert_eq!(live.rehearse(&Scene::default(), 10.0), Outcome::Replanned);
     assert!((3.5..3.6).contains(&live.motion.pose_at(10.0)[0]) && (live.motion.length() - 20.0).abs() < 1e-9);
+}
+
+#[test]
+fn a_way_that_opens_is_taken_only_if_it_saves_enough() {
+    for (width, outcome) in [(8.0, Outcome::Replanned), (0.5, Outcome::Kept)] {
+        let wall = object(
+            "wall",
+            Pose::translation(10.0, 0.0, 0.0),
+            Shape::Box { half_extents: Vector::new(0.1, width, 1.0) },
+        );
+        let mut live = drive(1.0);
+        assert_eq!(
+            live.rehearse(&scene_of(vec![wall.clone(), drum(-5.0).objects[0].clone()]), 1.0),
+            Outcome::Replanned
+        );
+        assert_eq!(live.rehearse(&scene_of(vec![wall]), 1.5), Outcome::Kept, "the drum was never in the way");
+        assert_eq!(live.rehearse(&Scene::default(), 2.0), outcome);
+        assert!(live.motion.length() < 20.5);
+    }
 }

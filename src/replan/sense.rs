@@ -1,0 +1,22 @@
+//! Joints that a live goal does not plan, such as a gripper's.
+
+use super::{ArmMover, LiveGoal};
+
+/// A smaller change of a joint's position, in radians or metres, is taken for sensor noise.
+const NOISE: f64 = 2e-4;
+
+impl LiveGoal<ArmMover> {
+    /// Takes them from measured positions of all joints. If one has moved, the next step proves the motion anew.
+    pub fn sense(&mut self, measured: &[f64]) {
+        let (task, mut has_moved) = (&mut self.mover.task, false);
+        for (joint, (assumed, &position)) in task.positions.iter_mut().zip(measured).enumerate() {
+            let is_free = self.mover.model.robot.joints[joint].mimic.is_none() && !task.joints.contains(&joint);
+            if is_free && (position - *assumed).abs() > NOISE {
+                (*assumed, has_moved) = (position, true);
+            }
+        }
+        if has_moved {
+            self.forget_proofs();
+        }
+    }
+}
