@@ -107,7 +107,8 @@ impl Scene {
     pub(super) fn release(&mut self, state: &StateUpdate, frames: Frames, warnings: &mut Vec<String>) -> Result<()> {
         let mut removals = state.attached.iter().filter(|update| update.object.operation == Operation::Remove);
         removals.try_for_each(|update| self.apply_attached(update, frames, warnings))?;
-        if !state.is_diff && !(state.names.is_empty() && state.attached.is_empty()) {
+        // MoveIt also drops everything for a state that lists nothing, but clients send such states unawares.
+        if !state.is_diff && !state.attached.is_empty() {
             let is_left_out =
                 |held: &mut Arc<Attached>| state.attached.iter().all(|update| update.object.id != held.object.id);
             for held in self.attached.extract_if(.., is_left_out) {

@@ -33,7 +33,7 @@ pub struct StateUpdate {
     pub multi_dof_names: Vec<String>,
     pub multi_dof_transforms: Vec<RawPose>,
     pub attached: Vec<AttachUpdate>,
-    /// If false, a state that is not empty replaces the attached objects.
+    /// If false, a list of attached objects that is not empty replaces the scene's.
     pub is_diff: bool,
 }
 

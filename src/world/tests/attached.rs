@@ -39,13 +39,14 @@ fn one_message_may_remove_an_object_from_the_world_and_attach_it() {
 }
 
 #[test]
-fn only_a_state_that_says_it_is_no_diff_drops_what_is_held() {
+fn only_a_state_that_is_no_diff_and_lists_other_objects_drops_what_is_held() {
     let (mut scene, state) = (holding_cup(), "joint_state: {name: [slide_joint], position: [1]},");
-    attach(&mut scene, state, "", "").unwrap();
-    attach(&mut scene, "is_diff: false,", "", "").unwrap();
-    assert_eq!(scene.attached.len(), 1);
-    let warnings = attach(&mut scene, &format!("is_diff: false, {state}"), "", "").unwrap();
-    assert!(scene.attached.is_empty() && warnings[0].contains("cup"));
+    let lid = format!("{{link_name: wrist, object: {{id: lid, {BALL}}}}}");
+    attach(&mut scene, state, &lid, "").unwrap();
+    attach(&mut scene, &format!("is_diff: false, {state}"), "", "").unwrap();
+    assert_eq!(scene.attached.len(), 2);
+    let warnings = attach(&mut scene, "is_diff: false,", &lid, "").unwrap();
+    assert!(scene.attached.len() == 1 && warnings[0].contains("cup"));
 }
 
 #[test]
