@@ -3,12 +3,17 @@ project(umbra_planner)
 
 # The interface packages that r2r makes bindings for, with all that they contain.
 set(interface_packages
-  builtin_interfaces geometry_msgs moveit_msgs nav_msgs object_recognition_msgs octomap_msgs rosgraph_msgs
-  sensor_msgs shape_msgs std_msgs std_srvs trajectory_msgs visualization_msgs)
+  action_msgs builtin_interfaces control_msgs diagnostic_msgs geometry_msgs map_msgs moveit_msgs nav2_msgs nav_msgs
+  object_recognition_msgs octomap_msgs rosgraph_msgs sensor_msgs shape_msgs std_msgs std_srvs tf2_msgs
+  trajectory_msgs unique_identifier_msgs visualization_msgs)
 foreach(package ament_cmake ament_cmake_python rosidl_default_generators ${interface_packages})
   find_package(${package} REQUIRED)
 endforeach()
 
+# Stand-ins have no C++ types, and then neither can the types of ours that contain theirs.
+if(NOT TARGET moveit_msgs::moveit_msgs__rosidl_generator_cpp)
+  list(FILTER AMENT_EXTENSIONS_rosidl_generate_idl_interfaces EXCLUDE REGEX "_cpp:")
+endif()
 file(GLOB interfaces RELATIVE "${PROJECT_SOURCE_DIR}" CONFIGURE_DEPENDS msg/*.msg srv/*.srv)
 rosidl_generate_interfaces(${PROJECT_NAME} ${interfaces} DEPENDENCIES geometry_msgs moveit_msgs std_msgs)
 # CMake refuses to export a folder below the source, and numpy's headers lie there when ROS is set up in .ros/.

@@ -2,6 +2,7 @@
 
 import json
 import os
+import runpy
 import subprocess
 from pathlib import Path
 
@@ -9,6 +10,7 @@ import pytest
 from ament_index_python.packages import get_package_share_directory
 
 ROOT = Path(__file__).resolve().parents[1]
+STAND_INS = str(ROOT / "scripts/setup/stand_ins.py")
 
 
 def with_ros(*command, cwd=ROOT, **variables):
@@ -21,11 +23,12 @@ def test_stand_ins_have_the_hashes_of_the_real_types(data):
         pytest.skip("the hashes are Jazzy's")
     real = dict(line.split("\t") for line in (data / "ros/type_hashes.tsv").read_text().splitlines())
     ours = {}
-    for package in "moveit_msgs", "object_recognition_msgs", "octomap_msgs":
+    for package in "control_msgs", "moveit_msgs", "nav2_msgs", "object_recognition_msgs", "octomap_msgs", "tf2_msgs":
         for file in Path(get_package_share_directory(package)).glob("*/*.json"):
             ours |= {entry["type_name"]: entry["hash_string"] for entry in json.loads(file.read_text())["type_hashes"]}
     compared = ours.keys() & real.keys()
-    assert {"moveit_msgs/srv/GetMotionPlan", "moveit_msgs/msg/PlanningScene", "octomap_msgs/msg/Octomap"} <= compared
+    # The table has no hash for map_msgs.
+    assert {name for name in runpy.run_path(STAND_INS)["TYPES"] if not name.startswith("map_msgs/")} <= compared
     assert {name: ours[name] for name in compared} == {name: real[name] for name in compared}
 
 

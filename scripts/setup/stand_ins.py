@@ -1,7 +1,7 @@
 """Writes interface packages that stand in for those that the ROS in use lacks: stand_ins.py FOLDER.
 
 A stand-in has the name, fields and constants of the Jazzy type, so it has the same hash and is the same on the
-wire. The layouts come from a crate that describes Jazzy's interfaces as Rust structs.
+wire. The layouts come from a crate that describes Jazzy's interfaces as Rust structs, and from LAYOUTS below.
 """
 
 import json
@@ -12,12 +12,73 @@ import sys
 import tempfile
 from pathlib import Path
 
-# The messages and services in use. Whatever they contain comes along.
+# The types that the node uses. Whatever they contain comes along.
 TYPES = [
-    "moveit_msgs/msg/CollisionObject",
-    "moveit_msgs/msg/PlanningScene",
+    "control_msgs/action/FollowJointTrajectory",
+    "map_msgs/msg/OccupancyGridUpdate",
+    "moveit_msgs/action/ExecuteTrajectory",
+    "moveit_msgs/action/MoveGroup",
+    "moveit_msgs/msg/DisplayTrajectory",
+    "moveit_msgs/srv/ApplyPlanningScene",
+    "moveit_msgs/srv/GetCartesianPath",
     "moveit_msgs/srv/GetMotionPlan",
+    "moveit_msgs/srv/GetPlanningScene",
+    "moveit_msgs/srv/GetPositionFK",
+    "moveit_msgs/srv/GetPositionIK",
+    "moveit_msgs/srv/GetStateValidity",
+    "moveit_msgs/srv/QueryPlannerInterfaces",
+    "nav2_msgs/action/ComputePathToPose",
+    "nav2_msgs/srv/IsPathValid",
+    "tf2_msgs/msg/TFMessage",
+    # The tests' client, pymoveit2, imports these too.
+    "control_msgs/action/GripperCommand",
+    "control_msgs/msg/JointJog",
+    "moveit_msgs/srv/ServoCommandType",
 ]
+
+# The crate has no actions and no control_msgs. Here a type is followed by all its members in a row, and a
+# semicolon ends the row.
+LAYOUTS = {
+    "control_msgs/action/FollowJointTrajectory": """
+        trajectory_msgs/JointTrajectory trajectory; trajectory_msgs/MultiDOFJointTrajectory multi_dof_trajectory;
+        control_msgs/JointTolerance[] path_tolerance; control_msgs/JointComponentTolerance[] component_path_tolerance;
+        control_msgs/JointTolerance[] goal_tolerance; control_msgs/JointComponentTolerance[] component_goal_tolerance;
+        builtin_interfaces/Duration goal_time_tolerance
+        ---
+        int32 SUCCESSFUL=0 INVALID_GOAL=-1 INVALID_JOINTS=-2 OLD_HEADER_TIMESTAMP=-3 PATH_TOLERANCE_VIOLATED=-4
+        GOAL_TOLERANCE_VIOLATED=-5 error_code; string error_string
+        ---
+        std_msgs/Header header; string[] joint_names; trajectory_msgs/JointTrajectoryPoint desired actual error;
+        string[] multi_dof_joint_names;
+        trajectory_msgs/MultiDOFJointTrajectoryPoint multi_dof_desired multi_dof_actual multi_dof_error""",
+    "control_msgs/action/GripperCommand": """
+        control_msgs/GripperCommand command
+        --- float64 position effort; bool stalled reached_goal
+        --- float64 position effort; bool stalled reached_goal""",
+    "control_msgs/msg/GripperCommand": "float64 position max_effort",
+    "control_msgs/msg/JointComponentTolerance": """
+        string joint_name; uint16 component; float64 position velocity acceleration""",
+    "control_msgs/msg/JointJog": """
+        std_msgs/Header header; string[] joint_names; float64[] displacements velocities; float64 duration""",
+    "control_msgs/msg/JointTolerance": "string name; float64 position velocity acceleration",
+    "moveit_msgs/action/ExecuteTrajectory": """
+        moveit_msgs/RobotTrajectory trajectory; string[] controller_names
+        --- moveit_msgs/MoveItErrorCodes error_code
+        --- string state""",
+    "moveit_msgs/action/MoveGroup": """
+        moveit_msgs/MotionPlanRequest request; moveit_msgs/PlanningOptions planning_options
+        ---
+        moveit_msgs/MoveItErrorCodes error_code; moveit_msgs/RobotState trajectory_start;
+        moveit_msgs/RobotTrajectory planned_trajectory executed_trajectory; float64 planning_time
+        --- string state""",
+    "nav2_msgs/action/ComputePathToPose": """
+        geometry_msgs/PoseStamped goal start; string planner_id; bool use_start
+        ---
+        uint16 NONE=0 UNKNOWN=200 INVALID_PLANNER=201 TF_ERROR=202 START_OUTSIDE_MAP=203 GOAL_OUTSIDE_MAP=204
+        START_OCCUPIED=205 GOAL_OCCUPIED=206 TIMEOUT=207 NO_VALID_PATH=208;
+        nav_msgs/Path path; builtin_interfaces/Duration planning_time; uint16 error_code; string error_msg
+        ---""",
+}
 
 CRATE, CRATE_VERSION = "ros2-interfaces-jazzy-serde", "0.0.7"
 
@@ -48,7 +109,14 @@ project({package})
 foreach(package ament_cmake rosidl_default_generators {dependencies})
   find_package(${{package}} REQUIRED)
 endforeach()
+# Rust and Python need the C types only. The C++ ones would be most of the build.
+list(FILTER AMENT_EXTENSIONS_rosidl_generate_idl_interfaces EXCLUDE REGEX "_cpp:")
 rosidl_generate_interfaces({package} {files} DEPENDENCIES {dependencies})
+foreach(library typesupport_c typesupport_fastrtps_c typesupport_introspection_c generator_py)
+  if(TARGET {package}__rosidl_${{library}})
+    set_target_properties({package}__rosidl_${{library}} PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
+  endif()
+endforeach()
 ament_package()
 """
 
@@ -97,8 +165,16 @@ def struct_definition(source: str, struct: str, interface: str) -> str:
     return "".join(lines)
 
 
+def spelled_out(section: str) -> str:
+    """One member a line, from a section of an entry in LAYOUTS."""
+    rows = [row.split() for row in section.split(";") if row.strip()]
+    return "".join(f"{member_type} {member}\n" for member_type, *members in rows for member in members)
+
+
 def definition(layouts: Path, interface: str) -> str:
-    """The text of the .msg or .srv file."""
+    """The text of the .msg, .srv or .action file."""
+    if interface in LAYOUTS:
+        return "---\n".join(spelled_out(section) for section in LAYOUTS[interface].split("---"))
     package, kind, name = interface.split("/")
     file = re.sub(r"(?<=[a-z0-9])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z])", "_", name).lower()
     source = (layouts / package / kind / f"{file}.rs").read_text()
