@@ -15,4 +15,15 @@ pub trait Validity {
     fn edge_has_room(&mut self, from: &[f64], to: &[f64]) -> bool {
         self.edge_is_free(from, to)
     }
+
+    /// A free state in the middle of the narrow passage that a state is in, if there is one and that is cheap to find.
+    fn centred(&mut self, _state: &[f64]) -> Option<crate::space::State> {
+        None
+    }
+
+    /// Whether it is proven that no motion at all joins two states. The attempt asks `go_on` at each of its small
+    /// steps. An arm has no such proof.
+    fn is_cut_off(&mut self, _from: &[f64], _to: &[f64], _go_on: &mut dyn FnMut() -> bool) -> bool {
+        false
+    }
 }

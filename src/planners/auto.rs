@@ -3,73 +3,89 @@
 
 use crate::collision::Validity;
 use crate::failure::Result;
-use crate::search::{GoalTree, Search, Tree};
+use crate::search::{GoalTree, Join, Search};
 use crate::space::{Space, State};
 
+/// For this many iterations the search takes only edges with room to spare, so that a path grazes an obstacle
+/// only where another is hard to find.
+const ROOMY_ITERATIONS: u64 = 4000;
+
+/// The tolerance of the first shortening. A finer one costs more time than it saves the robot.
+const QUICK: f64 = 0.0075;
+
+/// The tolerance of polishing starts here and shrinks with the rounds, but not so far that corners multiply.
+const FINE: f64 = 0.004;
+const FINEST: f64 = 2e-4;
+
+/// A rival that is no more than this many times as long as the best path may beat it once polished.
+const PROMISING: f64 = 1.1;
+
 pub fn solve(search: &mut Search<impl Space, impl Validity>, kept: &mut GoalTree) -> Result<Vec<State>> {
-    let GoalTree { tree, shadow } = kept;
-    let mut path = match direct_path(search) {
-        Some(path) => path,
-        None => join_trees(search, tree, |search| search.sample_shadow(shadow))?,
-    };
+    let mut path = first_path(search, kept)?;
+    search.shorten(&mut path, QUICK);
     search.clock.path_found();
-    search.shorten(&mut path, 0.005);
     improve(search, &mut path);
-    search.plant_trunk(tree, &path);
-    shadow.clear();
+    search.plant_trunk(&mut kept.tree, &path);
+    kept.shadow.clear();
     Ok(path)
+}
+
+fn first_path(search: &mut Search<impl Space, impl Validity>, kept: &mut GoalTree) -> Result<Vec<State>> {
+    let mut start_tree = search.start_tree();
+    let mut join = Join::new(search.space, [&mut start_tree, &mut kept.tree]);
+    search.wants_room = true;
+    loop {
+        if let Some(path) = direct_path(search) {
+            return Ok(path);
+        }
+        let iterations = if search.wants_room { ROOMY_ITERATIONS } else { u64::MAX };
+        if let Some(path) = join.run(search, iterations, |search| search.sample_shadow(&kept.shadow), |_| true)? {
+            return Ok(path);
+        }
+        search.wants_room = false;
+    }
 }
 
 fn direct_path(search: &mut Search<impl Space, impl Validity>) -> Option<Vec<State>> {
     let (space, start) = (search.space, search.start);
     let mut goals: Vec<_> = search.goals.iter().collect();
     goals.sort_by(|a, b| space.distance(start, a).total_cmp(&space.distance(start, b)));
-    let goal = goals.into_iter().find(|goal| search.validity.edge_is_free(start, goal))?;
+    let goal = goals.into_iter().find(|goal| search.accepts(start, goal))?;
     Some(vec![start.into(), goal.clone()])
 }
 
-/// RRT-Connect in which the tree that has grown less goes next.
-fn join_trees<S: Space, V: Validity>(
-    search: &mut Search<S, V>,
-    goal_tree: &mut Tree,
-    mut sample: impl FnMut(&mut Search<S, V>) -> State,
-) -> Result<Vec<State>> {
-    let start_tree = &mut search.start_tree();
-    let kept = goal_tree.len();
-    loop {
-        search.clock.tick()?;
-        if start_tree.is_full() || goal_tree.is_full() {
-            start_tree.restart();
-            goal_tree.restart();
+/// By turns, polishes the best path and looks for a rival that goes round the obstacles another way.
+fn improve(search: &mut Search<impl Space, impl Validity>, best: &mut Vec<State>) {
+    let (space, mut tolerance, mut iterations) = (search.space, FINE, 300_u64);
+    while space.length(best) > search.least_length() && search.clock.tick().is_ok() {
+        polish(search, best, tolerance);
+        match rival(search, space.length(best), iterations) {
+            Some(mut rival) => {
+                search.shorten(&mut rival, QUICK);
+                if space.length(&rival) < PROMISING * space.length(best) {
+                    polish(search, &mut rival, tolerance);
+                }
+                if space.length(&rival) < space.length(best) {
+                    *best = rival;
+                }
+            }
+            None => iterations = iterations.saturating_add(iterations / 4),
         }
-        let (a, b) = if start_tree.len() + kept <= goal_tree.len() + 1 {
-            (&mut *start_tree, &mut *goal_tree)
-        } else {
-            (&mut *goal_tree, &mut *start_tree)
-        };
-        let sample = sample(search);
-        let nearest = a.nearest(search.space, &sample);
-        if let Some(new) = search.extend(a, nearest, &sample, search.space.range()).vertex()
-            && let Some(met) = search.connect(b, a.state(new))
-        {
-            return Ok(a.path_through(new, b, met));
-        }
+        tolerance = FINEST.max(0.9 * tolerance);
     }
 }
 
-fn improve(search: &mut Search<impl Space, impl Validity>, best: &mut Vec<State>) {
-    while search.space.length(best) > search.least_length() && search.clock.tick().is_ok() {
-        let length = search.space.length(best);
-        let mut fresh = GoalTree::default();
-        fresh.root_at(search.space, search.goals);
-        let Ok(mut path) = join_trees(search, &mut fresh.tree, |search| {
-            search.sample_informed(length).unwrap_or_else(|| search.space.sample(&mut search.rng))
-        }) else {
-            return;
-        };
-        search.shorten(&mut path, 0.001);
-        if search.space.length(&path) < length {
-            *best = path;
-        }
-    }
+fn polish(search: &mut Search<impl Space, impl Validity>, path: &mut Vec<State>, tolerance: f64) {
+    search.jostle(path);
+    search.shorten(path, tolerance);
+}
+
+/// A path from fresh trees that grow only where a path shorter than `length` could pass.
+fn rival(search: &mut Search<impl Space, impl Validity>, length: f64, iterations: u64) -> Option<Vec<State>> {
+    let (space, start, goals) = (search.space, search.start, search.goals);
+    let (mut start_tree, mut goal_tree) = (search.start_tree(), search.goal_tree());
+    let is_informed =
+        |state: &[f64]| goals.iter().any(|goal| space.distance(start, state) + space.distance(state, goal) < length);
+    let mut join = Join::new(space, [&mut start_tree, &mut goal_tree]);
+    join.run(search, iterations, |search| search.sample_informed(length), is_informed).ok()?
 }

@@ -89,3 +89,5 @@ impl FromStr for Planner {
 
 #[cfg(test)]
 mod tests;
+#[cfg(test)]
+mod vehicle_tests;

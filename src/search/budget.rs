@@ -6,7 +6,7 @@ use std::time::{Duration, Instant};
 
 use crate::failure::{Failure, Reason, Result};
 
-/// Shortening may outlast the deadline by this much, so that a path found at the last moment is fit to follow.
+/// The first shortening may outlast the deadline by this much, so that a path found at the last moment is fit to follow.
 const GRACE: Duration = Duration::from_millis(10);
 
 #[derive(Clone, Debug)]
@@ -56,9 +56,14 @@ impl<'a> Clock<'a> {
         if self.is_cancelled() { Err(Failure::new(Reason::Cancelled, "the search was cancelled")) } else { Ok(()) }
     }
 
+    pub fn has_time(&self) -> bool {
+        !self.is_cancelled() && self.started.elapsed() < self.deadline()
+    }
+
     /// Whether shortening must stop where it is.
     pub fn is_overdue(&self) -> bool {
-        self.is_cancelled() || self.started.elapsed() >= self.deadline().max(self.budget.time).saturating_add(GRACE)
+        let grace = if self.found_at.is_none() { GRACE } else { Duration::ZERO };
+        self.is_cancelled() || self.started.elapsed() >= self.deadline().saturating_add(grace)
     }
 
     fn is_cancelled(&self) -> bool {

@@ -7,8 +7,11 @@ use crate::space::{Space, State};
 /// The shadow only guides sampling, so a few thousand states describe it well enough.
 const SHADOW_CAPACITY: usize = 4096;
 
+/// A trim tests every edge while the robot moves on, so what a long search left beyond this many is not kept.
+const MOST_BRANCHES: usize = 4096;
+
 /// A tree rooted at the goals, and its shadow: the states that obstacles have cut off from it.
-#[derive(Clone, Debug)]
+#[derive(Clone)]
 pub struct GoalTree {
     pub tree: Tree,
     pub shadow: Vec<State>,
@@ -59,7 +62,7 @@ impl GoalTree {
 impl<S: Space, V: Validity> Search<'_, S, V> {
     /// Adds a free path that ends at a root, in short edges so that a trim keeps all that lies beyond the obstacle.
     pub fn plant_trunk(&mut self, tree: &mut Tree, path: &[State]) {
-        if tree.is_full() {
+        if tree.len() > MOST_BRANCHES {
             tree.restart();
         }
         let Some(mut tip) = tree.roots().find(|&root| path.last().is_some_and(|goal| *tree.state(root) == goal[..]))

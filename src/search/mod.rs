@@ -2,7 +2,10 @@
 
 mod budget;
 mod extend;
+mod flood;
+mod frontier;
 mod goal_tree;
+mod join;
 mod nearest;
 mod rewire;
 mod sample;
@@ -14,8 +17,8 @@ mod tree;
 use rand::SeedableRng;
 
 pub use budget::{Budget, Clock};
-pub use extend::Extension;
 pub use goal_tree::GoalTree;
+pub use join::Join;
 pub use rewire::{ParentRule, Star};
 pub use tree::{Direction, Tree, Vertex};
 
@@ -38,12 +41,14 @@ pub struct Search<'a, S, V> {
     pub goals: &'a [State],
     pub rng: Rng,
     pub clock: Clock<'a>,
+    /// Whether trees take only edges with room to spare, not every free one.
+    pub wants_room: bool,
 }
 
 impl<'a, S: Space, V: Validity> Search<'a, S, V> {
     pub fn new(space: &'a S, validity: &'a mut V, query: &Query<'a>) -> Self {
         let (rng, clock) = (Rng::seed_from_u64(query.seed), Clock::start(query.budget));
-        Self { space, validity, start: query.start, goals: query.goals, rng, clock }
+        Self { space, validity, start: query.start, goals: query.goals, rng, clock, wants_room: false }
     }
 
     /// A tree that holds the start alone.
@@ -51,6 +56,18 @@ impl<'a, S: Space, V: Validity> Search<'a, S, V> {
         let mut tree = Tree::new(Direction::FromRoot);
         tree.add_root(self.space, self.start);
         tree
+    }
+
+    /// A tree that holds the goals alone.
+    pub fn goal_tree(&self) -> Tree {
+        let mut fresh = GoalTree::default();
+        fresh.root_at(self.space, self.goals);
+        fresh.tree
+    }
+
+    /// Whether an edge may be part of a tree.
+    pub fn accepts(&mut self, from: &[f64], to: &[f64]) -> bool {
+        if self.wants_room { self.validity.edge_has_room(from, to) } else { self.validity.edge_is_free(from, to) }
     }
 
     /// The length that no path can beat.
@@ -64,3 +81,6 @@ impl<'a, S: Space, V: Validity> Search<'a, S, V> {
         self.space.is_straight() || self.validity.edge_is_free(from, to)
     }
 }
+
+#[cfg(test)]
+mod tests;

@@ -2,7 +2,10 @@
 //! distance, which is never less, ranks them.
 
 use std::f64::consts::TAU;
+use std::num::NonZero;
+use std::sync::Arc;
 
+use kiddo::{ImmutableKdTree, SquaredEuclidean};
 use smallvec::SmallVec;
 
 use crate::space::Axis;
@@ -12,6 +15,13 @@ const LANES: usize = 16;
 
 /// Covers f32 rounding, as a share of the coordinates' size.
 const ROUNDING: f32 = 1e-5;
+
+/// In the plane, a k-d tree beats the scan once it saves scanning this many points. With an arm's seven axes it wins
+/// only on a tree of thousands that fills the whole space, and loses on the usual one that does not.
+const KD_BATCH: usize = 512;
+
+/// Built afresh as the points grow in number, since kiddo's mutable tree fails on many equal coordinates.
+type KdTree = ImmutableKdTree<f32, 2>;
 
 type Point = SmallVec<[f32; 8]>;
 
@@ -34,7 +44,7 @@ impl Shortlist {
         Self { found: SmallVec::with_capacity(count), count, radius }
     }
 
-    fn offer(&mut self, vertex: usize, distance: f64) {
+    pub fn offer(&mut self, vertex: usize, distance: f64) {
         if distance > self.radius {
             return;
         }
@@ -47,7 +57,7 @@ impl Shortlist {
     }
 }
 
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Default)]
 pub struct Index {
     axes: Vec<Axis>,
     /// Coordinates are kept relative to the first state, since a map's can be too large for f32.
@@ -56,6 +66,8 @@ pub struct Index {
     /// For each block of points, one row an axis.
     rows: Vec<[f32; LANES]>,
     len: usize,
+    /// Over a whole number of the oldest blocks. Newer points are scanned.
+    kd: Option<Arc<KdTree>>,
 }
 
 impl Index {
@@ -65,7 +77,7 @@ impl Index {
 
     pub fn clear(&mut self) {
         self.rows.clear();
-        self.len = 0;
+        (self.len, self.kd) = (0, None);
     }
 
     pub fn push(&mut self, state: &[f64]) {
@@ -76,14 +88,22 @@ impl Index {
             self.largest = self.largest.max(value.abs());
         }
         self.len += 1;
+        let is_due = self.len.is_multiple_of(LANES) && self.len - self.indexed() >= KD_BATCH.max(self.len / 16);
+        if is_due && matches!(self.axes[..], [Axis::Bounded { .. }, Axis::Bounded { .. }]) {
+            let blocks = self.rows.chunks(2).map(|rows| rows[0].into_iter().zip(rows[1]).map(<[f32; 2]>::from));
+            self.kd = KdTree::new_from_slice(&blocks.flatten().collect::<Vec<_>>()).ok().map(Arc::new);
+        }
     }
 
     /// Fills the shortlist. `distance` gives the true distance between `state` and a vertex.
     pub fn search(&self, state: &[f64], list: &mut Shortlist, distance: impl Fn(usize) -> f64) {
         let point = self.point(state);
+        if let Some(tree) = &self.kd {
+            self.search_kd(tree, [point[0], point[1]], list, &distance);
+        }
         let mut limit = self.squared_limit(list.radius);
         // The newest points come first, since a growing tree is mostly asked about its edge.
-        for block in (0..self.len.div_ceil(LANES)).rev() {
+        for block in (self.indexed() / LANES..self.len.div_ceil(LANES)).rev() {
             let squares = self.squared_distances(block, &point);
             if !squares.iter().fold(false, |any, &square| any | (square <= limit)) {
                 continue;
@@ -95,6 +115,29 @@ impl Index {
                 }
             }
         }
+    }
+
+    /// The nearest few in a straight line bound the true distance. If the last of them is beyond that bound, as it
+    /// is where paths are straight, no other point can matter.
+    fn search_kd(&self, tree: &KdTree, point: [f32; 2], list: &mut Shortlist, distance: &impl Fn(usize) -> f64) {
+        let offer = |list: &mut Shortlist, vertex: u32, square: f32| {
+            let may_matter = square <= self.squared_limit(list.radius);
+            if may_matter {
+                list.offer(vertex as usize, distance(vertex as usize));
+            }
+            may_matter
+        };
+        let count = NonZero::<usize>::MIN.saturating_add(list.count);
+        let first = tree.query(&point).nearest_n::<SquaredEuclidean<f32>>(count).execute();
+        if first.iter().all(|found| offer(list, found.item, found.distance)) {
+            let rest = tree.query(&point).within::<SquaredEuclidean<f32>>(self.squared_limit(list.radius)).execute();
+            let mut unseen = rest.iter().filter(|found| first.iter().all(|seen| seen.item != found.item));
+            unseen.all(|found| offer(list, found.item, found.distance));
+        }
+    }
+
+    fn indexed(&self) -> usize {
+        self.kd.as_ref().map_or(0, |tree| tree.size())
     }
 
     fn point(&self, state: &[f64]) -> Point {

@@ -93,7 +93,7 @@ impl<S: Space, V: Validity> Search<'_, S, V> {
 
     /// The paper's ε. Rewiring gains from longer steps than plain growth does.
     fn star_range(&self) -> f64 {
-        2.0 * self.space.range()
+        3.0 * self.space.range()
     }
 
     /// The vertex at a state, which is added if it can be joined to the tree within range.

@@ -29,15 +29,12 @@ impl<S: Space, V: Validity> Search<'_, S, V> {
         if self.rng.random_bool(TARGET_BIAS) { targets.choose(&mut self.rng).cloned() } else { None }
     }
 
-    /// A state through which a path shorter than `length` could pass, if one turns up in a few draws.
-    pub fn sample_informed(&mut self, length: f64) -> Option<State> {
-        let goal = self.goals.choose(&mut self.rng)?;
-        let least = self.space.distance(self.start, goal);
-        let half_width = (length * length - least * least).max(0.0).sqrt() / 2.0;
-        (0..16).find_map(|_| {
-            let centre = self.space.interpolate(self.start, goal, self.rng.random());
-            let state = self.space.sample_near(&centre, half_width * self.rng.random::<f64>().sqrt(), &mut self.rng);
-            (self.space.distance(self.start, &state) + self.space.distance(&state, goal) < length).then_some(state)
-        })
+    /// A state about the direct edge to a goal, no further out than a path shorter than `length` could stray.
+    pub fn sample_informed(&mut self, length: f64) -> State {
+        let goal = &self.goals[self.rng.random_range(0..self.goals.len())];
+        let half_width =
+            (length.powi(2) - self.space.straight_distance(self.start, goal).powi(2)).max(0.0).sqrt() / 2.0;
+        let centre = self.space.interpolate(self.start, goal, self.rng.random());
+        self.space.sample_near(&centre, half_width * self.rng.random::<f64>().sqrt(), &mut self.rng)
     }
 }

@@ -1,33 +1,99 @@
 //! Shortening a free path with few edge tests.
+//!
+//! Each corner slows a robot, so most moves shift a waypoint and only one adds any. A move's saving is worked out
+//! first, and its edges are tested only if it is worth it.
+
+use std::collections::HashSet;
+use std::hash::{DefaultHasher, Hasher};
+
+use rand::RngExt;
 
 use super::Search;
 use crate::collision::Validity;
 use crate::space::{Space, State};
 
-const ROUNDS: usize = 4;
+const MOST_ROUNDS: usize = 4;
+
+/// For each waypoint, when a path is jostled.
+const NUDGES: usize = 30;
+
+/// A move that adds a waypoint must save this many times as much as one that does not.
+const WAYPOINT_PRICE: f64 = 3.0;
 
 impl<S: Space, V: Validity> Search<'_, S, V> {
-    /// Shortens a path between the same ends. No move is tested that would save less than `tolerance` of its length.
+    /// Shortens a path between the same ends, by moves that each save at least `tolerance` of its length.
     pub fn shorten(&mut self, path: &mut Vec<State>, tolerance: f64) {
-        self.skip_waypoints(path);
-        for _ in 0..ROUNDS {
-            let before = self.space.length(path);
-            let least = tolerance * before;
-            for corner in 1..path.len().saturating_sub(1) {
-                self.straighten(path, corner, least);
-            }
-            for corner in (1..path.len().saturating_sub(1)).rev() {
-                self.cut_corner(path, corner, 2.0 * least);
-            }
-            if self.space.length(path) >= before {
+        let mut shortener = Shortener { search: self, least: 0.0, blocked: HashSet::new() };
+        shortener.skip_waypoints(path);
+        for _ in 0..MOST_ROUNDS {
+            let before = shortener.search.space.length(path);
+            shortener.least = tolerance * before;
+            corners(path).for_each(|corner| shortener.slide(&mut path[corner - 1..=corner + 1]));
+            corners(path).for_each(|corner| shortener.straighten(&mut path[corner - 1..=corner + 1]));
+            corners(path).rev().for_each(|corner| shortener.cut(path, corner));
+            shortener.skip_waypoints(path);
+            if shortener.search.space.length(path) >= before - shortener.least {
                 break;
             }
-            self.skip_waypoints(path);
         }
     }
 
+    /// Tries random shifts of each waypoint. They slip past an obstacle where the moves of `shorten` are stuck.
+    pub fn jostle(&mut self, path: &mut [State]) {
+        let mut shortener = Shortener { search: self, least: 0.0, blocked: HashSet::new() };
+        for _ in 0..NUDGES {
+            corners(path).for_each(|corner| shortener.nudge(&mut path[corner - 1..=corner + 1]));
+        }
+    }
+}
+
+fn corners(path: &[State]) -> std::ops::Range<usize> {
+    1..path.len().saturating_sub(1)
+}
+
+/// Its moves take a `bend`: a waypoint between its two neighbours.
+struct Shortener<'s, 'a, S, V> {
+    search: &'s mut Search<'a, S, V>,
+    /// The least saving that is worth a test.
+    least: f64,
+    /// Hashes of the edges that had no room, since later rounds would try many of them again.
+    blocked: HashSet<u64>,
+}
+
+impl<S: Space, V: Validity> Shortener<'_, '_, S, V> {
     fn has_room(&mut self, from: &[f64], to: &[f64]) -> bool {
-        !self.clock.is_overdue() && self.validity.edge_has_room(from, to)
+        let mut hasher = DefaultHasher::new();
+        from.iter().chain(to).for_each(|value| hasher.write_u64(value.to_bits()));
+        let key = hasher.finish();
+        if self.blocked.contains(&key) || self.search.clock.is_overdue() {
+            return false;
+        }
+        self.search.validity.edge_has_room(from, to) || !self.blocked.insert(key)
+    }
+
+    /// What is saved by putting other waypoints in the middle of a bend.
+    fn saving(&self, bend: &[State], instead: &[State]) -> f64 {
+        let space = self.search.space;
+        let ends = space.distance(&bend[0], &instead[0]) + space.distance(&instead[instead.len() - 1], &bend[2]);
+        space.length(bend) - ends - space.length(instead)
+    }
+
+    fn is_worthwhile(&self, bend: &[State], moved: &State) -> bool {
+        self.saving(bend, std::slice::from_ref(moved)) > self.least
+    }
+
+    /// Moves the middle of a bend if both new edges have room. The shorter is the cheaper to test.
+    fn try_move(&mut self, bend: &mut [State], moved: State) -> bool {
+        let mut edges = [(&bend[0], &moved), (&moved, &bend[2])];
+        if self.search.space.straight_distance(&moved, &bend[2]) < self.search.space.straight_distance(&bend[0], &moved)
+        {
+            edges.reverse();
+        }
+        let has_room = edges.iter().all(|(from, to)| self.has_room(from, to));
+        if has_room {
+            bend[1] = moved;
+        }
+        has_room
     }
 
     /// Joins each waypoint to the furthest that it can. Blocked edges are the cheap ones to test.
@@ -41,38 +107,67 @@ impl<S: Space, V: Validity> Search<'_, S, V> {
         }
     }
 
-    /// Moves a waypoint, one coordinate at a time, onto the edge that would join its neighbours.
-    fn straighten(&mut self, path: &mut [State], corner: usize, least: f64) {
-        let (before, after) = (path[corner - 1].clone(), path[corner + 1].clone());
-        for coordinate in 0..self.space.dimension() {
-            let (first, second) =
-                (self.space.distance(&before, &path[corner]), self.space.distance(&path[corner], &after));
-            let mut moved = path[corner].clone();
-            moved[coordinate] = self.space.interpolate(&before, &after, first / (first + second))[coordinate];
-            let saving = first + second - self.space.distance(&before, &moved) - self.space.distance(&moved, &after);
-            if saving > least && self.has_room(&before, &moved) && self.has_room(&moved, &after) {
-                path[corner] = moved;
+    /// Moves a waypoint along each of its edges in turn, which leaves only the other edge to test.
+    fn slide(&mut self, bend: &mut [State]) {
+        for along in [1, 0] {
+            for share in [0.5, 0.25] {
+                let fraction = if along == 1 { share } else { 1.0 - share };
+                let moved = self.search.space.interpolate(&bend[along], &bend[along + 1], fraction);
+                let edges = [(&bend[0], &moved), (&moved, &bend[2])];
+                let (kept, new) = (edges[along], edges[1 - along]);
+                if self.is_worthwhile(bend, &moved)
+                    && self.has_room(new.0, new.1)
+                    && self.search.part_is_free(kept.0, kept.1)
+                {
+                    bend[1] = moved;
+                }
+            }
+        }
+    }
+
+    /// Moves a waypoint, one coordinate at a time, towards the edge that would join its neighbours. An obstacle
+    /// seldom forces every joint out of its way.
+    fn straighten(&mut self, bend: &mut [State]) {
+        let space = self.search.space;
+        let fraction = space.distance(&bend[0], &bend[1]) / space.length(bend).max(f64::MIN_POSITIVE);
+        for (coordinate, ideal) in space.interpolate(&bend[0], &bend[2], fraction).into_iter().enumerate() {
+            for share in [1.0, 0.5] {
+                let mut moved = bend[1].clone();
+                moved[coordinate] += share * space.axis(coordinate).difference(moved[coordinate], ideal);
+                if !self.is_worthwhile(bend, &moved) || self.try_move(bend, moved) {
+                    break;
+                }
             }
         }
     }
 
     /// Replaces a waypoint by two on its edges.
-    fn cut_corner(&mut self, path: &mut Vec<State>, corner: usize, least: f64) {
-        for depth in [0.5, 0.25, 0.125] {
-            let (before, at, after) = (&path[corner - 1], &path[corner], &path[corner + 1]);
-            let cut = [self.space.interpolate(before, at, 1.0 - depth), self.space.interpolate(at, after, depth)];
-            let saving = self.space.length(&path[corner - 1..=corner + 1])
-                - (self.space.distance(before, &cut[0])
-                    + self.space.length(&cut)
-                    + self.space.distance(&cut[1], after));
-            if saving > least
+    fn cut(&mut self, path: &mut Vec<State>, corner: usize) {
+        let (space, bend) = (self.search.space, &path[corner - 1..=corner + 1]);
+        let at_depth = |depth: f64| {
+            [space.interpolate(&bend[0], &bend[1], 1.0 - depth), space.interpolate(&bend[1], &bend[2], depth)]
+        };
+        let cut = [0.5, 0.25, 0.125].into_iter().map(at_depth).find(|cut| {
+            self.saving(bend, cut) > WAYPOINT_PRICE * self.least
                 && self.has_room(&cut[0], &cut[1])
-                && self.part_is_free(before, &cut[0])
-                && self.part_is_free(&cut[1], after)
-            {
-                path.splice(corner..=corner, cut);
-                return;
-            }
+                && self.search.part_is_free(&bend[0], &cut[0])
+                && self.search.part_is_free(&cut[1], &bend[2])
+        });
+        if let Some(cut) = cut {
+            path.splice(corner..=corner, cut);
+        }
+    }
+
+    /// Shifts a waypoint by a random amount of a random size.
+    fn nudge(&mut self, bend: &mut [State]) {
+        let (space, rng) = (self.search.space, &mut self.search.rng);
+        let radius = space.range() * 0.5_f64.powf(rng.random_range(1.0..6.0));
+        let mut moved = space.sample_near(&bend[1], radius, rng);
+        if !space.is_straight() {
+            moved[2] = space.axis(2).around(bend[1][2], radius / space.range()).sample(rng);
+        }
+        if self.is_worthwhile(bend, &moved) {
+            self.try_move(bend, moved);
         }
     }
 }

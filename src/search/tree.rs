@@ -6,6 +6,8 @@ use crate::space::{Space, State};
 /// Bounds the memory of a search that finds nothing, and the time that a trim takes.
 const CAPACITY: usize = 50_000;
 
+const ROUGH_CANDIDATES: usize = 8;
+
 pub type Vertex = usize;
 
 /// Which way the robot travels along a tree's edges.
@@ -43,7 +45,7 @@ struct Node {
     cost: f64,
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone)]
 pub struct Tree {
     direction: Direction,
     dimension: usize,
@@ -145,6 +147,21 @@ impl Tree {
     /// The vertex that would be the nearest parent of a state. The tree is not empty.
     pub fn nearest(&self, space: &impl Space, state: &[f64]) -> Neighbour {
         self.neighbours(space, state, self.direction, Shortlist::new(1, f64::INFINITY)).found[0]
+    }
+
+    /// As `nearest`, but chosen among the few that are nearest in a straight line. On curves this is far cheaper,
+    /// since in a dense tree thousands of vertices may be as near as a detour to turn round is long.
+    pub fn roughly_nearest(&self, space: &impl Space, state: &[f64]) -> Neighbour {
+        if space.is_straight() {
+            return self.nearest(space, state);
+        }
+        let (mut near, mut best) = (Shortlist::new(ROUGH_CANDIDATES, f64::INFINITY), Shortlist::new(1, f64::INFINITY));
+        self.index.search(state, &mut near, |vertex| space.straight_distance(self.state(vertex), state));
+        for Neighbour { vertex, .. } in near.found {
+            let (from, to) = self.direction.order(self.state(vertex), state);
+            best.offer(vertex, space.distance(from, to));
+        }
+        best.found[0]
     }
 
     /// The nearest vertices to a state, measured as its parents in a tree of the given direction.

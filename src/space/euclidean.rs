@@ -7,7 +7,7 @@ use rand::RngExt;
 use super::{Rng, Space, State};
 
 /// A tree crosses the diagonal of the box in this many steps.
-const STEPS_ACROSS: f64 = 12.0;
+const STEPS_ACROSS: f64 = 15.0;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Axis {
@@ -76,7 +76,7 @@ impl Space for Euclidean {
     }
 
     fn distance(&self, from: &[f64], to: &[f64]) -> f64 {
-        self.difference(from, to).map(|d| d * d).sum::<f64>().sqrt()
+        self.straight_distance(from, to)
     }
 
     fn interpolate(&self, from: &[f64], to: &[f64], fraction: f64) -> State {
@@ -91,8 +91,8 @@ impl Space for Euclidean {
         &self.axes
     }
 
-    fn is_straight(&self) -> bool {
-        true
+    fn turning_radius(&self) -> f64 {
+        0.0
     }
 
     fn range(&self) -> f64 {

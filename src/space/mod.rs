@@ -29,9 +29,18 @@ pub trait Space {
     /// all of an arm's joints, or a vehicle's x and y.
     fn axes(&self) -> &[Axis];
 
-    /// Whether shortest paths are those straight lines. If so, distance is symmetric, and a part of an edge is
-    /// certain to be the edge between its own ends.
-    fn is_straight(&self) -> bool;
+    /// The axis of any coordinate. Those after `axes` are headings.
+    fn axis(&self, coordinate: usize) -> Axis {
+        self.axes().get(coordinate).copied().unwrap_or(Axis::Wrapping)
+    }
+
+    /// Zero if shortest paths are those straight lines. Otherwise states are poses and paths are Dubins curves.
+    fn turning_radius(&self) -> f64;
+
+    /// If so, distance is symmetric, and a part of an edge is certain to be the edge between its own ends.
+    fn is_straight(&self) -> bool {
+        self.turning_radius() == 0.0
+    }
 
     /// How far a tree should grow in one step.
     fn range(&self) -> f64;
@@ -43,6 +52,12 @@ pub trait Space {
             *value = axis.around(centre, radius).sample(rng);
         }
         state
+    }
+
+    /// The length of the straight line over the axes.
+    fn straight_distance(&self, from: &[f64], to: &[f64]) -> f64 {
+        let pairs = self.axes().iter().zip(from.iter().zip(to));
+        pairs.map(|(axis, (&from, &to))| axis.difference(from, to).powi(2)).sum::<f64>().sqrt()
     }
 
     /// The length of a path through waypoints.

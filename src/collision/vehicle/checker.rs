@@ -4,8 +4,9 @@ use parry3d_f64::glamx::{DPose2, DVec2};
 
 use super::outline::{Bounds, Outline, seen_from};
 use super::sweep::Sweep;
-use super::{Ground, VehicleSpace};
+use super::{Ground, VehicleSpace, cut_off, passage};
 use crate::collision::Validity;
+use crate::space::State;
 use crate::space::dubins::{Curve, Segment, pose};
 use crate::world::Object;
 
@@ -73,7 +74,8 @@ impl VehicleChecker {
     }
 
     fn object_touched(&self, shape: &Outline, pose: DPose2, gap: f64) -> Option<&Object> {
-        self.ground.patches.find(shape.bounds().grown(gap).moved(pose), |patch| shape.touches_outline(pose, patch, gap))
+        let mut near = self.ground.patches.near(shape.bounds().grown(gap).moved(pose));
+        near.find(|(patch, _)| shape.touches_outline(pose, patch, gap)).map(|(_, object)| object)
     }
 
     /// `gap` gives the gap to keep along a stride from a position with a given length.
@@ -99,7 +101,7 @@ impl VehicleChecker {
         let touches =
             |patch: &Outline| patch.sides().any(|side| sweep.touches(seen_from(pose, side), patch.radius + gap));
         walls.as_ref().is_some_and(|walls| walls.any_near(pose, bounds, |wall| sweep.touches(wall, gap)))
-            || patches.find(bounds.moved(pose), touches).is_some()
+            || patches.near(bounds.moved(pose)).any(|(patch, _)| touches(patch))
     }
 }
 
@@ -117,5 +119,13 @@ impl Validity for VehicleChecker {
             let near = self.tight_ends.iter().filter(|(end, _)| end.distance(position) < self.tight_reach + length);
             near.map(|&(_, gap)| gap).fold(ROOM, f64::min)
         })
+    }
+
+    fn centred(&mut self, state: &[f64]) -> Option<State> {
+        passage::middle(&self.ground, state).filter(|middle| self.state_is_free(middle))
+    }
+
+    fn is_cut_off(&mut self, from: &[f64], to: &[f64], go_on: &mut dyn FnMut() -> bool) -> bool {
+        cut_off::is_cut_off(self, [from, to].map(DVec2::from_slice), go_on)
     }
 }

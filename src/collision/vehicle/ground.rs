@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use parry3d_f64::bounding_volume::Aabb;
+use parry3d_f64::bounding_volume::{Aabb, BoundingVolume};
 use parry3d_f64::partitioning::{Bvh, BvhBuildStrategy};
 
 use super::outline::{Bounds, Outline};
@@ -60,14 +60,11 @@ impl Patches {
         Self { objects: objects.to_vec(), outlines, hierarchy: Bvh::from_leaves(BvhBuildStrategy::Binned, &boxes) }
     }
 
-    /// The first object with an outline that overlaps some bounds and for which a test holds.
-    pub fn find(&self, bounds: Bounds, test: impl Fn(&Outline) -> bool) -> Option<&Object> {
-        if self.outlines.is_empty() {
-            return None;
-        }
+    /// The outlines that may overlap some bounds, each with its object.
+    pub fn near(&self, bounds: Bounds) -> impl Iterator<Item = (&Outline, &Object)> {
         let bounds = solid(bounds);
-        let mut near = self.hierarchy.intersect_aabb(&bounds).map(|leaf| &self.outlines[leaf as usize]);
-        near.find(|(_, outline)| test(outline)).map(|&(object, _)| &*self.objects[object])
+        let leaves = self.hierarchy.leaves(move |node| node.aabb().intersects(&bounds));
+        leaves.map(|leaf| &self.outlines[leaf as usize]).map(|(object, outline)| (outline, &*self.objects[*object]))
     }
 }
 

@@ -1,8 +1,10 @@
 //! Vehicles on a floor: their shape, the space they move in, what they must avoid, and the proof that they do.
 
 mod checker;
+mod cut_off;
 mod ground;
 mod outline;
+mod passage;
 mod projection;
 mod space;
 mod sweep;

@@ -51,6 +51,12 @@ impl Outline {
         self.corners.iter().map(|corner| corner.length()).fold(0.0, f64::max) + self.radius
     }
 
+    /// The radius of the largest disc about the origin that it holds.
+    pub fn inner_radius(&self) -> f64 {
+        let to_boundary = self.sides().map(|side| squared_to_point(side, DVec2::ZERO)).fold(f64::INFINITY, f64::min);
+        (self.radius + to_boundary.sqrt() * if self.surrounds(DVec2::ZERO) { 1.0 } else { -1.0 }).max(0.0)
+    }
+
     pub fn bounds(&self) -> Bounds {
         Bounds::of(self.corners.iter().copied()).grown(self.radius)
     }
@@ -114,9 +120,13 @@ pub fn seen_from(pose: DPose2, [a, b]: Side) -> Side {
     [pose.inverse_transform_point(a), pose.inverse_transform_point(b)]
 }
 
-pub fn squared_to_point([a, b]: Side, point: DVec2) -> f64 {
+pub fn nearest_on([a, b]: Side, point: DVec2) -> DVec2 {
     let along = (point - a).dot(b - a) / a.distance_squared(b).max(f64::MIN_POSITIVE);
-    point.distance_squared(a + along.clamp(0.0, 1.0) * (b - a))
+    a + along.clamp(0.0, 1.0) * (b - a)
+}
+
+pub fn squared_to_point(side: Side, point: DVec2) -> f64 {
+    point.distance_squared(nearest_on(side, point))
 }
 
 /// Whether each of two sides has the other's ends strictly on either hand.

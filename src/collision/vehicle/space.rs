@@ -10,7 +10,7 @@ use crate::space::{Axis, Rng, Space, State};
 use crate::world::Scene;
 
 /// A tree crosses the diagonal of the floor in this many steps, unless the vehicle needs longer ones to turn.
-const STEPS_ACROSS: f64 = 20.0;
+const STEPS_ACROSS: f64 = 30.0;
 
 /// Dubins curves or, with no turning radius, straight lines. On those the yaw costs nothing and is the heading of travel.
 #[derive(Clone, Debug)]
@@ -68,10 +68,7 @@ impl Space for VehicleSpace {
     }
 
     fn distance(&self, from: &[f64], to: &[f64]) -> f64 {
-        if self.is_straight() {
-            return DVec2::from_slice(from).distance(DVec2::from_slice(to));
-        }
-        self.curve(from, to).length()
+        if self.is_straight() { self.straight_distance(from, to) } else { self.curve(from, to).length() }
     }
 
     fn interpolate(&self, from: &[f64], to: &[f64], fraction: f64) -> State {
@@ -89,11 +86,11 @@ impl Space for VehicleSpace {
         &self.axes
     }
 
-    fn is_straight(&self) -> bool {
-        self.turning_radius == 0.0
+    fn turning_radius(&self) -> f64 {
+        self.turning_radius
     }
 
     fn range(&self) -> f64 {
-        (self.size.length() / STEPS_ACROSS).max(2.0 * self.turning_radius)
+        (self.size.length() / STEPS_ACROSS).max(1.5 * self.turning_radius)
     }
 }

@@ -129,14 +129,24 @@ impl Walls {
     /// Finds a tile's walls, joining those that run on in a line.
     fn trace(&self, tile: usize) -> Tile {
         let (left, bottom) = (tile % self.columns * TILE, tile / self.columns * TILE);
+        if self.is_open_floor(left, bottom) {
+            return None;
+        }
         // A bit for each free cell of the tile and of a border one cell wide.
         let rows: [u32; TILE + 2] = std::array::from_fn(|row| self.free_bits(left, (bottom + row).wrapping_sub(1)));
-        if rows.iter().all(|&row| row == rows[0]) && [0, (1 << (TILE + 2)) - 1].contains(&rows[0]) {
+        if rows == [0; TILE + 2] {
             return None;
         }
         let columns = std::array::from_fn(|x| rows.iter().rev().fold(0, |bits, row| bits << 1 | (row >> x & 1)));
         let walls: Vec<_> = runs(&rows).chain(runs(&columns).map(|ends| ends.map(|[x, y]| [y, x]))).collect();
         (!walls.is_empty()).then(|| walls.into())
+    }
+
+    /// Whether a tile and its border hold only zeros, as most do. This is far quicker to see than to trace.
+    fn is_open_floor(&self, left: usize, bottom: usize) -> bool {
+        let Grid { width, height, ref cells, .. } = *self.grid;
+        let is_inner = left > 0 && bottom > 0 && left + TILE < width && bottom + TILE < height;
+        is_inner && (bottom - 1..=bottom + TILE).all(|y| cells[y * width + left - 1..][..TILE + 2] == [0; TILE + 2])
     }
 
     /// Bit `i` is set if cell (`left` + `i` − 1, `y`) is on the map and free.

@@ -1,0 +1,66 @@
+//! Creeping out of tight places on curves.
+//!
+//! A vehicle that cannot reverse often has only a thin sheaf of ways out of a corner, which edges towards random
+//! poses rarely follow. So each vertex also drives hard left, straight on and hard right, into cells of a lattice
+//! that the tree has not visited. Whenever that flood dies out, the lattice is made finer.
+
+use std::collections::{HashSet, VecDeque};
+use std::f64::consts::{PI, TAU};
+
+use rand::RngExt;
+
+use super::{Direction, Search, Tree, Vertex};
+use crate::collision::Validity;
+use crate::space::Space;
+use crate::space::dubins::{Curve, Segment};
+
+/// The finest cells are 1/32 of a turning radius wide.
+const MOST_REFINEMENTS: i32 = 4;
+
+#[derive(Default)]
+pub struct Flood {
+    refinements: i32,
+    visited: HashSet<[i32; 3]>,
+    waiting: VecDeque<Vertex>,
+    /// The vertices below this have been entered in the lattice.
+    entered: usize,
+}
+
+impl Flood {
+    /// Whether the flood has died out on the finest lattice.
+    pub fn is_sealed(&self) -> bool {
+        self.refinements > MOST_REFINEMENTS
+    }
+
+    /// Drives on from the vertex that has waited longest.
+    pub fn spread(&mut self, search: &mut Search<impl Space, impl Validity>, tree: &mut Tree) {
+        let radius = search.space.turning_radius();
+        // A cell is this many radians of yaw deep, and as many turning radii wide.
+        let side = 0.5_f64.powi(1 + self.refinements);
+        let cell = |pose: &[f64]| {
+            [pose[0] / radius, pose[1] / radius, pose[2].rem_euclid(TAU)].map(|value| (value / side).floor() as i32)
+        };
+        let fresh = (self.entered..tree.len()).filter(|&vertex| self.visited.insert(cell(tree.state(vertex))));
+        self.waiting.extend(fresh);
+        let Some(vertex) = self.waiting.pop_front() else {
+            *self = Self { refinements: self.refinements + 1, ..Self::default() };
+            return;
+        };
+        // Driving backwards is driving forwards after an about-turn.
+        let about = if tree.direction() == Direction::ToRoot { PI } else { 0.0 };
+        let start = [tree.state(vertex)[0], tree.state(vertex)[1], tree.state(vertex)[2] + about];
+        for turn in [0.0, 1.0, -1.0] {
+            // Long enough to leave the cell.
+            let length = side * radius * search.rng.random_range(1.4..2.0);
+            let mut pose = Curve { start, segments: [Segment { curvature: turn / radius, length }; 3] }.at(length);
+            pose[2] -= about.copysign(pose[2]);
+            if !self.visited.contains(&cell(&pose))
+                && let Some(new) = search.attach(tree, vertex, &pose)
+            {
+                self.visited.insert(cell(&pose));
+                self.waiting.push_back(new);
+            }
+        }
+        self.entered = tree.len();
+    }
+}

@@ -1,0 +1,156 @@
+//! The bidirectional search that gives `auto` its paths.
+
+use rand::RngExt;
+
+use super::flood::Flood;
+use super::frontier::Frontier;
+use super::{Direction, Search, Tree, Vertex};
+use crate::collision::Validity;
+use crate::failure::{Failure, Reason, Result};
+use crate::space::{Space, State};
+
+/// The share of samples drawn at a tree's frontier.
+const FRONTIER_SHARE: f64 = 0.85;
+
+/// The first iteration at which the search asks whether any path can exist. It asks again each time that doubles.
+const FIRST_DOUBT: u64 = 512;
+
+/// RRT-Connect in which the tree that has grown less goes next.
+pub struct Join<'a> {
+    fronts: [Front<'a>; 2],
+    iterations: u64,
+}
+
+/// One of the two trees, and what the search has learnt about it.
+struct Front<'a> {
+    tree: &'a mut Tree,
+    /// How many vertices it had before this search.
+    kept: usize,
+    frontier: Frontier,
+    flood: Flood,
+    /// Extensions that have failed in a row.
+    failures: usize,
+}
+
+impl<'a> Join<'a> {
+    pub fn new(space: &impl Space, trees: [&'a mut Tree; 2]) -> Self {
+        let front = |tree: &'a mut Tree| Front {
+            kept: tree.len(),
+            frontier: Frontier::new(space, tree),
+            flood: Flood::default(),
+            failures: 0,
+            tree,
+        };
+        Self { fronts: trees.map(front), iterations: 0 }
+    }
+
+    /// Grows the trees for some more iterations, and returns the path if they meet. `sample` gives the samples
+    /// that are not drawn at a frontier, and no sample is used that fails `admits`.
+    pub fn run<S: Space, V: Validity>(
+        &mut self,
+        search: &mut Search<S, V>,
+        iterations: u64,
+        mut sample: impl FnMut(&mut Search<S, V>) -> State,
+        admits: impl Fn(&[f64]) -> bool,
+    ) -> Result<Option<Vec<State>>> {
+        self.fronts.iter_mut().for_each(|front| front.flood = Flood::default());
+        for _ in 0..iterations {
+            search.clock.tick()?;
+            self.iterations += 1;
+            if self.iterations >= FIRST_DOUBT && self.iterations.is_power_of_two() {
+                search.check_cut_off(2 * self.iterations)?;
+            }
+            let [a, b] = &mut self.fronts;
+            let (a, b) = if a.growth() <= b.growth() { (a, b) } else { (b, a) };
+            if a.tree.is_full() || b.tree.is_full() {
+                [&mut *a, &mut *b].into_iter().for_each(|front| front.restart(search.space));
+            }
+            let target = if search.rng.random_bool(FRONTIER_SHARE) {
+                a.frontier.sample(search.space, a.tree, &mut search.rng)
+            } else {
+                sample(search)
+            };
+            let centred = self.iterations.is_multiple_of(4).then(|| search.validity.centred(&target));
+            let target = centred.flatten().unwrap_or(target);
+            let nearest = a.tree.roughly_nearest(search.space, &target);
+            let target = search.steer(a.tree, nearest, &target, search.space.range());
+            if admits(&target)
+                && let Some(path) = a.advance(search, nearest.vertex, &target, b.tree)
+            {
+                return Ok(Some(path));
+            }
+            if a.flood.is_sealed() {
+                return if search.wants_room { Ok(None) } else { Err(sealed_in(a.tree.direction())) };
+            }
+        }
+        Ok(None)
+    }
+}
+
+impl Front<'_> {
+    fn growth(&self) -> usize {
+        self.tree.len() - self.kept
+    }
+
+    fn restart(&mut self, space: &impl Space) {
+        self.tree.restart();
+        (self.kept, self.frontier, self.flood) = (self.tree.len(), Frontier::new(space, self.tree), Flood::default());
+    }
+
+    /// Adds a state under a parent, or creeps if that is blocked, and tries to connect the other tree to the new vertex.
+    fn advance(
+        &mut self,
+        search: &mut Search<impl Space, impl Validity>,
+        parent: Vertex,
+        state: &[f64],
+        other: &mut Tree,
+    ) -> Option<Vec<State>> {
+        let (new, reach) = match search.attach(self.tree, parent, state) {
+            Some(new) => {
+                self.failures = 0;
+                (new, f64::INFINITY)
+            }
+            None => (self.creep(search)?, search.space.range()),
+        };
+        let nearest =
+            Some(other.roughly_nearest(search.space, self.tree.state(new))).filter(|near| near.distance <= reach)?;
+        let met = search.connect(other, nearest, self.tree.state(new))?;
+        Some(self.tree.path_through(new, other, met))
+    }
+
+    /// After a failed extension on curves, floods the harder the longer the tree has been stuck. Returns the
+    /// newest vertex, if there is one.
+    fn creep(&mut self, search: &mut Search<impl Space, impl Validity>) -> Option<Vertex> {
+        if search.space.is_straight() {
+            return None;
+        }
+        self.failures += 1;
+        let before = self.tree.len();
+        (0..(self.failures / 4).min(16)).for_each(|_| self.flood.spread(search, self.tree));
+        (before..self.tree.len()).next_back()
+    }
+}
+
+impl<S: Space, V: Validity> Search<'_, S, V> {
+    /// Spends some steps on proving that there is no path.
+    fn check_cut_off(&mut self, steps: u64) -> Result<()> {
+        let mut steps = 0..steps;
+        let go_on = &mut || steps.next().is_some() && self.clock.has_time();
+        if self.goals.iter().all(|goal| self.validity.is_cut_off(self.start, goal, go_on)) {
+            return Err(Failure::new(Reason::NoPath, "obstacles leave no way between the start and the goal"));
+        }
+        Ok(())
+    }
+}
+
+fn sealed_in(direction: Direction) -> Failure {
+    let message = match direction {
+        Direction::FromRoot => {
+            "every way on from the start ends at an obstacle, as the vehicle cannot reverse or turn more tightly"
+        }
+        Direction::ToRoot => {
+            "obstacles leave no approach to the goal, as the vehicle cannot reverse or turn more tightly"
+        }
+    };
+    Failure::new(Reason::NoPath, message)
+}

@@ -1,0 +1,122 @@
+use rand::{RngExt, SeedableRng};
+
+use super::nearest::Shortlist;
+use super::testing::{Balls, cube, iterations};
+use super::*;
+use crate::collision::vehicle::VehicleSpace;
+use crate::collision::vehicle::testing::disc;
+use crate::space::{Axis, Euclidean};
+
+fn dubins(turning_radius: f64, offset: f64) -> VehicleSpace {
+    VehicleSpace::new(&disc(0.0, turning_radius), &Default::default(), &[offset; 3], &[offset + 1.0; 3])
+}
+
+/// Adds the states one by one, and compares queries with a full sort along the way.
+fn assert_neighbours(space: &impl Space, mut state: impl FnMut(&mut Rng) -> State) {
+    let (rng, mut tree) = (&mut Rng::seed_from_u64(0), Tree::new(Direction::ToRoot));
+    for size in 1..1300 {
+        tree.add_root(space, &state(rng));
+        if size > 20 && size % 13 != 0 {
+            continue;
+        }
+        let query = if rng.random() { state(rng) } else { space.sample(rng) };
+        for (direction, count, radius) in [(Direction::ToRoot, 1, f64::INFINITY), (Direction::FromRoot, 9, 4.0)] {
+            let distance = |vertex| {
+                let (from, to) = direction.order(tree.state(vertex), &query[..]);
+                space.distance(from, to)
+            };
+            let mut all: Vec<_> = (0..size).map(distance).filter(|&distance| distance <= radius).collect();
+            all.sort_by(f64::total_cmp);
+            all.truncate(count);
+            let mut found = tree.neighbours(space, &query, direction, Shortlist::new(count, radius)).found;
+            assert_eq!(found.iter().map(|near| distance(near.vertex)).collect::<Vec<_>>(), all);
+            found.sort_by_key(|near| near.vertex);
+            assert!(found.windows(2).all(|pair| pair[0].vertex != pair[1].vertex));
+        }
+    }
+}
+
+#[test]
+fn neighbours_match_brute_force() {
+    for space in [cube(1), cube(2), cube(7), cube(14)] {
+        assert_neighbours(&space, |rng| space.sample(rng));
+    }
+    for space in [dubins(0.0, 0.0), dubins(1.0, 0.0), dubins(0.3, 5e6)] {
+        assert_neighbours(&space, |rng| space.sample(rng));
+    }
+    let wound = Euclidean { axes: vec![Axis::Wrapping, Axis::Bounded { lower: 1.0, upper: 1.0 }, Axis::Wrapping] };
+    assert_neighbours(&wound, |rng| {
+        State::from_slice(&[rng.random_range(-40.0..40.0), 1.0, rng.random_range(2.5..4.0)])
+    });
+}
+
+#[test]
+fn neighbours_survive_equal_coordinates() {
+    assert_neighbours(&cube(2), |rng| State::from_slice(&[5.0, rng.random()]));
+    assert_neighbours(&cube(2), |_| State::from_slice(&[1.0, 2.0]));
+    assert_neighbours(&cube(2), |rng| (0..2).map(|_| f64::from(rng.random_range(0..3))).collect());
+}
+
+/// A rewired tree in which every sample comes twice.
+fn grown(space: &impl Space, rule: ParentRule, roots: usize, seed: u64) -> GoalTree {
+    let (rng, budget) = (&mut Rng::seed_from_u64(seed), iterations(0, false));
+    let goals: Vec<_> = (0..roots).map(|_| space.sample(rng)).collect();
+    let validity = &mut Balls(space, &[]);
+    let mut search = Search::new(space, validity, &Query { start: &goals[0], goals: &goals, seed, budget: &budget });
+    let mut tree = search.goal_tree();
+    for sample in (0..150).flat_map(|_| std::iter::repeat_n(space.sample(rng), 2)) {
+        search.extend_and_rewire(&mut tree, &sample, rule);
+    }
+    GoalTree { tree, shadow: Vec::new() }
+}
+
+fn assert_consistent(space: &impl Space, tree: &Tree) {
+    for vertex in 0..tree.len() {
+        assert!(std::iter::successors(Some(vertex), |&vertex| tree.parent(vertex)).nth(tree.len()).is_none());
+        assert!((tree.cost(vertex) - space.length(&tree.path(vertex))).abs() < 1e-9);
+    }
+}
+
+#[test]
+fn rewiring_keeps_costs_true_and_makes_no_cycle() {
+    for seed in 0..3 {
+        let space = dubins(2.0, 0.0);
+        assert_consistent(&space, &grown(&space, ParentRule::Near, 2, seed).tree);
+    }
+}
+
+#[test]
+fn in_open_space_the_grandparent_rule_joins_every_vertex_to_the_root() {
+    let deep = |rule| {
+        let tree = grown(&cube(3), rule, 1, 0).tree;
+        (0..tree.len()).filter(|&vertex| tree.path(vertex).len() > 2).count()
+    };
+    assert_eq!(deep(ParentRule::Grandparent), 0);
+    assert!(deep(ParentRule::Near) > 0);
+}
+
+fn assert_trims_exactly(space: &impl Space) {
+    for seed in 0..4 {
+        let mut kept = grown(space, ParentRule::Near, 2, seed);
+        // Odd seeds cover a root.
+        let centre = kept.tree.state(if seed % 2 == 1 { 0 } else { 20 });
+        let balls = [[centre[0], centre[1], 0.7]];
+        let mut world = Balls(space, &balls);
+        let paths = (0..kept.len()).map(|vertex| kept.tree.path(vertex));
+        let (free, cut): (Vec<_>, Vec<_>) = paths.partition(|path| {
+            world.state_is_free(&path[0]) && path.windows(2).all(|edge| world.edge_is_free(&edge[0], &edge[1]))
+        });
+        kept.trim(&mut world);
+        let left: Vec<_> = (0..kept.len()).map(|vertex| kept.tree.path(vertex)).collect();
+        assert!(!cut.is_empty() && left.len() == free.len() && free.iter().all(|path| left.contains(path)));
+        assert!(kept.shadow.iter().eq(cut.iter().map(|path| &path[0])));
+        assert!(free.iter().all(|path| kept.tree.nearest(space, &path[0]).distance < 1e-9));
+        assert_consistent(space, &kept.tree);
+    }
+}
+
+#[test]
+fn a_trim_removes_exactly_the_blocked_branches() {
+    assert_trims_exactly(&cube(2));
+    assert_trims_exactly(&dubins(0.5, 0.0));
+}
