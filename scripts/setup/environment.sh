@@ -35,8 +35,10 @@ digest() {
 # step NAME DIGEST DESCRIPTION: runs the function NAME unless it has once finished with this digest. The stamp
 # is removed first and written last, so an interrupted step runs again.
 step() {
-    local name=$1 wanted=$2 stamp=$state/$1.stamp log=$state/$1.log began=$SECONDS progress status
+    local name=$1 wanted=$2 stamp=$state/$1.stamp log=$state/$1.log began progress status
     if [[ -f $stamp && $(<"$stamp") == "$wanted" ]]; then return; fi
+    require_machine
+    began=$SECONDS
     say "$3"
     rm -f "$stamp"
     : >"$log"
@@ -46,7 +48,7 @@ step() {
     (set -e; "$name") </dev/null >>"$log" 2>&1
     status=$?
     set -e
-    kill "$progress"
+    kill "$progress" 2>/dev/null || true
     if ((status != 0)); then
         tail -n 60 "$log" >&2
         fail "That failed. The whole log is $log"
@@ -59,7 +61,9 @@ step() {
 show_progress() {
     local seconds=0
     while sleep 1 >/dev/null 2>&1 && kill -0 $$ 2>/dev/null; do
-        if ((++seconds % 10 == 0)); then say "  $seconds s: $(tail -n 1 "$1" | sed 's/^ *//' | cut -c 1-90)"; fi
+        if ((++seconds % 10 == 0)); then
+            say "  $seconds s: $(sed -n 's/^ *\([^ ]\)/\1/p' "$1" | tail -n 1 | cut -c 1-90)"
+        fi
     done
 }
 
@@ -85,6 +89,14 @@ missing_system_packages() {
     [[ -f $(python3 -c 'import sysconfig; print(sysconfig.get_path("include"))' 2>/dev/null)/Python.h ]] ||
         echo python3-dev
     if [[ $underlay != wheels ]]; then command -v colcon >/dev/null || echo python3-colcon-common-extensions; fi
+}
+
+# Looks the machine over before the first step that has work to do.
+require_machine() {
+    if [[ -n ${machine_checked:-} ]]; then return; fi
+    machine_checked=yes
+    require_system_packages
+    if [[ $underlay == wheels ]]; then require_platform_of_wheels; fi
 }
 
 # Installs what is missing when run as root, and otherwise names it.
@@ -165,12 +177,11 @@ enter_ros() {
     flock --nonblock 9 || { say "Waiting for another set-up in this checkout"; flock 9; }
 
     local sources wheels
-    sources=$(digest "$root"/{Cargo.toml,Cargo.lock,CMakeLists.txt,package.xml,config,demo,launch,msg,src,srv,urdf})
+    sources=$(digest "$root"/{Cargo.toml,Cargo.lock,CMakeLists.txt,package.xml,config,demo,launch,msg,src,srv,urdf} \
+        "$setup/cargo-with-ros.in")
     wheels=$(digest "$setup"/{ros.lock,mend_wheels.py})
     require_rust
-    require_system_packages
     if [[ $underlay == wheels ]]; then
-        require_platform_of_wheels
         [[ -x $venv/bin/python3 ]] || rm -f "$state/install_wheels.stamp"
         step install_wheels "$wheels" "Installing ROS 2 Jazzy into ${venv#"$root/"}"
         use_wheels

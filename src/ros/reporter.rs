@@ -10,9 +10,6 @@ use super::pilot::{Phase, Report};
 use crate::failure::Result;
 use crate::replan::Effort;
 
-/// Enough that a slow subscriber misses no step of a quick succession.
-const DEPTH: usize = 20;
-
 pub struct Reporter {
     handle: Handle,
     statuses: Publisher<Status>,
@@ -22,8 +19,8 @@ pub struct Reporter {
 
 impl Reporter {
     pub fn new(node: &mut Node, sketches: watch::Sender<Sketch>) -> Result<Self> {
-        let statuses = node.create_publisher("~/status", LATCHED.keep_last(DEPTH))?;
-        let replans = node.create_publisher("~/replans", QosProfile::default().keep_last(DEPTH))?;
+        let statuses = node.create_publisher("~/status", LATCHED)?;
+        let replans = node.create_publisher("~/replans", QosProfile::default())?;
         let reporter = Self { handle: Handle::new(node), statuses, replans, sketches };
         reporter.status(0, Status::IDLE as u8, "", "waiting for a goal");
         Ok(reporter)
