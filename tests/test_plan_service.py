@@ -7,11 +7,12 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from move_group import connect, planning
 from moveit_msgs.msg import AllowedCollisionEntry, CollisionObject, PlanningScene, PositionConstraint
 from moveit_msgs.msg import MoveItErrorCodes as Code
 from moveit_msgs.srv import GetMotionPlan
 from rcl_interfaces.msg import Parameter, ParameterType, ParameterValue
-from rcl_interfaces.srv import DescribeParameters, ListParameters, SetParameters
+from rcl_interfaces.srv import DescribeParameters, GetParameters, ListParameters, SetParameters
 from shape_msgs.msg import SolidPrimitive
 from std_msgs.msg import String
 from umbra_planner.msg import Replan, Status
@@ -22,19 +23,6 @@ from umbra_demo.messages import LATCHED, add_ball, joint_request, pose, to_secon
 from umbra_demo.parameters import arm_parameters
 from umbra_demo.planner import UMBRA, Planner
 from umbra_demo.stages import ARM_GOAL, ARM_START, JOINTS
-
-
-def connect(simulation, kind, name):
-    client = simulation.node.create_client(kind, name)
-    simulation.run_until(client.service_is_ready, name)
-    return client
-
-
-def planning(simulation, namespace="/arm"):
-    client = connect(simulation, GetMotionPlan, f"{namespace}/plan_kinematic_path")
-    return lambda request: (
-        simulation.call(client, GetMotionPlan.Request(motion_plan_request=request)).motion_plan_response
-    )
 
 
 def request_from(start, goal=ARM_GOAL, **fields):
@@ -125,7 +113,14 @@ def test_parameters_are_listed_described_and_read_only(arm):
     assert "robot_description_planning.joint_limits.joint_1.max_velocity" in names
     own = [name for name in names if "." not in name]
     assert {"robot_description", "robot_description_semantic", "package_paths", "use_sim_time", "replan"} <= set(own)
-    assert all(entry.description for entry in call(DescribeParameters, "describe_parameters", names=own).descriptors)
+    described = {entry.name: entry for entry in call(DescribeParameters, "describe_parameters", names=own).descriptors}
+    assert all(entry.description and entry.read_only for entry in described.values())
+    numbers = [entry for entry in described.values() if entry.type == ParameterType.PARAMETER_DOUBLE]
+    assert len(numbers) > 5
+    assert all(entry.floating_point_range[0].to_value == 1000 for entry in numbers)
+    assert described["voxel_size"].floating_point_range[0].from_value > 0
+    assert call(GetParameters, "get_parameters", names=["latency"]).values[0].double_value == 0.1
+    assert set(call(ListParameters, "list_parameters", depth=1).result.names) == set(own)
     change = Parameter(name="replan", value=ParameterValue(type=ParameterType.PARAMETER_BOOL))
     assert not call(SetParameters, "set_parameters", parameters=[change]).results[0].successful
 

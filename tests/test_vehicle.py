@@ -99,7 +99,7 @@ def test_bad_input_gets_its_code_and_the_node_carries_on(vehicle):
     expect(Code.GOAL_IN_COLLISION, "occupied", refusal((4, 5.8, 0)))
     expect(Code.GOAL_IN_COLLISION, "map", refusal((40, 5, 0)))
     vehicle.robot.frame = "odom"
-    expect(Code.FRAME_TRANSFORM_FAILURE, "TF", refusal())
+    expect(Code.FRAME_TRANSFORM_FAILURE, "is unknown", refusal())
     vehicle.robot.frame = "map"
     vehicle.drop_ball("bollard", np.array(VEHICLE_START[:2]))
     expect(Code.START_STATE_IN_COLLISION, '"bollard"', refusal())

@@ -22,7 +22,7 @@ pub fn pose(Pose { position: p, orientation }: &Pose) -> RawPose {
     RawPose { position: [p.x, p.y, p.z], orientation: quaternion(orientation) }
 }
 
-fn transform(Transform { translation: t, rotation }: &Transform) -> RawPose {
+pub fn transform(Transform { translation: t, rotation }: &Transform) -> RawPose {
     RawPose { position: [t.x, t.y, t.z], orientation: quaternion(rotation) }
 }
 
@@ -89,7 +89,7 @@ pub fn octomap(OctomapWithPose { header, origin, octomap }: &OctomapWithPose) ->
     }
 }
 
-fn state(state: &RobotState) -> StateUpdate {
+pub fn state(state: &RobotState) -> StateUpdate {
     StateUpdate {
         names: state.joint_state.name.clone(),
         positions: state.joint_state.position.clone(),

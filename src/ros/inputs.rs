@@ -1,13 +1,18 @@
 //! All that the node has heard: the scene, the robot's state, and the obstacles that it had to refuse.
 
 use std::collections::BTreeMap;
+use std::time::Duration;
 
 use r2r::WrappedTypesupport;
-use r2r::moveit_msgs::msg::{CollisionObject, PlanningScene};
+use r2r::moveit_msgs::msg::{AttachedCollisionObject, CollisionObject, PlanningScene};
 use r2r::nav_msgs::msg::OccupancyGrid;
+use r2r::octomap_msgs::msg::OctomapWithPose;
 
 use super::fault::{Fault, code, survive};
+use super::frames::unpin_frames;
+use super::handle::header;
 use super::incoming;
+use super::transforms::Transforms;
 use crate::failure::Result;
 use crate::world::{Frames, Operation, Scene, StateUpdate};
 
@@ -48,10 +53,17 @@ pub fn check_fresh(what: &str, measured: Option<f64>, now: f64, timeout: f64) ->
 
 #[derive(Clone, PartialEq, Eq, PartialOrd, Ord)]
 enum Subject {
-    Map,
+    /// A topic on which each message stands in place of the last.
+    Topic(String),
     /// The part of a PlanningScene that is not its objects.
     Scene,
-    Object(String),
+    Object(Place, String),
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Place {
+    World,
+    Attached,
 }
 
 #[derive(Clone)]
@@ -76,6 +88,10 @@ impl Refusals {
         self.standing.values().find(|refusal| refusal.serial > count).map(|refusal| &refusal.fault)
     }
 
+    pub fn standing(&self) -> impl Iterator<Item = &Fault> {
+        self.standing.values().map(|refusal| &refusal.fault)
+    }
+
     fn record(&mut self, subject: Subject, is_move: bool, fault: &Fault) {
         self.count += 1;
         let only_move = is_move && self.standing.get(&subject).is_none_or(|earlier| earlier.only_move);
@@ -83,11 +99,11 @@ impl Refusals {
     }
 
     /// A removal hides no obstacle, even when it is refused, and it withdraws an object that never got in.
-    fn record_object(&mut self, object: &CollisionObject, fault: Option<&Fault>) {
-        let subject = Subject::Object(object.id.clone());
+    fn record_object(&mut self, place: Place, object: &CollisionObject, fault: Option<&Fault>) {
+        let subject = Subject::Object(place, object.id.clone());
         match (Operation::from_code(object.operation), fault) {
             (Ok(Operation::Remove), _) if object.id.is_empty() => {
-                self.standing.retain(|subject, _| !matches!(subject, Subject::Object(_)));
+                self.standing.retain(|subject, _| !matches!(subject, Subject::Object(there, _) if *there == place));
             }
             (Ok(Operation::Remove), _) | (Ok(Operation::Add), None) => _ = self.standing.remove(&subject),
             (operation, Some(fault)) => self.record(subject, operation == Ok(Operation::Move), fault),
@@ -103,6 +119,7 @@ pub struct Inputs<S> {
     pub scene: Scene,
     pub state: S,
     pub refusals: Refusals,
+    pub transforms: Transforms,
 }
 
 fn refusal(topic: &str, fault: Fault) -> Fault {
@@ -111,64 +128,111 @@ fn refusal(topic: &str, fault: Fault) -> Fault {
 
 impl<S: Sensed> Inputs<S> {
     pub fn new(state: S) -> Self {
-        Self { scene: Scene::default(), state, refusals: Refusals::default() }
+        Self { scene: Scene::default(), state, refusals: Refusals::default(), transforms: Transforms::default() }
     }
 
-    pub fn take_object(&mut self, object: &CollisionObject, warnings: &mut Vec<String>) -> Result<(), Fault> {
-        let outcome = survive(|| {
-            check_frame(&self.state, object)?;
-            Ok(self.scene.apply_object(&incoming::object(object)?, self.state.frames(), warnings)?)
+    /// Lets `apply` change a copy of the scene, which takes its place if all goes well. Frames that it pins are
+    /// dropped again.
+    fn change_scene(&mut self, topic: &str, apply: impl FnOnce(&Self, &mut Scene) -> Result<()>) -> Result<(), Fault> {
+        let mut scene = self.scene.clone();
+        survive(|| Ok(apply(self, &mut scene)?)).map_err(|fault| refusal(topic, fault))?;
+        unpin_frames(&mut scene);
+        self.scene = scene;
+        Ok(())
+    }
+
+    pub fn take_object(&mut self, mut object: CollisionObject, warnings: &mut Vec<String>) -> Result<(), Fault> {
+        let outcome = self.change_scene("collision_object", |inputs, scene| {
+            inputs.pin_object(&mut object, scene)?;
+            scene.apply_object(&incoming::object(&object)?, inputs.state.frames(), warnings)
         });
-        let outcome = outcome.map_err(|fault| refusal("collision_object", fault));
-        self.refusals.record_object(object, outcome.as_ref().err());
+        self.refusals.record_object(Place::World, &object, outcome.as_ref().err());
         outcome
     }
 
-    pub fn take_scene(&mut self, mut message: PlanningScene, warnings: &mut Vec<String>) -> Result<(), Fault> {
-        let outcome = self.with_scene(&message, warnings).map_err(|fault| refusal("planning_scene", fault));
-        let outcome = outcome.map(|(scene, state)| (self.scene, self.state) = (scene, state));
+    pub fn take_attached(
+        &mut self,
+        mut held: AttachedCollisionObject,
+        warnings: &mut Vec<String>,
+    ) -> Result<(), Fault> {
+        let outcome = self.change_scene("attached_collision_object", |inputs, scene| {
+            inputs.pin_attached(&mut held, scene)?;
+            scene.apply_attached(&incoming::attached(&held), inputs.state.frames(), warnings)
+        });
+        self.refusals.record_object(Place::Attached, &held.object, outcome.as_ref().err());
+        outcome
+    }
+
+    /// `topic` is where the message came in, which may also be a service.
+    pub fn take_scene(
+        &mut self,
+        topic: &str,
+        mut message: PlanningScene,
+        warnings: &mut Vec<String>,
+    ) -> Result<(), Fault> {
+        let outcome = self.with_scene(message.clone(), warnings).map_err(|fault| refusal(topic, fault));
+        let outcome = outcome.map(|next| *self = next);
         if outcome.is_ok() && !message.is_diff {
-            self.refusals.standing.retain(|subject, _| *subject == Subject::Map);
+            self.refusals.standing.retain(|subject, _| matches!(subject, Subject::Topic(_)));
         }
         for object in std::mem::take(&mut message.world.collision_objects) {
-            self.refusals.record_object(&object, outcome.as_ref().err());
+            self.refusals.record_object(Place::World, &object, outcome.as_ref().err());
+        }
+        for held in std::mem::take(&mut message.robot_state.attached_collision_objects) {
+            self.refusals.record_object(Place::Attached, &held.object, outcome.as_ref().err());
         }
         // Sending the objects again corrects nothing if the fault is in the rest of the message.
         if let Err(fault) = &outcome
-            && self.with_scene(&message, &mut Vec::new()).is_err()
+            && self.with_scene(message, &mut Vec::new()).is_err()
         {
             self.refusals.record(Subject::Scene, false, fault);
         }
         outcome
     }
 
-    fn with_scene(&self, message: &PlanningScene, warnings: &mut Vec<String>) -> Result<(Scene, S), Fault> {
+    /// These inputs as they would be after the message.
+    pub fn with_scene(&self, mut message: PlanningScene, warnings: &mut Vec<String>) -> Result<Self, Fault> {
         survive(|| {
-            let (update, mut scene, mut state) = (incoming::scene(message)?, self.scene.clone(), self.state.clone());
-            state.assume(&update.state);
-            message.world.collision_objects.iter().try_for_each(|object| check_frame(&state, object))?;
-            scene.apply(&update, state.frames(), warnings)?;
-            Ok((scene, state))
+            let mut next = self.clone();
+            next.state.assume(&incoming::state(&message.robot_state));
+            let mut scene = next.scene.clone();
+            message.world.collision_objects.iter_mut().try_for_each(|object| next.pin_object(object, &mut scene))?;
+            let attached = &mut message.robot_state.attached_collision_objects;
+            attached.iter_mut().try_for_each(|held| next.pin_attached(held, &mut scene))?;
+            next.pin_octomap(&mut message.world.octomap, &mut scene)?;
+            scene.apply(&incoming::scene(&message)?, next.state.frames(), warnings)?;
+            unpin_frames(&mut scene);
+            Ok(Self { scene, ..next })
+        })
+    }
+
+    pub fn take_octomap(&mut self, mut octomap: OctomapWithPose, warnings: &mut Vec<String>) -> Result<(), Fault> {
+        self.take_reading("octomap", |inputs, scene| {
+            inputs.pin_octomap(&mut octomap, scene)?;
+            scene.set_octomap(&incoming::octomap(&octomap), inputs.state.frames(), warnings)
         })
     }
 
     pub fn take_map(&mut self, map: OccupancyGrid) -> Result<(), Fault> {
-        let outcome = survive(|| {
-            let frame = self.scene.frame(&map.header.frame_id, self.state.frames())?;
-            Ok(self.scene.set_grid(incoming::grid(map, frame)?)?)
-        });
-        let outcome = outcome.map_err(|fault| refusal("map", fault));
+        self.take_reading("map", |inputs, scene| {
+            // A map is latched, and its stamp may lie long before anything that TF remembers.
+            let frame = inputs.frame(&header(Duration::ZERO, &map.header.frame_id))?;
+            scene.set_grid(incoming::grid(map, frame)?)
+        })
+    }
+
+    /// Lets `apply` change a copy of the scene, for a message from a sensor's topic. If it fails, the scene stays
+    /// as it was, and the refusal stands until the next sound message on that topic.
+    pub fn take_reading(
+        &mut self,
+        topic: &str,
+        apply: impl FnOnce(&Self, &mut Scene) -> Result<()>,
+    ) -> Result<(), Fault> {
+        let (outcome, subject) = (self.change_scene(topic, apply), Subject::Topic(topic.to_owned()));
         match &outcome {
-            Ok(()) => _ = self.refusals.standing.remove(&Subject::Map),
-            Err(fault) => self.refusals.record(Subject::Map, false, fault),
+            Ok(()) => _ = self.refusals.standing.remove(&subject),
+            Err(fault) => self.refusals.record(subject, false, fault),
         }
         outcome
     }
-}
-
-fn check_frame(state: &impl Sensed, object: &CollisionObject) -> Result<()> {
-    if incoming::is_removal(object) {
-        return Ok(());
-    }
-    state.check_frame(&object.header.frame_id).map_err(|failure| failure.within(format!("object {:?}", object.id)))
 }

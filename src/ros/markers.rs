@@ -25,7 +25,7 @@ pub struct Sketch {
     pub line_width: f64,
 }
 
-fn point(Vector { x, y, z }: Vector) -> Point {
+pub fn point(Vector { x, y, z }: Vector) -> Point {
     Point { x, y, z }
 }
 

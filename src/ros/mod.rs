@@ -5,16 +5,20 @@
 //! on a small pool, so they delay neither.
 
 mod arm;
+mod diagnostics;
 mod fault;
+mod frames;
 mod handle;
 mod incoming;
 mod inputs;
 mod markers;
+mod outgoing;
 mod parameters;
 mod pilot;
 mod reporter;
 mod server;
 mod task;
+mod transforms;
 mod vehicle;
 
 use std::pin::pin;
@@ -41,9 +45,8 @@ async fn serve() -> Result<()> {
     let mut stop = pin!(stop_signal()?);
     let mut node = r2r::Node::create(context()?, "umbra", "")?;
     let mut warnings = Vec::new();
-    let (robot, tuning) = parameters::read(&node, &mut warnings)?;
+    let (robot, tuning) = parameters::read(&mut node, &mut warnings)?;
     handle::Handle::new(&node).warn(&warnings);
-    tokio::spawn(parameters::serve(&mut node)?);
     match robot {
         RobotParameters::Vehicle(parameters) => vehicle::server(node, parameters, tuning)?.run(stop).await,
         RobotParameters::Arm(mut parameters) => {

@@ -7,14 +7,14 @@ use std::time::{Duration, Instant};
 
 use futures::stream::{LocalBoxStream, SelectAll};
 use futures::{FutureExt, Stream, StreamExt};
-use r2r::moveit_msgs::msg::{CollisionObject, PlanningScene};
-use r2r::nav_msgs::msg::OccupancyGrid;
 use r2r::std_srvs::srv::Trigger;
+use r2r::tf2_msgs::msg::TFMessage;
 use r2r::visualization_msgs::msg::MarkerArray;
 use r2r::{Node, Publisher, QosProfile, ServiceRequest, WrappedServiceTypeSupport};
 use tokio::sync::watch;
 
-use super::fault::code;
+use super::diagnostics::Diagnostics;
+use super::fault::{Fault, code};
 use super::handle::{Handle, LATCHED, header};
 use super::inputs::{Inputs, Sensed};
 use super::markers::{self, Sketch};
@@ -39,23 +39,43 @@ const FAREWELL: Duration = Duration::from_millis(200);
 
 pub const REQUESTS: QosProfile = QosProfile::services_default().keep_all();
 
+/// For changes of the scene, each of which counts.
+pub const LOSSLESS: QosProfile = QosProfile::default().keep_all();
+
+/// As in tf2.
+const TRANSFORMS_DEPTH: usize = 100;
+
 /// States are taken from reliable and best-effort publishers alike. Several may each report some of the joints.
 pub const STATES: QosProfile = QosProfile::sensor_data().keep_last(20);
 
 /// Work for a thread of the pool, given the inputs and a flag that is set at shutdown.
 pub type Job<S> = Box<dyn FnOnce(&watch::Receiver<Inputs<S>>, &Arc<AtomicBool>) + Send>;
 
+/// A change of the inputs, made on the spinning thread and so quick. The list takes warnings.
+pub type Edit<S> = Box<dyn FnOnce(&mut Inputs<S>, &mut Vec<String>) -> Result<(), Fault> + Send>;
+
+type Lookup<S> = Box<dyn FnOnce(&Inputs<S>)>;
+
 pub enum News<S: Sensed> {
-    Object(Box<CollisionObject>),
-    Scene(Box<PlanningScene>),
-    Map(OccupancyGrid),
+    Edit(Edit<S>),
     State(S::Message),
+    Transforms { message: TFMessage, is_static: bool },
+}
+
+impl<S: Sensed> News<S> {
+    pub fn edit(edit: impl FnOnce(&mut Inputs<S>, &mut Vec<String>) -> Result<(), Fault> + Send + 'static) -> Self {
+        Self::Edit(Box::new(edit))
+    }
 }
 
 pub enum Request<S, Goal> {
     Follow(Goal, Reply),
     Cancel(ServiceRequest<Trigger::Service>),
     Plan(Job<S>),
+    /// The closure is told whether the edit was made, once everything else can see it.
+    Edit(Edit<S>, Box<dyn FnOnce(bool)>),
+    /// Answered on the spinning thread, so that it never queues behind a plan.
+    Lookup(Lookup<S>),
 }
 
 /// Every subscription and service of a node, as two streams.
@@ -68,11 +88,14 @@ impl<S: Sensed, Goal: 'static> Sources<S, Goal> {
     /// Those that every robot has.
     pub fn new(node: &mut Node) -> Result<Self> {
         let mut sources = Self { news: SelectAll::new(), requests: SelectAll::new() };
-        let lossless = QosProfile::default().keep_all();
-        sources.add_news(
-            node.subscribe("collision_object", lossless.clone())?.map(|object| News::Object(Box::new(object))),
-        );
-        sources.add_news(node.subscribe("planning_scene", lossless)?.map(|scene| News::Scene(Box::new(scene))));
+        let objects = node.subscribe("collision_object", LOSSLESS)?;
+        sources.add_news(objects.map(|object| News::edit(|inputs, warnings| inputs.take_object(object, warnings))));
+        let scenes = node.subscribe("planning_scene", LOSSLESS)?;
+        sources.add_news(scenes.map(|new| News::edit(|inputs, notes| inputs.take_scene("planning_scene", new, notes))));
+        for (topic, qos, is_static) in [("/tf", QosProfile::default(), false), ("/tf_static", LATCHED, true)] {
+            let messages = node.subscribe(topic, qos.keep_last(TRANSFORMS_DEPTH))?;
+            sources.add_news(messages.map(move |message| News::Transforms { message, is_static }));
+        }
         sources.add_requests(node.create_service("~/cancel_goal", REQUESTS)?.map(Request::Cancel));
         Ok(sources)
     }
@@ -83,6 +106,47 @@ impl<S: Sensed, Goal: 'static> Sources<S, Goal> {
 
     pub fn add_requests(&mut self, requests: impl Stream<Item = Request<S, Goal>> + 'static) {
         self.requests.push(requests.boxed_local());
+    }
+
+    /// A service that changes the inputs. `response` is told whether it did.
+    pub fn serve_edit<T: WrappedServiceTypeSupport<Request: Send> + 'static>(
+        &mut self,
+        node: &mut Node,
+        name: &str,
+        edit: impl Fn(T::Request, &mut Inputs<S>, &mut Vec<String>) -> Result<(), Fault> + Copy + Send + 'static,
+        response: fn(bool) -> T::Response,
+    ) -> Result<()> {
+        self.serve::<T>(node, name, move |mut call, handle| {
+            let asked = std::mem::take(&mut call.message);
+            let reply = move |success| handle.log_failure("reply", call.respond(response(success)));
+            Request::Edit(Box::new(move |inputs, warnings| edit(asked, inputs, warnings)), Box::new(reply))
+        })
+    }
+
+    /// A service whose answer takes next to no time.
+    pub fn serve_lookup<T: WrappedServiceTypeSupport + 'static>(
+        &mut self,
+        node: &mut Node,
+        name: &str,
+        answer: fn(&T::Request, &Inputs<S>) -> T::Response,
+    ) -> Result<()> {
+        self.serve::<T>(node, name, move |call, handle| {
+            Request::Lookup(Box::new(move |inputs| {
+                let response = answer(&call.message, inputs);
+                handle.log_failure("reply", call.respond(response));
+            }))
+        })
+    }
+
+    fn serve<T: WrappedServiceTypeSupport + 'static>(
+        &mut self,
+        node: &mut Node,
+        name: &str,
+        request: impl Fn(ServiceRequest<T>, Handle) -> Request<S, Goal> + 'static,
+    ) -> Result<()> {
+        let handle = Handle::new(node);
+        self.add_requests(node.create_service::<T>(name, REQUESTS)?.map(move |call| request(call, handle.clone())));
+        Ok(())
     }
 
     /// `goal` reads a request. `response` makes the reply from a code, a message and the goal's id.
@@ -117,7 +181,7 @@ pub struct Server<S: Sensed, Goal> {
     snapshots: watch::Sender<Inputs<S>>,
     /// Requests that wait for the news to be drained, each with the time of its arrival.
     backlog: Vec<(Instant, Request<S, Goal>)>,
-    last_state_error: Option<Failure>,
+    diagnostics: Diagnostics,
     pilot: JoinHandle<()>,
     commands: Option<mpsc::Sender<Command<Goal>>>,
     /// Shared by all goals since the last cancel.
@@ -144,12 +208,12 @@ impl<S: Sensed, Goal: Send + 'static> Server<S, Goal> {
         });
         Ok(Self {
             handle: Handle::new(&node),
+            diagnostics: Diagnostics::new(&mut node)?,
             node,
             sources,
             inputs,
             snapshots,
             backlog: Vec::new(),
-            last_state_error: None,
             pilot,
             commands: Some(commands),
             cancel: Arc::default(),
@@ -181,6 +245,7 @@ impl<S: Sensed, Goal: Send + 'static> Server<S, Goal> {
                 std::mem::take(&mut self.backlog).into_iter().for_each(|(_, request)| self.hand_on(request));
             }
             self.redraw();
+            self.diagnostics.publish_if_due(&self.inputs);
             tokio::task::yield_now().await;
         }
     }
@@ -195,13 +260,12 @@ impl<S: Sensed, Goal: Send + 'static> Server<S, Goal> {
         let is_drained = loop {
             let (mut has_news, mut has_change) = (false, false);
             while let Some(news) = self.sources.news.next().now_or_never().flatten() {
-                (has_news, has_change) = (true, has_change || !matches!(news, News::State(_)));
-                self.take(news);
+                (has_news, has_change) = (true, has_change || matches!(news, News::Edit(_)));
+                is_changed |= self.take(news);
             }
             while let Some(request) = self.sources.requests.next().now_or_never().flatten() {
                 self.backlog.push((Instant::now(), request));
             }
-            is_changed |= has_change;
             // Nothing that is still to come could be a reason to put off a stop.
             let is_urgent = self.backlog.iter().any(|(_, request)| matches!(request, Request::Cancel(_)));
             if is_urgent || !has_news || began.elapsed() > LONGEST_DRAIN {
@@ -209,35 +273,45 @@ impl<S: Sensed, Goal: Send + 'static> Server<S, Goal> {
             }
             self.node.spin_once(Duration::ZERO);
         };
+        self.share_inputs(is_changed);
+        is_drained
+    }
+
+    fn share_inputs(&mut self, is_changed: bool) {
         self.snapshots.send_replace(self.inputs.clone());
         if is_changed {
             self.pilot.thread().unpark();
             self.sketches.mark_changed();
         }
-        is_drained
     }
 
-    fn take(&mut self, news: News<S>) {
-        let mut warnings = Vec::new();
-        let outcome = match news {
-            News::Object(object) => self.inputs.take_object(&object, &mut warnings),
-            News::Scene(scene) => self.inputs.take_scene(*scene, &mut warnings),
-            News::Map(map) => self.inputs.take_map(map),
-            News::State(state) => return self.take_state(&state),
+    pub fn watch_inputs(&self) -> watch::Receiver<Inputs<S>> {
+        self.snapshots.subscribe()
+    }
+
+    /// Returns whether the scene may have changed.
+    fn take(&mut self, news: News<S>) -> bool {
+        let (topic, outcome) = match news {
+            News::Edit(edit) => {
+                _ = self.edit(edit);
+                return true;
+            }
+            News::State(state) => (
+                "a state of the robot",
+                self.inputs.state.update(&state, self.handle.now().as_secs_f64()).map(|()| false),
+            ),
+            News::Transforms { message, is_static } => {
+                ("a transform", self.inputs.take_transforms(&message, is_static))
+            }
         };
-        self.handle.warn(&warnings);
-        if let Err(fault) = outcome {
-            self.handle.error(&fault.message);
-        }
+        outcome.inspect_err(|failure| self.diagnostics.refuse(&format!("{topic} was refused: {failure}"))) == Ok(true)
     }
 
-    /// States come by the hundred, so the same complaint is made once.
-    fn take_state(&mut self, state: &S::Message) {
-        if let Err(failure) = self.inputs.state.update(state, self.handle.now().as_secs_f64())
-            && self.last_state_error.replace(failure.clone()).as_ref() != Some(&failure)
-        {
-            self.handle.error(&format!("a state of the robot was refused: {failure}"));
-        }
+    fn edit(&mut self, edit: Edit<S>) -> Result<(), Fault> {
+        let mut warnings = Vec::new();
+        let outcome = edit(&mut self.inputs, &mut warnings);
+        self.handle.warn(&warnings);
+        outcome.inspect_err(|fault| self.diagnostics.refuse(&fault.message))
     }
 
     fn hand_on(&mut self, request: Request<S, Goal>) {
@@ -251,6 +325,12 @@ impl<S: Sensed, Goal: Send + 'static> Server<S, Goal> {
                 })));
                 std::mem::take(&mut self.cancel).store(true, Ordering::Relaxed);
             }
+            Request::Edit(edit, reply) => {
+                let outcome = self.edit(edit);
+                self.share_inputs(true);
+                reply(outcome.is_ok());
+            }
+            Request::Lookup(answer) => answer(&self.inputs),
             Request::Plan(job) => {
                 let (inputs, shutdown) = (self.snapshots.subscribe(), self.shutdown.clone());
                 tokio::task::spawn_blocking(move || job(&inputs, &shutdown));

@@ -21,7 +21,7 @@ use super::pilot::{Course, Driver};
 use super::server::{News, STATES, Server, Sources};
 use super::task::Task;
 use crate::collision::vehicle::{Ground, VehicleSpace};
-use crate::failure::{Failure, Reason, Result};
+use crate::failure::Result;
 use crate::formats::requested_planner;
 use crate::replan::{LiveGoal, VehicleMover, VehicleTask};
 use crate::trajectory::Route;
@@ -45,7 +45,7 @@ pub fn server(mut node: Node, parameters: VehicleParameters, tuning: Tuning) -> 
     sources.add_news(node.subscribe("odom", STATES)?.map(News::State));
     // The first kind of subscriber never matches a volatile publisher, and the second misses a latched map.
     for qos in [LATCHED, LATCHED.volatile()] {
-        sources.add_news(node.subscribe("map", qos)?.map(News::Map));
+        sources.add_news(node.subscribe("map", qos)?.map(|map| News::edit(|inputs, _| inputs.take_map(map))));
     }
     sources.serve_goals::<Service>(&mut node, Goal::clone, |code, message, goal_id| Response {
         code,
@@ -94,9 +94,9 @@ impl Sensed for VehicleState {
 
 /// A pose on the map, as x, y and yaw.
 fn on_map(inputs: &Inputs<VehicleState>, what: &str, frame: &str, pose: Pose) -> Result<[f64; 3]> {
-    match inputs.scene.frame(frame, inputs.state.frames()) {
+    match inputs.frame(&header(Duration::ZERO, frame)) {
         Ok(frame) => Ok(incoming::planar(frame * pose)),
-        Err(failure) => Err(Failure::new(Reason::UnknownFrame, format!("{what}: {failure}, and TF is not read"))),
+        Err(failure) => Err(failure.within(what)),
     }
 }
 

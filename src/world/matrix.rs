@@ -52,6 +52,16 @@ impl Matrix {
         Ok((!entries.is_empty()).then(|| Arc::new(Self { entries, rows })))
     }
 
+    /// The four fields that `new` takes.
+    pub fn fields(&self) -> (Vec<String>, Vec<Vec<bool>>, Vec<String>, Vec<bool>) {
+        let (names, places): (Vec<_>, Vec<_>) =
+            self.entries.iter().filter_map(|(name, entry)| Some((name.clone(), entry.row?))).unzip();
+        let rows = places.iter().map(|&a| places.iter().map(|&b| self.rows[a][b]).collect()).collect();
+        let (default_names, default_values) =
+            self.entries.iter().filter_map(|(name, entry)| Some((name.clone(), entry.default?))).unzip();
+        (names, rows, default_names, default_values)
+    }
+
     pub fn entry(&self, name: &str) -> Entry {
         self.entries.get(name).copied().unwrap_or_default()
     }

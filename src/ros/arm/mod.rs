@@ -2,15 +2,17 @@
 
 mod driver;
 mod plan;
+mod scene;
+mod sensors;
 mod state;
 
-use std::sync::Arc;
+use std::sync::{Arc, PoisonError};
 use std::time::{Duration, Instant};
 
 use futures::{FutureExt, Stream, StreamExt};
 use r2r::std_msgs::msg::String as Text;
 use r2r::umbra_planner::srv::FollowArmGoal;
-use r2r::{Node, QosProfile};
+use r2r::{Node, ParameterValue, QosProfile};
 
 use super::handle::{Handle, LATCHED};
 use super::incoming;
@@ -42,6 +44,11 @@ pub async fn await_descriptions(node: &mut Node, parameters: &mut ArmParameters)
     if parameters.srdf.is_none() {
         handle.warn(&["there is no robot_description_semantic, so only neighbouring links may touch".into()]);
     }
+    // MoveIt's clients ask the node for them.
+    let mut listed = node.params.lock().unwrap_or_else(PoisonError::into_inner);
+    for (name, text) in [("robot_description", &parameters.urdf), ("robot_description_semantic", &parameters.srdf)] {
+        listed[name].value = text.clone().map_or(ParameterValue::NotSet, ParameterValue::String);
+    }
     Ok(())
 }
 
@@ -58,7 +65,7 @@ async fn first_text(node: &mut Node, mut topic: impl Stream<Item = Text> + Unpin
 }
 
 pub fn server(mut node: Node, parameters: ArmParameters, tuning: Tuning) -> Result<Server<ArmState, MotionRequest>> {
-    let ArmParameters { urdf, srdf, joint_limits, package_paths, start_tolerance } = parameters;
+    let ArmParameters { urdf, srdf, joint_limits, package_paths, start_tolerance, clouds } = parameters;
     let (urdf, srdf) = (&urdf.unwrap_or_default(), &srdf.unwrap_or_default());
     let (handle, mut warnings) = (Handle::new(&node), Vec::new());
     let robot = RobotText { urdf, srdf, joint_limits, package_paths }.load(&mut warnings);
@@ -76,8 +83,13 @@ pub fn server(mut node: Node, parameters: ArmParameters, tuning: Tuning) -> Resu
         let planning = planning.clone();
         Request::Plan(Box::new(move |inputs, cancel| planning.answer(request, inputs, cancel)))
     }));
+    scene::serve(&mut node, &mut sources)?;
+    sensors::subscribe(&mut node, &mut sources, clouds)?;
+    let monitor = scene::Monitor::new(&mut node)?;
     handle.info(&format!("serving an arm whose root link is {:?}", state.robot().links[0].name));
-    Server::new(node, sources, state, driver, tuning)
+    let server = Server::new(node, sources, state, driver, tuning)?;
+    tokio::spawn(monitor.run(server.watch_inputs()));
+    Ok(server)
 }
 
 /// Of a goal's start state only the attached objects are kept, so that they are refused rather than overlooked.

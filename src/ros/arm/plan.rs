@@ -38,7 +38,7 @@ impl Planning {
         inputs: &Inputs<ArmState>,
         warnings: &mut Vec<String>,
     ) -> Result<Task<ArmMover>, Fault> {
-        let (mut state, mut scene) = (inputs.state.clone(), inputs.scene.clone());
+        let (mut state, mut scene) = (inputs.state.clone(), inputs.scene_with_frames());
         request.start_positions(state.robot(), &state.positions).map_err(Fault::of_state)?;
         state.overlay(&request.start.names, &request.start.positions)?;
         scene.apply_state(&request.start, state.frames(), warnings).map_err(Fault::of_state)?;

@@ -1,6 +1,7 @@
 //! An arm's joint positions, gathered from `joint_states`.
 
-use std::sync::Arc;
+use std::collections::VecDeque;
+use std::sync::{Arc, Mutex, PoisonError};
 
 use r2r::sensor_msgs::msg::JointState;
 
@@ -11,6 +12,12 @@ use crate::ros::fault::Fault;
 use crate::ros::inputs::{Sensed, check_fresh, measured_at};
 use crate::world::{Frames, StateUpdate};
 
+/// For how many seconds past positions are kept. A camera lags by less.
+const HISTORY: f64 = 2.0;
+
+/// Stamps in order of arrival, each with the full positions after that message.
+type History = VecDeque<(f64, Vec<f64>)>;
+
 /// The lists have an entry for each of the robot's joints.
 #[derive(Clone)]
 pub struct ArmState {
@@ -20,12 +27,20 @@ pub struct ArmState {
     pub stamps: Vec<Option<f64>>,
     /// Whether each was ever measured or stated. Otherwise its position is only a default.
     known: Vec<bool>,
+    /// Shared by all snapshots.
+    history: Arc<Mutex<History>>,
 }
 
 impl ArmState {
     pub fn new(model: Arc<ArmModel>) -> Self {
         let known = model.robot.joints.iter().map(|joint| !joint.is_independent()).collect();
-        Self { positions: model.robot.default_positions(), stamps: vec![None; model.robot.joints.len()], known, model }
+        Self {
+            positions: model.robot.default_positions(),
+            stamps: vec![None; model.robot.joints.len()],
+            known,
+            history: Arc::default(),
+            model,
+        }
     }
 
     pub fn robot(&self) -> &Robot {
@@ -38,6 +53,24 @@ impl ArmState {
         let joints: Vec<_> = names.iter().filter_map(|name| self.robot().joint_index(name)).collect();
         joints.iter().for_each(|&joint| self.known[joint] = true);
         Ok(joints)
+    }
+
+    /// Goes to the measured positions that are nearest to a time.
+    pub fn rewind(&mut self, time: f64) {
+        let history = self.history.lock().unwrap_or_else(PoisonError::into_inner);
+        if let Some((_, positions)) =
+            history.iter().rev().min_by(|a, b| (a.0 - time).abs().total_cmp(&(b.0 - time).abs()))
+        {
+            self.positions.clone_from(positions);
+        }
+    }
+
+    fn remember(&self, time: f64) {
+        let mut history = self.history.lock().unwrap_or_else(PoisonError::into_inner);
+        while history.pop_front_if(|(stamp, _)| (time - *stamp).abs() > HISTORY).is_some() {}
+        // A paused clock gives every message the same stamp.
+        history.pop_back_if(|(stamp, _)| *stamp == time);
+        history.push_back((time, self.positions.clone()));
     }
 
     pub fn unknown_joints(&self) -> Vec<usize> {
@@ -58,9 +91,11 @@ impl Sensed for ArmState {
     fn update(&mut self, message: &JointState, now: f64) -> Result<()> {
         // A message may report velocities or efforts alone.
         if !message.position.is_empty() {
+            let time = measured_at(&message.header.stamp, now);
             for joint in self.overlay(&message.name, &message.position)? {
-                self.stamps[joint] = Some(measured_at(&message.header.stamp, now));
+                self.stamps[joint] = Some(time);
             }
+            self.remember(time);
         }
         Ok(())
     }

@@ -103,7 +103,12 @@ impl Driver for ToyDriver {
 }
 
 fn pilot() -> (Pilot<ToyDriver, impl FnMut(u32, Report)>, Feed) {
-    let (sender, inputs) = watch::channel(Inputs { scene: Scene::default(), state: (), refusals: Default::default() });
+    let (sender, inputs) = watch::channel(Inputs {
+        scene: Scene::default(),
+        state: (),
+        refusals: Default::default(),
+        transforms: Default::default(),
+    });
     (Pilot::new(ToyDriver(Vec::new()), inputs, TUNING, |_, _| {}), sender)
 }
 

@@ -1,11 +1,14 @@
 //! The node's parameters. Each is declared by the one call that reads it.
 
+mod services;
+
+use std::collections::BTreeMap;
 use std::path::PathBuf;
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::PoisonError;
 use std::time::Duration;
 
 use r2r::indexmap::IndexMap;
-use r2r::{Node, Parameter, ParameterValue, RosParams};
+use r2r::{Node, Parameter, ParameterValue};
 use serde_json::{Map, Value};
 
 use crate::collision::vehicle::{Footprint, Vehicle};
@@ -16,6 +19,9 @@ const JOINT_LIMITS: &str = "robot_description_planning.joint_limits.";
 
 /// Bounds every number, in seconds, metres or radians.
 const LARGEST: f64 = 1000.0;
+
+/// The least value of a number that must not be 0.
+const SMALLEST: f64 = 0.001;
 
 pub enum RobotParameters {
     Arm(ArmParameters),
@@ -29,6 +35,14 @@ pub struct ArmParameters {
     pub joint_limits: JointLimits,
     pub package_paths: Vec<PathBuf>,
     pub start_tolerance: f64,
+    pub clouds: CloudParameters,
+}
+
+#[derive(Clone)]
+pub struct CloudParameters {
+    pub topics: Vec<String>,
+    pub voxel_size: f64,
+    pub margin: f64,
 }
 
 pub struct VehicleParameters {
@@ -50,9 +64,21 @@ pub struct Tuning {
     pub goal_tolerance: f64,
 }
 
-pub fn read(node: &Node, warnings: &mut Vec<String>) -> Result<(RobotParameters, Tuning)> {
-    let table = &mut Table(&mut node.params.lock().unwrap_or_else(PoisonError::into_inner));
-    table.flag("use_sim_time", false, "Whether time comes from /clock")?;
+/// Reads the parameters, and starts the clock and the services that go with them.
+pub fn read(node: &mut Node, warnings: &mut Vec<String>) -> Result<(RobotParameters, Tuning)> {
+    let (given, mut ranges) = (node.params.clone(), Ranges::new());
+    let (use_sim_time, parameters) = {
+        let table = &mut Table(&mut given.lock().unwrap_or_else(PoisonError::into_inner), &mut ranges);
+        (table.flag("use_sim_time", false, "Whether time comes from /clock")?, robot(table, warnings)?)
+    };
+    if use_sim_time {
+        node.get_time_source().enable_sim_time(node)?;
+    }
+    tokio::spawn(services::serve(node, ranges)?);
+    Ok(parameters)
+}
+
+fn robot(table: &mut Table, warnings: &mut Vec<String>) -> Result<(RobotParameters, Tuning)> {
     let urdf = table.text("robot_description", "An arm's URDF. If unset, it is awaited on the topic of this name")?;
     match (footprint(table)?, urdf.filter(|text| !text.is_empty())) {
         (None, urdf) => Ok((RobotParameters::Arm(arm(table, urdf, warnings)?), tuning(table, [0.0, 0.3, 0.01])?)),
@@ -84,6 +110,16 @@ fn arm(table: &mut Table, urdf: Option<String>, warnings: &mut Vec<String>) -> R
         joint_limits: joint_limits(table, warnings)?,
         package_paths: folders.unwrap_or_default(),
         start_tolerance: table.number("start_tolerance", tolerance, "How far past a limit a joint may start")?,
+        clouds: clouds(table)?,
+    })
+}
+
+fn clouds(table: &mut Table) -> Result<CloudParameters> {
+    let topics = ParameterValue::StringArray(vec!["point_cloud".into()]);
+    Ok(CloudParameters {
+        topics: table.or_default("point_cloud_topics", topics, "Topics whose PointCloud2 points are obstacles")?,
+        voxel_size: table.positive("voxel_size", 0.02, "The side of the cube that stands for a point, in metres")?,
+        margin: table.number("self_filter_margin", 0.02, "Points this many metres from the robot count as its own")?,
     })
 }
 
@@ -100,7 +136,7 @@ fn joint_limits(table: &Table, warnings: &mut Vec<String>) -> Result<JointLimits
 }
 
 fn footprint(table: &mut Table) -> Result<Option<Footprint>> {
-    let radius = table.declare("robot_radius", "The radius of a round vehicle, in metres", "a number")?;
+    let radius = table.optional_number("robot_radius", 0.0, "The radius of a round vehicle, in metres")?;
     let polygon = table.text("footprint", "A vehicle's outline as text, [[x, y], ...]. It wins over robot_radius")?;
     // Nav2's files write an empty list for no footprint.
     match polygon.filter(|text| !matches!(text.trim(), "" | "[]")) {
@@ -110,7 +146,7 @@ fn footprint(table: &mut Table) -> Result<Option<Footprint>> {
 }
 
 fn vehicle(table: &mut Table, footprint: Footprint) -> Result<VehicleParameters> {
-    let turning = table.declare("turning_radius", "The tightest turn, in metres. 0 turns on the spot", "a number")?;
+    let turning = table.optional_number("turning_radius", 0.0, "The tightest turn, in metres. 0 turns on the spot")?;
     let turning = turning.ok_or_else(|| Failure::bad_input("a vehicle needs the parameter turning_radius"))?;
     let allow_unknown = table.flag("allow_unknown", false, "Whether the vehicle may drive over unknown cells")?;
     Ok(VehicleParameters {
@@ -135,7 +171,10 @@ fn json(value: &ParameterValue) -> Value {
     }
 }
 
-struct Table<'a>(&'a mut IndexMap<String, Parameter>);
+/// The least and greatest value of each number.
+type Ranges = BTreeMap<String, (f64, f64)>;
+
+struct Table<'a>(&'a mut IndexMap<String, Parameter>, &'a mut Ranges);
 
 impl Table<'_> {
     /// Lists a parameter with its description, and returns its value if it is set.
@@ -169,49 +208,22 @@ impl Table<'_> {
     }
 
     fn number(&mut self, name: &str, default: f64, description: &'static str) -> Result<f64> {
-        match self.or_default(name, ParameterValue::Double(default), description)? {
-            value @ 0.0..=LARGEST => Ok(value),
-            value => Err(Failure::bad_input(format!("parameter {name} must be from 0 to {LARGEST}, not {value}"))),
-        }
+        self.0.entry(name.to_owned()).or_insert_with(|| Parameter::new(ParameterValue::Double(default)));
+        self.optional_number(name, 0.0, description).map(Option::unwrap_or_default)
     }
 
     fn positive(&mut self, name: &str, default: f64, description: &'static str) -> Result<f64> {
-        match self.number(name, default, description)? {
-            0.0 => Err(Failure::bad_input(format!("parameter {name} must not be 0"))),
-            value => Ok(value),
+        self.number(name, default, description)?;
+        self.optional_number(name, SMALLEST, description).map(Option::unwrap_or_default)
+    }
+
+    fn optional_number(&mut self, name: &str, least: f64, description: &'static str) -> Result<Option<f64>> {
+        self.1.insert(name.to_owned(), (least, LARGEST));
+        let Some(value) = self.declare(name, description, "a number")? else { return Ok(None) };
+        if !(least..=LARGEST).contains(&value) {
+            return Err(Failure::bad_input(format!("parameter {name} must be from {least} to {LARGEST}, not {value}")));
         }
-    }
-}
-
-/// The services behind `ros2 param`. Making them also starts the simulated clock, if that is asked for.
-pub fn serve(node: &mut Node) -> Result<impl Future<Output = ()> + use<>> {
-    Ok(node.make_derived_parameter_handler(Arc::new(Mutex::new(ReadOnly)))?.0)
-}
-
-/// Left alone, r2r would accept a new value that the node never reads.
-struct ReadOnly;
-
-impl RosParams for ReadOnly {
-    fn register_parameters(
-        &mut self,
-        _: &str,
-        _: Option<Parameter>,
-        _: &mut IndexMap<String, Parameter>,
-    ) -> r2r::Result<()> {
-        Ok(())
-    }
-
-    /// On an error r2r answers from the node's own table.
-    fn get_parameter(&mut self, name: &str) -> r2r::Result<ParameterValue> {
-        Err(r2r::Error::InvalidParameterName { name: name.to_owned() })
-    }
-
-    fn set_parameter(&mut self, name: &str, value: &ParameterValue) -> r2r::Result<()> {
-        self.check_parameter(name, value)
-    }
-
-    fn check_parameter(&self, name: &str, _: &ParameterValue) -> r2r::Result<()> {
-        let msg = "parameters are read once, when the node starts".to_owned();
-        Err(r2r::Error::ParameterValueConv { name: name.to_owned(), msg })
+        self.0[name].value = ParameterValue::Double(value);
+        Ok(Some(value))
     }
 }
