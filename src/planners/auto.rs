@@ -25,24 +25,27 @@ pub fn solve(search: &mut Search<impl Space, impl Validity>, kept: &mut GoalTree
     search.shorten(&mut path, QUICK);
     search.clock.path_found();
     improve(search, &mut path);
-    search.plant_trunk(&mut kept.tree, &path);
+    search.plant_trunk(kept, &path);
     kept.shadow.clear();
     Ok(path)
 }
 
 fn first_path(search: &mut Search<impl Space, impl Validity>, kept: &mut GoalTree) -> Result<Vec<State>> {
+    search.wants_room = true;
+    if let Some(path) = direct_path(search).or_else(|| search.bend_trunk(&kept.trunk)) {
+        return Ok(path);
+    }
     let mut start_tree = search.start_tree();
     let mut join = Join::new(search.space, [&mut start_tree, &mut kept.tree]);
-    search.wants_room = true;
     loop {
-        if let Some(path) = direct_path(search) {
-            return Ok(path);
-        }
         let iterations = if search.wants_room { ROOMY_ITERATIONS } else { u64::MAX };
         if let Some(path) = join.run(search, iterations, |search| search.sample_shadow(&kept.shadow), |_| true)? {
             return Ok(path);
         }
         search.wants_room = false;
+        if let Some(path) = direct_path(search) {
+            return Ok(path);
+        }
     }
 }
 

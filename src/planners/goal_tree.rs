@@ -8,7 +8,7 @@ use crate::space::{Space, State};
 
 pub fn solve(
     search: &mut Search<impl Space, impl Validity>,
-    GoalTree { tree, shadow }: &mut GoalTree,
+    GoalTree { tree, shadow, .. }: &mut GoalTree,
     rule: ParentRule,
 ) -> Result<Vec<State>> {
     let start = [search.start.into()];

@@ -268,3 +268,19 @@ fn a_way_that_opens_is_taken_only_if_it_saves_enough() {
         assert!(live.motion.length() < 20.5);
     }
 }
+
+/// The drum sways across the straight line and grows, so that the shorter side changes with every repair.
+#[test]
+fn repairs_keep_to_one_side_of_a_moving_obstacle() {
+    for turning_radius in [0.0, 1.0] {
+        let (mut live, mut sides) = (drive(turning_radius), Vec::new());
+        for step in 0..14 {
+            let (sway, radius) = (0.03 * f64::from(step % 2 * 2 - 1), 1.0 + 0.15 * f64::from(step));
+            let scene = scene_of(vec![object("drum", Pose::translation(12.0, sway, 0.0), Shape::Sphere { radius })]);
+            if live.rehearse(&scene, 0.05 * f64::from(step)) == Outcome::Replanned {
+                sides.extend(live.motion.poses().find(|(_, pose)| pose[0] > 12.0).map(|(_, pose)| pose[1] > 0.0));
+            }
+        }
+        assert!(sides.len() > 5 && sides.iter().all(|&side| side == sides[0]), "{sides:?}");
+    }
+}

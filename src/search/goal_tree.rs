@@ -15,11 +15,13 @@ const MOST_BRANCHES: usize = 4096;
 pub struct GoalTree {
     pub tree: Tree,
     pub shadow: Vec<State>,
+    /// The path last planted, from its start, in short edges. Trimming leaves it whole.
+    pub trunk: Vec<State>,
 }
 
 impl Default for GoalTree {
     fn default() -> Self {
-        Self { tree: Tree::new(Direction::ToRoot), shadow: Vec::new() }
+        Self { tree: Tree::new(Direction::ToRoot), shadow: Vec::new(), trunk: Vec::new() }
     }
 }
 
@@ -61,7 +63,8 @@ impl GoalTree {
 
 impl<S: Space, V: Validity> Search<'_, S, V> {
     /// Adds a free path that ends at a root, in short edges so that a trim keeps all that lies beyond the obstacle.
-    pub fn plant_trunk(&mut self, tree: &mut Tree, path: &[State]) {
+    pub fn plant_trunk(&mut self, GoalTree { tree, trunk, .. }: &mut GoalTree, path: &[State]) {
+        trunk.clear();
         if tree.len() > MOST_BRANCHES {
             tree.restart();
         }
@@ -69,10 +72,13 @@ impl<S: Space, V: Validity> Search<'_, S, V> {
         else {
             return;
         };
+        trunk.push(tree.state(tip).into());
         for edge in path.windows(2).rev() {
             for state in self.split(&edge[0], &edge[1], self.space.range() / 3.0).iter().rev().skip(1) {
                 tip = tree.add(state, tip, self.space.distance(state, tree.state(tip)));
+                trunk.push(state.clone());
             }
         }
+        trunk.reverse();
     }
 }

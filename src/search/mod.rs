@@ -1,5 +1,6 @@
 //! The parts that planners share: trees, nearest neighbours, samplers, the steps that grow a tree, and shortening.
 
+mod bend;
 mod budget;
 mod extend;
 mod flood;

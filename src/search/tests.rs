@@ -67,7 +67,7 @@ fn grown(space: &impl Space, rule: ParentRule, roots: usize, seed: u64) -> GoalT
     for sample in (0..150).flat_map(|_| std::iter::repeat_n(space.sample(rng), 2)) {
         search.extend_and_rewire(&mut tree, &sample, rule);
     }
-    GoalTree { tree, shadow: Vec::new() }
+    GoalTree { tree, ..GoalTree::default() }
 }
 
 fn assert_consistent(space: &impl Space, tree: &Tree) {
