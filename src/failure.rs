@@ -7,11 +7,15 @@ pub enum Reason {
     BadInput,
     UnknownGroup,
     UnknownFrame,
+    UnknownLink,
     /// The goal is missing, malformed or of an unsupported kind.
     InvalidGoal,
     StartOutOfBounds,
     StartInCollision,
+    StartBreaksConstraints,
     GoalInCollision,
+    /// No joint positions put the links where the goal wants them.
+    NoIkSolution,
     /// The search ended before its deadline without a path.
     NoPath,
     TimedOut,
@@ -27,10 +31,13 @@ impl Reason {
             Self::BadInput => "bad_input",
             Self::UnknownGroup => "unknown_group",
             Self::UnknownFrame => "unknown_frame",
+            Self::UnknownLink => "unknown_link",
             Self::InvalidGoal => "invalid_goal",
             Self::StartOutOfBounds => "start_out_of_bounds",
             Self::StartInCollision => "start_in_collision",
+            Self::StartBreaksConstraints => "start_breaks_constraints",
             Self::GoalInCollision => "goal_in_collision",
+            Self::NoIkSolution => "no_ik_solution",
             Self::NoPath => "no_path",
             Self::TimedOut => "timed_out",
             Self::Cancelled => "cancelled",
@@ -40,7 +47,7 @@ impl Reason {
 
     /// Whether the request itself is at fault, so that no change of the world would help.
     pub fn is_bad_input(self) -> bool {
-        matches!(self, Self::BadInput | Self::UnknownGroup | Self::UnknownFrame | Self::InvalidGoal)
+        matches!(self, Self::BadInput | Self::UnknownGroup | Self::UnknownFrame | Self::UnknownLink | Self::InvalidGoal)
     }
 }
 

@@ -51,12 +51,12 @@ def test_bad_input_gets_its_code_and_the_scene_stays(arm):
     arm.planner.objects.publish(add_ball("rock", "world", (5, 5, math.nan), 0.1))
     arm.simulation.run_until(lambda: arm.planner.log().count("was refused") == 2, "two complaints")
     pose_goal = joint_request(ARM_GOAL)
-    pose_goal.goal_constraints[0].position_constraints = [PositionConstraint()]
+    pose_goal.goal_constraints[0].position_constraints = [PositionConstraint(link_name="toe")]
     for request, code, word in [
         (joint_request(ARM_GOAL | {"elbow": 0}), Code.INVALID_GOAL_CONSTRAINTS, '"elbow"'),
         (joint_request(ARM_GOAL | {"joint_2": math.nan}), Code.INVALID_GOAL_CONSTRAINTS, '"joint_2"'),
         (joint_request({}), Code.INVALID_GOAL_CONSTRAINTS, "goal_constraints"),
-        (pose_goal, Code.INVALID_GOAL_CONSTRAINTS, "not supported"),
+        (pose_goal, Code.INVALID_LINK_NAME, '"toe"'),
         (joint_request(ARM_GOAL, group="leg"), Code.INVALID_GROUP_NAME, '"leg"'),
         (request_from({"knee": 0}), Code.INVALID_ROBOT_STATE, '"knee"'),
         (request_from({"joint_3": math.nan}), Code.INVALID_ROBOT_STATE, '"joint_3"'),

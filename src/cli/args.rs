@@ -6,6 +6,7 @@ use std::time::Duration;
 
 use clap::{ArgGroup, Args, Parser};
 
+use super::goal::GoalArgs;
 use crate::collision::vehicle::Footprint;
 use crate::formats::{RobotFiles, parse_footprint};
 use crate::planners::Planner;
@@ -30,6 +31,7 @@ pub enum Command {
 
 const PLAN_USAGE: &str = "umbra plan SCENARIO.yaml [OPTIONS]
        umbra plan --urdf FILE --scene FILE --request FILE [OPTIONS]
+       umbra plan --urdf FILE [--scene FILE] --goal-pose=X,Y,Z,QX,QY,QZ,QW [OPTIONS]
        umbra plan --map FILE --start=X,Y,YAW --goal=X,Y,YAW --turning-radius R --robot-radius R [OPTIONS]";
 
 #[derive(Args)]
@@ -55,6 +57,8 @@ pub struct PlanArgs {
     /// A MotionPlanRequest as YAML
     #[arg(long, value_name = "FILE")]
     pub request: Option<PathBuf>,
+    #[command(flatten, next_help_heading = "Arm's goal")]
+    pub arm_goal: GoalArgs,
     #[command(flatten, next_help_heading = "Vehicle")]
     pub vehicle: VehicleArgs,
 }
@@ -156,9 +160,13 @@ pub struct VehicleArgs {
     pub speed: Option<f64>,
 }
 
-fn number(text: &str) -> Result<f64, String> {
+pub fn number(text: &str) -> Result<f64, String> {
     let number = text.trim().parse().ok().filter(|number: &f64| number.is_finite());
     number.ok_or_else(|| format!("{text:?} is not a finite number"))
+}
+
+pub fn numbers(text: &str) -> Result<Vec<f64>, String> {
+    text.split(',').map(number).collect()
 }
 
 fn duration(text: &str) -> Result<Duration, String> {
@@ -166,8 +174,7 @@ fn duration(text: &str) -> Result<Duration, String> {
 }
 
 fn pose(text: &str) -> Result<[f64; 3], String> {
-    let numbers = text.split(',').map(number).collect::<Result<Vec<_>, _>>()?;
-    numbers.try_into().map_err(|_| "a pose is three numbers, X,Y,YAW".into())
+    numbers(text)?.try_into().map_err(|_| "a pose is three numbers, X,Y,YAW".into())
 }
 
 fn addition(text: &str) -> Result<(PathBuf, f64), String> {

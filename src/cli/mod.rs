@@ -2,6 +2,7 @@
 
 mod args;
 mod bench;
+mod goal;
 mod output;
 mod plan;
 mod solve;

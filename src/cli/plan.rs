@@ -7,8 +7,11 @@ use super::output::show;
 use super::solve::{Arm, Driver};
 use crate::collision::vehicle::Footprint;
 use crate::failure::{Failure, Result};
-use crate::formats::{Drive, Mission, PlanResult, Scenario, read_addition, read_request, read_scenario, read_scene};
+use crate::formats::{
+    DEFAULT_TIME, Drive, Mission, PlanResult, Scenario, read_addition, read_request, read_scenario, read_scene,
+};
 use crate::report::{joint_picture, route_picture};
+use crate::world::MotionRequest;
 
 pub fn run(args: &PlanArgs) -> Result<u8> {
     let mut warnings = Vec::new();
@@ -24,8 +27,13 @@ fn plan(args: &PlanArgs, warnings: &mut Vec<String>) -> Result<PlanResult> {
     }
     let Scenario { mission, scene, additions } = scenario(args)?;
     match mission {
-        Mission::Arm(files, request) => {
-            let (result, motion) = Arm::load(&files, warnings)?.solve(&scene, &request, &additions, &args.options);
+        Mission::Arm(files, mut request, shorthand) => {
+            let arm = Arm::load(&files, warnings)?;
+            let (result, motion) = match shorthand.expand(arm.robot(), &mut request)? {
+                None => arm.solve(&scene, &request, &additions, &args.options),
+                Some(line) if additions.is_empty() => arm.trace(&scene, &request, &line),
+                Some(_) => return Err(Failure::bad_input("a line leaves no way round, so it takes no additions")),
+            };
             report(args.report.as_deref(), &result, || joint_picture(&result, motion.as_ref()))?;
             Ok(result)
         }
@@ -50,7 +58,7 @@ fn scenario(args: &PlanArgs) -> Result<Scenario> {
         Some(path) => read_scenario(path)?,
         None => Scenario {
             mission: match args.robot.files() {
-                Some(files) => Mission::Arm(files, read_request(needed("--request", args.request.as_ref())?)?),
+                Some(files) => Mission::Arm(files, request(args)?, Box::default()),
                 None => Mission::Vehicle(args.vehicle.drive()?),
             },
             scene: args.scene.as_deref().map(read_scene).transpose()?.unwrap_or_default(),
@@ -58,8 +66,14 @@ fn scenario(args: &PlanArgs) -> Result<Scenario> {
         },
     };
     match &mut scenario.mission {
+        Mission::Vehicle(_) if args.arm_goal.is_given() => {
+            return Err(Failure::bad_input("the flags of an arm's goal are not for a vehicle"));
+        }
         Mission::Vehicle(drive) => args.vehicle.amend(drive),
-        Mission::Arm(..) => args.vehicle.refuse_all()?,
+        Mission::Arm(_, request, shorthand) => {
+            args.vehicle.refuse_all()?;
+            args.arm_goal.amend(request, shorthand);
+        }
     }
     for (path, at) in &args.add {
         scenario.additions.push((*at, read_addition(path)?));
@@ -69,6 +83,13 @@ fn scenario(args: &PlanArgs) -> Result<Scenario> {
     }
     scenario.additions.sort_by(|a, b| a.0.total_cmp(&b.0));
     Ok(scenario)
+}
+
+fn request(args: &PlanArgs) -> Result<MotionRequest> {
+    if args.request.is_none() && args.arm_goal.has_goal() {
+        return Ok(MotionRequest { allowed_planning_time: DEFAULT_TIME.as_secs_f64(), ..Default::default() });
+    }
+    read_request(needed("--goal-pose, --goal-state, --line or --request", args.request.as_ref())?)
 }
 
 impl VehicleArgs {

@@ -11,7 +11,10 @@ use crate::formats::{DEFAULT_TIME, read_map, requested_planner};
 use crate::formats::{Drive, PlanResult, Points, ReplanEntry, RobotFiles, SOLVED, STOPPED};
 use crate::planners::Planner;
 use crate::replan::{ArmMover, LiveGoal, Mover, Outcome, Settings, VehicleMover, VehicleTask};
+use crate::replan::{CartesianPath, CartesianRequest};
+use crate::robot::Robot;
 use crate::search::Budget;
+use crate::space::State;
 use crate::trajectory::Spline;
 use crate::world::{DEFAULT_START_TOLERANCE, Frames, MotionRequest, Scene, SceneUpdate};
 
@@ -31,6 +34,10 @@ pub struct Arm(Arc<ArmModel>);
 impl Arm {
     pub fn load(files: &RobotFiles, warnings: &mut Vec<String>) -> Result<Self> {
         Ok(Self(Arc::new(ArmModel::new(files.load(warnings)?))))
+    }
+
+    pub fn robot(&self) -> &Robot {
+        &self.0.robot
     }
 
     /// The result, and the motion if there is one.
@@ -60,14 +67,8 @@ impl Arm {
     ) -> Result<Spline> {
         let (robot, warnings, began) = (&self.0.robot, &mut result.warnings, Instant::now());
         result.planner = Some(settings.planner.name());
-        let mut current = robot.default_positions();
-        let in_scene = |failure: Failure| failure.within("scene");
-        robot.overlay(&mut current, &update.state.names, &update.state.positions).map_err(in_scene)?;
-        let task = request.resolve(robot, &current, DEFAULT_START_TOLERANCE, warnings)?;
-        let (mut scene, frames) = (Scene::default(), Frames::Robot { robot, positions: &task.positions });
-        scene.apply(update, frames, warnings).map_err(in_scene)?;
-        scene.apply_state(&request.start, frames, warnings).map_err(|failure| failure.within("start_state"))?;
-        let joints = task.joints.clone();
+        let (mut scene, positions) = self.set_up(update, request, warnings)?;
+        let task = request.resolve(robot, &scene, &positions, DEFAULT_START_TOLERANCE, warnings)?;
         let mut live = start(ArmMover::new(self.0.clone(), task), &scene, settings, began, result)?;
 
         let first = live.motion.clone();
@@ -75,19 +76,65 @@ impl Arm {
             let frames = Frames::Robot { robot, positions: &live.mover.positions_at(&live.motion, *at) };
             rehearse(&mut live, &mut scene, (*at, addition), frames, result)?;
         }
-        let knots = &live.motion.knots;
-        let points = Points {
-            times: knots.iter().map(|knot| knot.time).collect(),
-            positions: knots.iter().map(|knot| knot.position.to_vec()).collect(),
-            velocities: knots.iter().map(|knot| knot.velocity.to_vec()).collect(),
-        };
-        let waypoints = || live.first_path.0.iter().map(|state| state.to_vec()).collect();
-        result.path = if live.motion == first { waypoints() } else { points.positions.clone() };
-        let step = |pair: &[Vec<f64>]| pair[0].iter().zip(&pair[1]).map(|(a, b)| (a - b).powi(2)).sum::<f64>().sqrt();
-        result.cost = Some(result.path.windows(2).map(step).fold(0.0, |sum, step| sum + step));
-        (result.joint_names, result.trajectory) = (robot.joint_names(&joints), Some(points));
+        let waypoints = (live.motion == first).then_some(&live.first_path.0[..]);
+        record(&live.mover, &live.motion, waypoints, result);
         Ok(live.motion)
     }
+
+    /// As `solve`, for a line from the request's start. One that cannot be followed to its end is a failure.
+    pub fn trace(
+        &self,
+        update: &SceneUpdate,
+        request: &MotionRequest,
+        line: &CartesianRequest,
+    ) -> (PlanResult, Option<Spline>) {
+        let (mut result, began) = (PlanResult::solved(), Instant::now());
+        let traced = self.set_up(update, request, &mut result.warnings).and_then(|(scene, positions)| {
+            line.solve(&self.0, &scene, &positions, DEFAULT_START_TOLERANCE, &mut result.warnings)
+        });
+        match traced {
+            Ok(CartesianPath { shortfall: Some(failure), .. }) | Err(failure) => (result.failed(failure), None),
+            Ok(CartesianPath { mover, motion, .. }) => {
+                result.total_us = Some(microseconds(began.elapsed()));
+                (result.planner, result.plan_us) = (Some("line"), result.total_us);
+                record(&mover, &motion, None, &mut result);
+                (result, Some(motion))
+            }
+        }
+    }
+
+    /// The scene and the full positions at the start.
+    fn set_up(
+        &self,
+        update: &SceneUpdate,
+        request: &MotionRequest,
+        warnings: &mut Vec<String>,
+    ) -> Result<(Scene, Vec<f64>)> {
+        let robot = self.robot();
+        let mut current = robot.default_positions();
+        let in_scene = |failure: Failure| failure.within("scene");
+        robot.overlay(&mut current, &update.state.names, &update.state.positions).map_err(in_scene)?;
+        let in_start = |failure: Failure| failure.within("start_state");
+        let positions = request.start_positions(robot, &current).map_err(in_start)?;
+        let (mut scene, frames) = (Scene::default(), Frames::Robot { robot, positions: &positions });
+        scene.apply(update, frames, warnings).map_err(in_scene)?;
+        scene.apply_state(&request.start, frames, warnings).map_err(in_start)?;
+        Ok((scene, positions))
+    }
+}
+
+/// Puts an arm's motion into the result. Without waypoints, its path is that of the knots.
+fn record(mover: &ArmMover, motion: &Spline, waypoints: Option<&[State]>, result: &mut PlanResult) {
+    let points = Points {
+        times: motion.knots.iter().map(|knot| knot.time).collect(),
+        positions: motion.knots.iter().map(|knot| knot.position.to_vec()).collect(),
+        velocities: motion.knots.iter().map(|knot| knot.velocity.to_vec()).collect(),
+    };
+    result.path =
+        waypoints.map_or_else(|| points.positions.clone(), |path| path.iter().map(|at| at.to_vec()).collect());
+    let step = |pair: &[Vec<f64>]| pair[0].iter().zip(&pair[1]).map(|(a, b)| (a - b).powi(2)).sum::<f64>().sqrt();
+    result.cost = Some(result.path.windows(2).map(step).fold(0.0, |sum, step| sum + step));
+    (result.joint_names, result.trajectory) = (mover.model.robot.joint_names(&mover.task.joints), Some(points));
 }
 
 /// A vehicle on its loaded map.

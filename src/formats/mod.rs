@@ -9,6 +9,7 @@ mod packages;
 mod result;
 mod robot;
 mod scenario;
+mod shorthand;
 mod srdf;
 #[cfg(test)]
 mod tests;
@@ -26,6 +27,7 @@ pub use robot::RobotFiles;
 #[cfg(any(test, feature = "ros"))]
 pub use robot::RobotText;
 pub use scenario::{DEFAULT_TIME, Drive, Mission, Scenario, parse_footprint, read_scenario};
+pub use shorthand::{GoalPose, Shorthand};
 pub use text::printable;
 
 #[cfg(test)]

@@ -7,7 +7,8 @@ use super::yaml::{self, Field};
 use crate::failure::Result;
 use crate::planners::Planner;
 use crate::world::{AttachUpdate, OctomapUpdate, Operation, Primitive, RawPose, SceneUpdate, StateUpdate};
-use crate::world::{FrameUpdate, Goal, JointConstraint, Matrix, MeshUpdate, MotionRequest, ObjectUpdate};
+use crate::world::{Constraints, OrientationConstraint, PositionConstraint};
+use crate::world::{FrameUpdate, JointConstraint, Matrix, MeshUpdate, MotionRequest, ObjectUpdate};
 
 pub fn read_scene(path: &Path) -> Result<SceneUpdate> {
     yaml::read(path, |file| scene(file, false))
@@ -62,12 +63,11 @@ pub fn request(request: Field) -> Result<MotionRequest> {
          cartesian_speed_end_effector_link max_cartesian_speed smoothness_level",
     )?;
     let number = |key| request.get(key)?.or_default(Field::number);
-    let along_path = constraints(request.get("path_constraints")?)?;
     Ok(MotionRequest {
         group: request.get("group_name")?.or_default(Field::text)?,
         start: state(request.get("start_state")?)?,
         goals: request.get("goal_constraints")?.list(constraints)?,
-        has_path_constraints: !along_path.joints.is_empty() || along_path.has_pose || along_path.has_visibility,
+        path: constraints(request.get("path_constraints")?)?,
         has_trajectory_constraints: request.get("trajectory_constraints")?.get("constraints")?.has_items()?,
         cartesian_speed: number("max_cartesian_speed")?,
         velocity_scale: number("max_velocity_scaling_factor")?,
@@ -77,13 +77,43 @@ pub fn request(request: Field) -> Result<MotionRequest> {
     })
 }
 
-fn constraints(goal: Field) -> Result<Goal> {
-    goal.only("name joint_constraints position_constraints orientation_constraints visibility_constraints")?;
-    let has = |key| goal.get(key)?.has_items();
-    Ok(Goal {
-        joints: goal.get("joint_constraints")?.list(joint_constraint)?,
-        has_pose: has("position_constraints")? || has("orientation_constraints")?,
-        has_visibility: has("visibility_constraints")?,
+pub fn constraints(set: Field) -> Result<Constraints> {
+    set.only("name joint_constraints position_constraints orientation_constraints visibility_constraints")?;
+    Ok(Constraints {
+        name: set.get("name")?.or_default(Field::text)?,
+        joints: set.get("joint_constraints")?.list(joint_constraint)?,
+        positions: set.get("position_constraints")?.list(position_constraint)?,
+        orientations: set.get("orientation_constraints")?.list(orientation_constraint)?,
+        has_visibility: set.get("visibility_constraints")?.has_items()?,
+    })
+}
+
+fn position_constraint(constraint: Field) -> Result<PositionConstraint> {
+    constraint.only("header link_name target_point_offset constraint_region weight")?;
+    let region = constraint.get("constraint_region")?;
+    region.only("primitives primitive_poses meshes mesh_poses")?;
+    Ok(PositionConstraint {
+        link: constraint.get("link_name")?.or_default(Field::text)?,
+        frame: named_frame(constraint)?,
+        offset: components(constraint.get("target_point_offset")?, "x y z", [0.0; 3])?,
+        primitives: region.get("primitives")?.list(primitive)?,
+        primitive_poses: region.get("primitive_poses")?.list(pose)?,
+        has_meshes: region.get("meshes")?.has_items()?,
+    })
+}
+
+fn orientation_constraint(constraint: Field) -> Result<OrientationConstraint> {
+    constraint.only(
+        "header orientation link_name absolute_x_axis_tolerance absolute_y_axis_tolerance absolute_z_axis_tolerance \
+         parameterization weight",
+    )?;
+    let tolerance = |axis| constraint.get(&format!("absolute_{axis}_axis_tolerance"))?.or_default(Field::number);
+    Ok(OrientationConstraint {
+        link: constraint.get("link_name")?.or_default(Field::text)?,
+        frame: named_frame(constraint)?,
+        orientation: Some(components(constraint.need("orientation")?, "x y z w", RawPose::default().orientation)?),
+        tolerances: [tolerance('x')?, tolerance('y')?, tolerance('z')?],
+        parameterization: constraint.get("parameterization")?.or_default(Field::whole)?,
     })
 }
 
@@ -170,7 +200,7 @@ fn object(object: Field) -> Result<ObjectUpdate> {
         Ok(ObjectUpdate {
             id: id.clone(),
             operation: object.get("operation")?.or_default(operation)?,
-            frame: Some(frame_id(object)?).filter(|name| !name.is_empty()),
+            frame: named_frame(object)?,
             pose: pose(object.get("pose")?)?,
             primitives: object.get("primitives")?.list(primitive)?,
             primitive_poses: poses("primitive_poses")?,
@@ -219,6 +249,11 @@ fn mesh(mesh: Field) -> Result<MeshUpdate> {
         vertices: mesh.get("vertices")?.list(|vertex| components(vertex, "x y z", [0.0; 3]))?,
         triangles: mesh.get("triangles")?.list(|face| unwrapped(&face, "vertex_indices")?.array(Field::whole))?,
     })
+}
+
+/// In a file, no name means the planning frame.
+fn named_frame(stamped: Field) -> Result<Option<String>> {
+    Ok(Some(frame_id(stamped)?).filter(|name| !name.is_empty()))
 }
 
 fn frame_id(stamped: Field) -> Result<String> {

@@ -3,12 +3,12 @@
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
-use super::RobotFiles;
 use super::moveit;
 use super::yaml::{self, Field};
+use super::{GoalPose, RobotFiles, Shorthand};
 use crate::collision::vehicle::Footprint;
 use crate::failure::Result;
-use crate::world::{Goal, JointConstraint, MotionRequest, SceneUpdate, StateUpdate};
+use crate::world::{Constraints, JointConstraint, MotionRequest, SceneUpdate, StateUpdate};
 
 const VERSION: u32 = 1;
 
@@ -23,7 +23,7 @@ pub struct Scenario {
 }
 
 pub enum Mission {
-    Arm(RobotFiles, MotionRequest),
+    Arm(RobotFiles, MotionRequest, Box<Shorthand>),
     Vehicle(Drive),
 }
 
@@ -66,7 +66,7 @@ fn scenario(file: Field, folder: &Path) -> Result<Scenario> {
         (arm, vehicle) if arm.is_present() == vehicle.is_present() => {
             return Err(file.fault("must have either `arm` or `vehicle`"));
         }
-        (arm, _) if arm.is_present() => Mission::Arm(robot_files(arm, folder)?, request(arm)?),
+        (arm, _) if arm.is_present() => Mission::Arm(robot_files(arm, folder)?, request(arm)?, shorthand(arm)?.into()),
         (_, vehicle) => Mission::Vehicle(drive(vehicle, folder)?),
     };
     let additions = file.get("additions")?.list(|addition| {
@@ -90,7 +90,10 @@ fn path(field: Field, folder: &Path) -> Result<PathBuf> {
 }
 
 fn robot_files(arm: Field, folder: &Path) -> Result<RobotFiles> {
-    arm.only("urdf srdf joint_limits package_paths group start goal velocity_scale acceleration_scale")?;
+    arm.only(
+        "urdf srdf joint_limits package_paths group start goal goal_pose line link frame position_tolerance \
+         orientation_tolerance keep_orientation goal_constraints path_constraints velocity_scale acceleration_scale",
+    )?;
     let optional = |key| arm.get(key)?.optional(|field| path(field, folder));
     Ok(RobotFiles {
         urdf: path(arm.get("urdf")?, folder)?,
@@ -101,17 +104,46 @@ fn robot_files(arm: Field, folder: &Path) -> Result<RobotFiles> {
 }
 
 fn request(arm: Field) -> Result<MotionRequest> {
-    let (names, positions) = arm.get("start")?.entries(|field| field.number())?.into_iter().unzip();
-    let targets = arm.need("goal")?.entries(|field| field.number())?.into_iter();
-    let joints = targets.map(|(joint, position)| JointConstraint { joint, position, ..Default::default() }).collect();
+    let by_joint = |key| match arm.get(key)? {
+        field if field.is_mapping() => field.entries(|field| field.number()),
+        _ => Ok(Vec::new()),
+    };
+    let (names, positions) = by_joint("start")?.into_iter().unzip();
+    let mut goals = arm.get("goal_constraints")?.list(moveit::constraints)?;
+    if arm.get("goal")?.is_mapping() {
+        let joint = |(joint, position)| JointConstraint { joint, position, ..Default::default() };
+        goals.push(Constraints { joints: by_joint("goal")?.into_iter().map(joint).collect(), ..Default::default() });
+    }
     Ok(MotionRequest {
         group: arm.get("group")?.or_default(Field::text)?,
         start: StateUpdate { names, positions, ..Default::default() },
-        goals: vec![Goal { joints, ..Default::default() }],
+        goals,
+        path: moveit::constraints(arm.get("path_constraints")?)?,
         velocity_scale: arm.get("velocity_scale")?.or_default(Field::number)?,
         acceleration_scale: arm.get("acceleration_scale")?.or_default(Field::number)?,
         allowed_planning_time: DEFAULT_TIME.as_secs_f64(),
         ..Default::default()
+    })
+}
+
+fn shorthand(arm: Field) -> Result<Shorthand> {
+    let state = |key| match arm.get(key)? {
+        field if field.is_mapping() => Ok(None),
+        field => field.optional(Field::text).map_err(|_| field.fault("must map joints to positions, or name a state")),
+    };
+    let pose = |field: Field| GoalPose::new(&field.list(Field::number)?).map_err(|fault| field.fault(fault));
+    let angles =
+        |key| arm.get(key)?.optional(|it| it.number().map(|all| [all; 3]).or_else(|_| it.array(Field::number)));
+    Ok(Shorthand {
+        start_state: state("start")?.filter(|name| !name.is_empty()),
+        goal_states: state("goal")?.into_iter().collect(),
+        goal_poses: arm.get("goal_pose")?.optional(pose)?.into_iter().collect(),
+        line: arm.get("line")?.list(pose)?,
+        link: arm.get("link")?.optional(Field::text)?,
+        frame: arm.get("frame")?.optional(Field::text)?,
+        position_tolerance: arm.get("position_tolerance")?.optional(Field::number)?,
+        orientation_tolerance: angles("orientation_tolerance")?,
+        keep_orientation: angles("keep_orientation")?,
     })
 }
 

@@ -1,4 +1,4 @@
-//! SRDF: groups, passive joints, the virtual joint and collision rules.
+//! SRDF: groups with their tips and states, passive joints, the virtual joint and collision rules.
 
 use std::collections::BTreeSet;
 
@@ -6,7 +6,7 @@ use roxmltree::Node;
 
 use super::xml::{self, attribute, children, fault, tag};
 use crate::failure::Result;
-use crate::robot::{Group, Robot, Semantics, VirtualJoint};
+use crate::robot::{Group, NamedState, Robot, Semantics, VirtualJoint};
 
 /// As in MoveIt, a link or joint that the URDF lacks is passed over with a warning, since one SRDF often serves
 /// a robot with and without its gripper.
@@ -23,15 +23,18 @@ pub fn parse(text: &str, robot: &Robot, warnings: &mut Vec<String>) -> Result<Se
     }
     let mut groups = Vec::new();
     for node in children(root, "group") {
-        let members = reader.members(node, &mut Vec::new())?.into_iter();
-        let joints = members.filter(|joint| robot.joints[*joint].is_independent() && !passive.contains(joint));
-        groups.push(Group { name: attribute(node, "name")?.into(), joints: joints.collect() });
+        let members = reader.members(node, &mut Vec::new())?;
+        let tip = reader.tip(node, &members)?;
+        let joints =
+            members.into_iter().filter(|joint| robot.joints[*joint].is_independent() && !passive.contains(joint));
+        groups.push(Group { name: attribute(node, "name")?.into(), joints: joints.collect(), tip });
     }
+    let states = children(root, "group_state").map(|node| reader.state(node)).collect::<Result<_>>()?;
     let (virtual_joint, touching) = (reader.virtual_joint(warnings)?, reader.touching()?);
     if !reader.missing.is_empty() {
         warnings.push(format!("the SRDF names links or joints that the URDF lacks: {:?}", reader.missing));
     }
-    Ok(Semantics { groups, passive, virtual_joint, touching })
+    Ok(Semantics { groups, states, passive, virtual_joint, touching })
 }
 
 struct Reader<'a, 'i> {
@@ -92,6 +95,37 @@ impl<'a, 'i> Reader<'a, 'i> {
             }
         }
         Ok(joints)
+    }
+
+    /// An end effector that names no parent group belongs to any other group that holds its parent link.
+    fn tip(&mut self, group: Node<'a, 'i>, members: &BTreeSet<usize>) -> Result<Option<usize>> {
+        let (name, mut tips) = (group.attribute("name"), BTreeSet::new());
+        for effector in children(self.root, "end_effector") {
+            let link = self.link(effector, "parent_link")?;
+            tips.extend(link.filter(
+                |&link| match effector.attribute("parent_group").filter(|name| !name.is_empty()) {
+                    None => link > 0 && members.contains(&(link - 1)) && effector.attribute("group") != name,
+                    parent => parent == name,
+                },
+            ));
+        }
+        if tips.is_empty() {
+            for chain in children(group, "chain") {
+                tips.extend(self.link(chain, "tip_link")?);
+            }
+        }
+        Ok(tips.first().copied().filter(|_| tips.len() == 1))
+    }
+
+    fn state(&mut self, state: Node<'a, 'i>) -> Result<NamedState> {
+        let mut positions = Vec::new();
+        for node in children(state, "joint") {
+            if let Some(joint) = self.joint(node)?.filter(|&joint| self.robot.joints[joint].is_independent()) {
+                let value = attribute(node, "value")?.trim().parse();
+                positions.push((joint, value.map_err(|_| fault(node, "has a value that is not one number"))?));
+            }
+        }
+        Ok(NamedState { name: attribute(state, "name")?.into(), group: attribute(state, "group")?.into(), positions })
     }
 
     fn virtual_joint(&self, warnings: &mut Vec<String>) -> Result<Option<VirtualJoint>> {

@@ -19,7 +19,7 @@ mod vehicle;
 
 use std::time::{Duration, Instant};
 
-pub use arm::ArmMover;
+pub use arm::{ArmMover, CartesianPath, CartesianRequest, IkRequest};
 pub use live::{Effort, LiveGoal, Observation, Outcome, Step, conflict};
 pub use solver::{Settings, Solver};
 pub use vehicle::{VehicleMover, VehicleTask};

@@ -32,8 +32,9 @@ fn arm_goal(
     scene: &Scene,
     planner: Planner,
 ) -> Result<LiveGoal<ArmMover>> {
-    let goals = vec![goal.iter().map(|&target| JointGoal { target, lower: target, upper: target }).collect()];
-    let task = JointTask { joints, positions, goals, velocity_scale: 1.0, acceleration_scale: 1.0 };
+    let goal: Vec<_> = goal.iter().map(|&target| JointGoal { target, lower: target, upper: target }).collect();
+    let (goals, path) = (vec![goal.into()], Default::default());
+    let task = JointTask { joints, positions, goals, path, velocity_scale: 1.0, acceleration_scale: 1.0 };
     LiveGoal::start(ArmMover::new(Arc::new(model), task), scene, settings(planner))
 }
 

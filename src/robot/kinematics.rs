@@ -42,6 +42,34 @@ impl Robot {
         }
     }
 
+    /// The joint whose position decides this one's: its leader, or itself.
+    pub fn leader(&self, joint: usize) -> usize {
+        self.joints[joint].mimic.map_or(joint, |mimic| mimic.leader)
+    }
+
+    pub fn is_mimicked(&self, joint: usize) -> bool {
+        self.joints.iter().any(|other| other.mimic.is_some_and(|mimic| mimic.leader == joint))
+    }
+
+    /// The joints that move a link, from the link up to the root.
+    pub fn joints_above(&self, link: usize) -> impl Iterator<Item = usize> {
+        std::iter::successors(link.checked_sub(1), |&joint| self.joints[joint].parent.checked_sub(1))
+            .filter(|&joint| self.joints[joint].kind != JointKind::Fixed)
+    }
+
+    /// Whether an independent joint moves a link, itself or through a mimic.
+    pub fn moves(&self, joint: usize, link: usize) -> bool {
+        self.joints_above(link).any(|above| self.leader(above) == joint)
+    }
+
+    /// Full `positions` with the `planned` joints at `state`.
+    pub fn with_state(&self, positions: &[f64], planned: &[usize], state: &[f64]) -> Vec<f64> {
+        let mut positions = positions.to_vec();
+        planned.iter().zip(state).for_each(|(&joint, &value)| positions[joint] = value);
+        self.derive_mimics(&mut positions);
+        positions
+    }
+
     /// MoveIt's default state: zero, or the middle of a range that leaves zero out.
     pub fn default_positions(&self) -> Vec<f64> {
         let default = |joint: &Joint| {

@@ -1,5 +1,7 @@
-//! The immutable robot model: links, joints, limits, groups and forward kinematics.
+//! The immutable robot model: links, joints, limits, groups, constraints and kinematics.
 
+mod constraint;
+mod ik;
 mod kinematics;
 mod mesh;
 mod semantics;
@@ -10,8 +12,10 @@ mod voxels;
 
 use parry3d_f64::math::{Pose, Vector};
 
+pub use constraint::{Attitude, FULL_USAGE, LinkConstraint, Parameterization, Region, Residual, Sway, Zone};
+pub use ik::Linkage;
 pub use mesh::Mesh;
-pub use semantics::{Group, Semantics, VirtualJoint};
+pub use semantics::{Group, NamedState, Semantics, VirtualJoint};
 pub use shape::{PlacedShape, Shape, check_coordinates, check_sizes};
 pub use voxels::{VoxelBox, Voxels};
 

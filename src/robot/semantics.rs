@@ -1,10 +1,12 @@
-//! What an SRDF says of a robot: its groups, where it stands and which links may touch.
+//! What an SRDF says of a robot: its groups and their named states, where it stands and which links may touch.
 
 use super::{JointKind, Robot};
+use crate::failure::{Failure, Reason, Result};
 
 #[derive(Debug)]
 pub struct Semantics {
     pub groups: Vec<Group>,
+    pub states: Vec<NamedState>,
     /// Joints that no motor drives.
     pub passive: Vec<usize>,
     pub virtual_joint: Option<VirtualJoint>,
@@ -17,6 +19,16 @@ pub struct Group {
     pub name: String,
     /// The joints to plan, in the robot's order. None is fixed, passive or a mimic.
     pub joints: Vec<usize>,
+    /// The link that carries its end effector, or else the tip of its one chain.
+    pub tip: Option<usize>,
+}
+
+/// A `group_state`.
+#[derive(Debug)]
+pub struct NamedState {
+    pub name: String,
+    pub group: String,
+    pub positions: Vec<(usize, f64)>,
 }
 
 /// Joins the root link to a frame outside the robot.
@@ -29,6 +41,24 @@ pub struct VirtualJoint {
 impl Robot {
     pub fn groups(&self) -> &[Group] {
         self.semantics.as_ref().map_or(&[], |semantics| &semantics.groups)
+    }
+
+    /// The group's own state of that name, or else the only one in the SRDF.
+    pub fn named_state(&self, group: &str, name: &str) -> Result<&NamedState> {
+        let states = self.semantics.iter().flat_map(|semantics| &semantics.states);
+        let named: Vec<_> = states.clone().filter(|state| state.name == name).collect();
+        let message = match (named.iter().find(|state| state.group == group), &named[..]) {
+            (Some(state), _) | (None, [state]) => return Ok(state),
+            (None, []) => {
+                let known: Vec<_> = states.map(|state| &state.name).collect();
+                format!("there is no group_state {name:?}; the SRDF has {known:?}")
+            }
+            (None, _) => {
+                let groups: Vec<_> = named.iter().map(|state| &state.group).collect();
+                format!("the groups {groups:?} each have a state {name:?}; name one of these groups")
+            }
+        };
+        Err(Failure::new(Reason::InvalidGoal, message))
     }
 
     pub fn virtual_joint(&self) -> Option<&VirtualJoint> {

@@ -16,15 +16,18 @@ pub mod code {
     pub const TIMED_OUT: i32 = -6;
     pub const PREEMPTED: i32 = -7;
     pub const START_STATE_IN_COLLISION: i32 = -10;
+    pub const START_STATE_VIOLATES_PATH_CONSTRAINTS: i32 = -11;
     pub const GOAL_IN_COLLISION: i32 = -12;
     pub const INVALID_GROUP_NAME: i32 = -15;
     pub const INVALID_GOAL_CONSTRAINTS: i32 = -16;
     pub const INVALID_ROBOT_STATE: i32 = -17;
+    pub const INVALID_LINK_NAME: i32 = -18;
     pub const FRAME_TRANSFORM_FAILURE: i32 = -21;
     pub const ROBOT_STATE_STALE: i32 = -23;
     pub const SENSOR_INFO_STALE: i32 = -24;
     pub const START_STATE_INVALID: i32 = -26;
     pub const CRASH: i32 = -29;
+    pub const NO_IK_SOLUTION: i32 = -31;
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -65,6 +68,9 @@ impl From<Failure> for Fault {
             Reason::StartOutOfBounds => code::START_STATE_INVALID,
             Reason::StartInCollision => code::START_STATE_IN_COLLISION,
             Reason::GoalInCollision => code::GOAL_IN_COLLISION,
+            Reason::UnknownLink => code::INVALID_LINK_NAME,
+            Reason::StartBreaksConstraints => code::START_STATE_VIOLATES_PATH_CONSTRAINTS,
+            Reason::NoIkSolution => code::NO_IK_SOLUTION,
             Reason::NoPath => code::PLANNING_FAILED,
             Reason::TimedOut => code::TIMED_OUT,
             Reason::Cancelled => code::PREEMPTED,

@@ -2,16 +2,16 @@
 
 use r2r::geometry_msgs::msg::{Pose, Quaternion, Transform};
 use r2r::moveit_msgs::msg::{
-    AttachedCollisionObject, CollisionObject, Constraints, MotionPlanRequest, PlanningScene, RobotState,
+    self as moveit, AttachedCollisionObject, CollisionObject, MotionPlanRequest, PlanningScene, RobotState,
 };
 use r2r::nav_msgs::msg::OccupancyGrid;
 use r2r::octomap_msgs::msg::OctomapWithPose;
-use r2r::shape_msgs::msg::Mesh;
+use r2r::shape_msgs::msg::{Mesh, SolidPrimitive};
 
 use crate::failure::{Failure, Result};
 use crate::world::{
-    AttachUpdate, FrameUpdate, Goal, Grid, JointConstraint, Matrix, MeshUpdate, MotionRequest, ObjectUpdate,
-    OctomapUpdate, Operation, Primitive, RawPose, SceneUpdate, StateUpdate,
+    AttachUpdate, Constraints, FrameUpdate, Grid, JointConstraint, Matrix, MeshUpdate, MotionRequest, ObjectUpdate,
+    OctomapUpdate, Operation, OrientationConstraint, PositionConstraint, Primitive, RawPose, SceneUpdate, StateUpdate,
 };
 
 fn quaternion(q: &Quaternion) -> [f64; 4] {
@@ -48,14 +48,17 @@ fn mesh(mesh: &Mesh) -> MeshUpdate {
     }
 }
 
+fn primitives(primitives: &[SolidPrimitive]) -> Vec<Primitive> {
+    primitives.iter().map(|p| Primitive { kind: p.type_, dimensions: p.dimensions.clone() }).collect()
+}
+
 pub fn object(object: &CollisionObject) -> Result<ObjectUpdate> {
-    let primitives = object.primitives.iter().map(|p| Primitive { kind: p.type_, dimensions: p.dimensions.clone() });
     Ok(ObjectUpdate {
         id: object.id.clone(),
         operation: Operation::from_code(object.operation).map_err(|e| e.within(format!("object {:?}", object.id)))?,
         frame: Some(object.header.frame_id.clone()),
         pose: pose(&object.pose),
-        primitives: primitives.collect(),
+        primitives: primitives(&object.primitives),
         primitive_poses: poses(&object.primitive_poses),
         meshes: object.meshes.iter().map(mesh).collect(),
         mesh_poses: poses(&object.mesh_poses),
@@ -120,27 +123,47 @@ pub fn scene(scene: &PlanningScene) -> Result<SceneUpdate> {
     })
 }
 
-fn goal(constraints: &Constraints) -> Goal {
+pub fn constraints(constraints: &moveit::Constraints) -> Constraints {
     let joints = constraints.joint_constraints.iter().map(|joint| JointConstraint {
         joint: joint.joint_name.clone(),
         position: joint.position,
         tolerance_above: joint.tolerance_above,
         tolerance_below: joint.tolerance_below,
     });
-    Goal {
+    let positions = constraints.position_constraints.iter().map(|position| {
+        let (offset, region) = (&position.target_point_offset, &position.constraint_region);
+        PositionConstraint {
+            link: position.link_name.clone(),
+            frame: Some(position.header.frame_id.clone()),
+            offset: [offset.x, offset.y, offset.z],
+            primitives: primitives(&region.primitives),
+            primitive_poses: poses(&region.primitive_poses),
+            has_meshes: !region.meshes.is_empty(),
+        }
+    });
+    let orientations = constraints.orientation_constraints.iter().map(|turn| OrientationConstraint {
+        link: turn.link_name.clone(),
+        // MoveIt needs a frame for a position, but takes an orientation without one as in the planning frame.
+        frame: Some(turn.header.frame_id.clone()).filter(|name| !name.is_empty()),
+        orientation: Some(quaternion(&turn.orientation)),
+        tolerances: [turn.absolute_x_axis_tolerance, turn.absolute_y_axis_tolerance, turn.absolute_z_axis_tolerance],
+        parameterization: turn.parameterization,
+    });
+    Constraints {
+        name: constraints.name.clone(),
         joints: joints.collect(),
-        has_pose: !constraints.position_constraints.is_empty() || !constraints.orientation_constraints.is_empty(),
+        positions: positions.collect(),
+        orientations: orientations.collect(),
         has_visibility: !constraints.visibility_constraints.is_empty(),
     }
 }
 
 pub fn request(request: &MotionPlanRequest) -> MotionRequest {
-    let path = goal(&request.path_constraints);
     MotionRequest {
         group: request.group_name.clone(),
         start: state(&request.start_state),
-        goals: request.goal_constraints.iter().map(goal).collect(),
-        has_path_constraints: !path.joints.is_empty() || path.has_pose || path.has_visibility,
+        goals: request.goal_constraints.iter().map(constraints).collect(),
+        path: constraints(&request.path_constraints),
         has_trajectory_constraints: !request.trajectory_constraints.constraints.is_empty(),
         cartesian_speed: request.max_cartesian_speed,
         velocity_scale: request.max_velocity_scaling_factor,

@@ -79,7 +79,7 @@ impl<'a, S: Space, V: Validity> Search<'a, S, V> {
     /// Whether the edge between two states on a free edge is free too. Between curves of nearly equal length,
     /// rounding can choose another for the part than for the whole, so a curved part is tested again.
     fn part_is_free(&mut self, from: &[f64], to: &[f64]) -> bool {
-        self.space.is_straight() || self.validity.edge_is_free(from, to)
+        self.space.edges_divide() || self.validity.edge_is_free(from, to)
     }
 }
 

@@ -37,9 +37,14 @@ pub trait Space {
     /// Zero if shortest paths are those straight lines. Otherwise states are poses and paths are Dubins curves.
     fn turning_radius(&self) -> f64;
 
-    /// If so, distance is symmetric, and a part of an edge is certain to be the edge between its own ends.
+    /// If so, distance is symmetric.
     fn is_straight(&self) -> bool {
         self.turning_radius() == 0.0
+    }
+
+    /// Whether the edges between states that `interpolate` gives are certain to be parts of the whole edge.
+    fn edges_divide(&self) -> bool {
+        self.is_straight()
     }
 
     /// How far a tree should grow in one step.

@@ -4,7 +4,7 @@ use super::retime::retime;
 use super::segment::{Cubic, Segment};
 use super::spline::{Knot, Spline};
 use super::timing::fastest;
-use crate::collision::arm::{ArmChecker, Gap};
+use crate::collision::arm::{ArmChecker, Curve, Gap};
 use crate::failure::{Failure, Reason, Result};
 use crate::robot::Limits;
 use crate::space::State;
@@ -25,6 +25,25 @@ const SMALLEST_ROOMY_BLEND: f64 = 0.02;
 
 const SHRINK: f64 = 0.6;
 
+/// Whatever has to pass a curve before the arm may follow it.
+pub trait Prover {
+    /// Whether the curve is proven at every point.
+    fn passes(&mut self, curve: &(impl Curve + ?Sized), gap: Gap) -> bool;
+
+    /// Why it does not pass, in words.
+    fn objection(&mut self, curve: &(impl Curve + ?Sized), gap: Gap) -> Option<String>;
+}
+
+impl Prover for ArmChecker<'_> {
+    fn passes(&mut self, curve: &(impl Curve + ?Sized), gap: Gap) -> bool {
+        self.clears(curve, gap)
+    }
+
+    fn objection(&mut self, curve: &(impl Curve + ?Sized), gap: Gap) -> Option<String> {
+        self.prove(curve, gap).err().map(|contact| contact.to_string())
+    }
+}
+
 /// A straight part of the path.
 struct Leg {
     from: State,
@@ -34,19 +53,31 @@ struct Leg {
 
 /// The fastest proven trajectory that starts in the state `first`, follows a free path and ends at rest at its
 /// last waypoint. If `first` is moving, the path must set out along its velocity, far enough to stop.
-pub fn follow(path: &[State], first: Knot, limits: &[Limits], checker: &mut ArmChecker) -> Result<Spline> {
+pub fn follow(path: &[State], first: Knot, limits: &[Limits], checker: &mut impl Prover) -> Result<Spline> {
+    follow_closely(path, first, limits, f64::INFINITY, checker)
+}
+
+/// As `follow`, and passes each corner at no more than the distance `cut`.
+pub fn follow_closely(
+    path: &[State],
+    first: Knot,
+    limits: &[Limits],
+    cut: f64,
+    checker: &mut impl Prover,
+) -> Result<Spline> {
     let legs = legs(path);
     let Some(destination) = path.last().filter(|_| !legs.is_empty()) else { return Ok(Spline { knots: vec![first] }) };
-    let mut blends: Vec<f64> = (1..legs.len()).map(|corner| widest_blend(&legs, corner, first.speed() > 0.0)).collect();
+    let mut blends: Vec<f64> =
+        (1..legs.len()).map(|corner| widest_blend(&legs, corner, first.speed() > 0.0, cut)).collect();
     let mut fault = String::new();
     for _ in 0..4 {
         for (corner, blend) in legs.windows(2).zip(&mut blends) {
             *blend = free_blend(corner, *blend, checker);
         }
         match time(&legs, &mut blends, &first, destination, limits, checker) {
-            Some(spline) => match checker.prove(&spline.segments_from(first.time)[..], Gap::Trajectory) {
-                Ok(()) => return Ok(spline),
-                Err(contact) => fault = contact.to_string(),
+            Some(spline) => match checker.objection(&spline.segments_from(first.time)[..], Gap::Trajectory) {
+                None => return Ok(spline),
+                Some(objection) => fault = objection,
             },
             None => fault = "it cannot be timed within the joints' limits".into(),
         }
@@ -73,15 +104,17 @@ fn legs(path: &[State]) -> Vec<Leg> {
 }
 
 /// A blend's size is how far it reaches along each leg. It may take half a leg, or most of a lead-in.
-fn widest_blend(legs: &[Leg], corner: usize, moving_start: bool) -> f64 {
+fn widest_blend(legs: &[Leg], corner: usize, moving_start: bool, cut: f64) -> f64 {
     let share = if corner == 1 && moving_start { 0.95 } else { 0.5 };
-    (share * legs[corner - 1].length).min(0.5 * legs[corner].length)
+    let (before, after) = (&legs[corner - 1], &legs[corner]);
+    let bend = before.direction.iter().zip(&after.direction).map(|(a, b)| (b - a) * (b - a)).sum::<f64>().sqrt();
+    (share * before.length).min(0.5 * after.length).min(4.0 * cut / bend)
 }
 
-fn free_blend(corner: &[Leg], mut size: f64, checker: &mut ArmChecker) -> f64 {
+fn free_blend(corner: &[Leg], mut size: f64, checker: &mut impl Prover) -> f64 {
     while size > SMALLEST_BLEND {
         let gap = if size > SMALLEST_ROOMY_BLEND { Gap::Roomy } else { Gap::Free };
-        if checker.clears(&[parabola(corner, size)][..], gap) {
+        if checker.passes(&[parabola(corner, size)][..], gap) {
             break;
         }
         size *= SHRINK;
@@ -121,7 +154,7 @@ fn time(
     first: &Knot,
     destination: &[f64],
     limits: &[Limits],
-    checker: &mut ArmChecker,
+    checker: &mut impl Prover,
 ) -> Option<Spline> {
     loop {
         let curve = rounded(legs, blends);

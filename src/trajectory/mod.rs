@@ -12,7 +12,7 @@ pub mod testing;
 mod tests;
 mod timing;
 
-pub use blend::follow;
+pub use blend::{Prover, follow, follow_closely};
 pub use brake::{brake, stopping_time};
 pub use route::{Leg, Route};
 pub use spline::{Knot, Spline};

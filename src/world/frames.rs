@@ -41,7 +41,7 @@ impl Scene {
     }
 
     /// `None` names the planning frame.
-    pub(super) fn frame_or_planning(&self, name: &Option<String>, frames: Frames) -> Result<Pose> {
+    pub fn frame_or_planning(&self, name: &Option<String>, frames: Frames) -> Result<Pose> {
         name.as_ref().map_or(Ok(Pose::IDENTITY), |name| self.frame(name, frames))
     }
 

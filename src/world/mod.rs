@@ -23,7 +23,8 @@ pub use grid::Grid;
 pub use matrix::{Entry, Matrix};
 pub use object::Object;
 pub use octomap::OctomapUpdate;
-pub use request::{DEFAULT_START_TOLERANCE, Goal, JointConstraint, JointGoal, JointTask, MotionRequest};
+pub use request::{Constraints, JointConstraint, OrientationConstraint, PoseTarget, PositionConstraint};
+pub use request::{DEFAULT_START_TOLERANCE, JointGoal, JointTask, MotionRequest, TaskGoal};
 pub use scene::Scene;
 pub use sensed::{OCTOMAP_ID, is_sensed};
 pub use update::{

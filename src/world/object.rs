@@ -107,7 +107,7 @@ fn with_poses<'a, T>(
     Ok(items.iter().enumerate().map(|(index, item)| (item, poses.get(index).copied().unwrap_or_default())))
 }
 
-fn primitive_shape(primitive: &Primitive) -> Result<Shape> {
+pub(super) fn primitive_shape(primitive: &Primitive) -> Result<Shape> {
     let sizes = &primitive.dimensions[..];
     check_sizes("dimensions", sizes)?;
     let needs = |what: &str| Err(Failure::bad_input(format!("{what}, but has dimensions {sizes:?}")));

@@ -6,6 +6,7 @@
 
 mod chain;
 mod checker;
+mod corridor;
 mod curve;
 mod exact;
 mod layout;
@@ -22,5 +23,6 @@ pub mod testing;
 mod tests;
 
 pub use checker::{ArmChecker, Gap};
-pub use curve::{Curve, Span, Travel};
+pub use corridor::Corridor;
+pub use curve::{Curve, Line, Span, Travel};
 pub use model::ArmModel;

@@ -111,7 +111,7 @@ fn shared_problems_resolve_and_only_four_goals_pass_a_soft_limit() {
             let update = read_scene(&family.join(format!("scene{number:04}.yaml"))).unwrap();
             scene.apply(&update, Frames::Robot { robot: &robot, positions: &positions }, &mut warnings).unwrap();
             let request = read_request(&family.join(format!("request{number:04}.yaml"))).unwrap();
-            let task = request.resolve(&robot, &positions, 0.0, &mut warnings).unwrap();
+            let task = request.resolve(&robot, &scene, &positions, 0.0, &mut warnings).unwrap();
             assert_eq!((task.joints.len(), scene.objects.len()), (7, update.objects.len()));
         }
     }

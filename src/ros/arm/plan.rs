@@ -42,7 +42,7 @@ impl Planning {
         request.start_positions(state.robot(), &state.positions).map_err(Fault::of_state)?;
         state.overlay(&request.start.names, &request.start.positions)?;
         scene.apply_state(&request.start, state.frames(), warnings).map_err(Fault::of_state)?;
-        let task = request.resolve(state.robot(), &state.positions, self.start_tolerance, warnings)?;
+        let task = request.resolve(state.robot(), &scene, &state.positions, self.start_tolerance, warnings)?;
 
         let (planned, others): (Vec<_>, Vec<_>) =
             state.unknown_joints().into_iter().partition(|joint| task.joints.contains(joint));

@@ -1,14 +1,20 @@
 use crate::failure::{Reason, Result};
 use crate::formats::parse_request;
 use crate::testing::assert_names;
-use crate::world::{DEFAULT_START_TOLERANCE, JointGoal, JointTask};
+use crate::world::{DEFAULT_START_TOLERANCE, JointGoal, JointTask, Scene};
 
 const ELBOW: &str = "{joint_name: elbow_joint, position: 1}";
 
 fn resolve(goal: &str, more: &str) -> Result<(JointTask, Vec<String>)> {
     let request = parse_request(&format!("{{goal_constraints: [{{joint_constraints: [{goal}]}}], {more}}}"))?;
     let (robot, mut warnings) = (super::arm(), Vec::new());
-    let task = request.resolve(&robot, &robot.default_positions(), DEFAULT_START_TOLERANCE, &mut warnings)?;
+    let task = request.resolve(
+        &robot,
+        &Scene::default(),
+        &robot.default_positions(),
+        DEFAULT_START_TOLERANCE,
+        &mut warnings,
+    )?;
     Ok((task, warnings))
 }
 
@@ -22,7 +28,7 @@ fn omitted_joints_are_free_and_tolerances_stay_within_limits() {
     let (task, warnings) = resolve(goal, &starting("wrist", "7")).unwrap();
     let expected = [[0.0, -1.0, 2.0], [1.5, 1.25, 2.0], [7.0, f64::NEG_INFINITY, f64::INFINITY]];
     assert_eq!(task.joints, [1, 2, 3]);
-    assert_eq!(task.goals, [expected.map(|[target, lower, upper]| JointGoal { target, lower, upper })]);
+    assert_eq!(task.goals[0].joints, expected.map(|[target, lower, upper]| JointGoal { target, lower, upper }));
     assert!(warnings.is_empty());
 }
 
@@ -36,7 +42,7 @@ fn with_no_group_the_goals_joints_are_planned() {
 #[test]
 fn a_target_past_a_limit_is_clamped_with_a_warning() {
     let (task, warnings) = resolve("{joint_name: elbow_joint, position: 3}", "").unwrap();
-    assert_eq!(task.goals, [[JointGoal { target: 2.0, lower: 2.0, upper: 2.0 }]]);
+    assert_eq!(task.goals[0].joints, [JointGoal { target: 2.0, lower: 2.0, upper: 2.0 }]);
     assert!(warnings[0].contains("elbow_joint"));
 }
 
@@ -45,7 +51,10 @@ fn only_a_stated_start_or_goal_passes_a_soft_limit() {
     let goal = |position| format!("{{joint_name: slide_joint, position: {position}, tolerance_below: 1}}");
     for (asked, taken) in [(-1.5, -1.5), (-2.5, -1.0)] {
         let (task, warnings) = resolve(&goal(asked), "").unwrap();
-        assert_eq!((task.goals[0][0], warnings.len()), (JointGoal { target: taken, lower: taken, upper: taken }, 1));
+        assert_eq!(
+            (task.goals[0].joints[0], warnings.len()),
+            (JointGoal { target: taken, lower: taken, upper: taken }, 1)
+        );
     }
     assert!(resolve(ELBOW, &starting("slide", "-2.000001")).unwrap().1[0].contains("soft limit of -1"));
 }
@@ -75,14 +84,14 @@ fn faults_have_their_reason_and_name_their_cause() {
         (ELBOW, &starting("knee", "0"), Reason::BadInput, "knee_joint"),
         (ELBOW, &starting("elbow", ".nan"), Reason::BadInput, "elbow_joint"),
         (ELBOW, "max_acceleration_scaling_factor: .nan", Reason::BadInput, "acceleration"),
-        (ELBOW, "path_constraints: {orientation_constraints: [{}]}", Reason::InvalidGoal, "path_constraints"),
+        (ELBOW, "path_constraints: {visibility_constraints: [{}]}", Reason::InvalidGoal, "visibility_constraints"),
         ("", "", Reason::InvalidGoal, "goal_constraints"),
         (&twice, "", Reason::InvalidGoal, "twice"),
         ("{joint_name: knee, position: 0}", "group_name: arm", Reason::InvalidGoal, "knee"),
         ("{joint_name: elbow_joint, position: .nan}", "", Reason::InvalidGoal, "NaN"),
         ("{joint_name: elbow_joint, position: 0, tolerance_below: -1}", "", Reason::InvalidGoal, "tolerance"),
         ("{joint_name: finger_joint, position: 1}", "group_name: arm", Reason::InvalidGoal, "finger_joint"),
-        ("], position_constraints: [{}", "", Reason::InvalidGoal, "pose goals"),
+        ("], position_constraints: [{link_name: toe}", "", Reason::UnknownLink, "toe"),
     ] {
         let result = resolve(goal, more);
         assert_eq!(result.as_ref().unwrap_err().reason, reason, "{word}");

@@ -1,0 +1,113 @@
+//! The flags that say where an arm is to go.
+
+use clap::Args;
+
+use super::args::{number, numbers};
+use crate::formats::{GoalPose, Shorthand};
+use crate::world::MotionRequest;
+
+#[derive(Args)]
+#[group(conflicts_with = "map")]
+pub struct GoalArgs {
+    /// The SRDF group to move
+    #[arg(long, value_name = "NAME")]
+    group: Option<String>,
+    /// Start from this SRDF group_state
+    #[arg(long, value_name = "NAME")]
+    start_state: Option<String>,
+    /// Go to this SRDF group_state; repeat for alternatives
+    #[arg(long, value_name = "NAME")]
+    goal_state: Vec<String>,
+    /// Bring the link to this pose, or with X,Y,Z alone to this position; repeat for alternatives
+    #[arg(long, value_name = "X,Y,Z,QX,QY,QZ,QW", value_parser = pose, allow_hyphen_values = true)]
+    goal_pose: Vec<GoalPose>,
+    /// Move the link to this pose in a straight line; repeat for more waypoints
+    #[arg(long, value_name = "X,Y,Z,QX,QY,QZ,QW", value_parser = pose, allow_hyphen_values = true)]
+    line: Vec<GoalPose>,
+    /// The link, or held object, that poses are for [default: the group's tip]
+    #[arg(long, value_name = "NAME")]
+    link: Option<String>,
+    /// The link, object or frame that poses are in [default: the root link]
+    #[arg(long, value_name = "NAME")]
+    frame: Option<String>,
+    /// For --goal-pose [default: 0.0001]
+    #[arg(long, value_name = "METRES", value_parser = number)]
+    position_tolerance: Option<f64>,
+    /// For --goal-pose, in radians about its own axes; 3.14 frees one [default: 0.001]
+    #[arg(long, value_name = "X,Y,Z", value_parser = angles)]
+    orientation_tolerance: Option<[f64; 3]>,
+    /// Turn the link no further than this from its start, about the root's axes; 0.1,0.1,3.14 keeps a cup upright
+    #[arg(long, value_name = "X,Y,Z", value_parser = angles)]
+    keep_orientation: Option<[f64; 3]>,
+    /// The share of the velocity limits to use [default: 1]
+    #[arg(long, value_name = "SHARE", value_parser = share)]
+    velocity_scale: Option<f64>,
+    /// The share of the acceleration limits to use [default: 1]
+    #[arg(long, value_name = "SHARE", value_parser = share)]
+    acceleration_scale: Option<f64>,
+}
+
+impl GoalArgs {
+    fn shorthand(&self) -> Shorthand {
+        Shorthand {
+            start_state: self.start_state.clone(),
+            goal_states: self.goal_state.clone(),
+            goal_poses: self.goal_pose.clone(),
+            line: self.line.clone(),
+            link: self.link.clone(),
+            frame: self.frame.clone(),
+            position_tolerance: self.position_tolerance,
+            orientation_tolerance: self.orientation_tolerance,
+            keep_orientation: self.keep_orientation,
+        }
+    }
+
+    pub fn has_goal(&self) -> bool {
+        self.shorthand().has_goal()
+    }
+
+    pub fn is_given(&self) -> bool {
+        let has_scale = self.velocity_scale.or(self.acceleration_scale).is_some();
+        has_scale || self.group.is_some() || self.shorthand() != Shorthand::default()
+    }
+
+    /// Flags come before what a file says. Their goals replace the file's, with its frame and tolerances.
+    pub fn amend(&self, request: &mut MotionRequest, file: &mut Shorthand) {
+        request.group = self.group.clone().unwrap_or_else(|| request.group.clone());
+        request.velocity_scale = self.velocity_scale.unwrap_or(request.velocity_scale);
+        request.acceleration_scale = self.acceleration_scale.unwrap_or(request.acceleration_scale);
+        let (flags, stated) = (self.shorthand(), std::mem::take(file));
+        let has_pose = !(flags.goal_poses.is_empty() && flags.line.is_empty());
+        let uses_link = !flags.has_goal() || has_pose || stated.keep_orientation.is_some();
+        if flags.has_goal() {
+            request.goals.clear();
+        }
+        let goals = if flags.has_goal() { flags.clone() } else { stated.clone() };
+        *file = Shorthand {
+            start_state: flags.start_state.or(stated.start_state),
+            link: flags.link.or(stated.link.filter(|_| uses_link)),
+            keep_orientation: flags.keep_orientation.or(stated.keep_orientation),
+            frame: flags.frame.or(goals.frame.clone()),
+            position_tolerance: flags.position_tolerance.or(goals.position_tolerance),
+            orientation_tolerance: flags.orientation_tolerance.or(goals.orientation_tolerance),
+            ..goals
+        };
+    }
+}
+
+fn pose(text: &str) -> Result<GoalPose, String> {
+    GoalPose::new(&numbers(text)?).map_err(|fault| format!("it {fault}"))
+}
+
+fn angles(text: &str) -> Result<[f64; 3], String> {
+    match numbers(text)?[..] {
+        [all] => Ok([all; 3]),
+        [x, y, z] => Ok([x, y, z]),
+        _ => Err("give one angle, or three".into()),
+    }
+}
+
+/// A request takes any other factor as 1, which is not what somebody who types one expects.
+fn share(text: &str) -> Result<f64, String> {
+    Some(number(text)?).filter(|&share| share > 0.0 && share <= 1.0).ok_or_else(|| "it must be in (0, 1]".into())
+}
