@@ -20,7 +20,7 @@ const MOST_REFINEMENTS: i32 = 4;
 #[derive(Default)]
 pub struct Flood {
     refinements: i32,
-    visited: HashSet<[i32; 3]>,
+    visited: HashSet<[i64; 3]>,
     waiting: VecDeque<Vertex>,
     /// The vertices below this have been entered in the lattice.
     entered: usize,
@@ -38,7 +38,7 @@ impl Flood {
         // A cell is this many radians of yaw deep, and as many turning radii wide.
         let side = 0.5_f64.powi(1 + self.refinements);
         let cell = |pose: &[f64]| {
-            [pose[0] / radius, pose[1] / radius, pose[2].rem_euclid(TAU)].map(|value| (value / side).floor() as i32)
+            [pose[0] / radius, pose[1] / radius, pose[2].rem_euclid(TAU)].map(|value| (value / side).floor() as i64)
         };
         let fresh = (self.entered..tree.len()).filter(|&vertex| self.visited.insert(cell(tree.state(vertex))));
         self.waiting.extend(fresh);
