@@ -20,6 +20,7 @@ def test_the_motoman_plans_within_the_limits_of_its_folder(simulation, started, 
     limits = yaml.safe_load((folder / "config/joint_limits.yaml").read_text())["joint_limits"]
     request = joint_request(dict.fromkeys(limits, 0.5), group="manipulator")
     request.start_state.joint_state.name, request.start_state.joint_state.position = list(limits), [0.0] * len(limits)
+    request.planner_id = "manipulator[RRTConnectkConfigDefault]"
     response = planning(simulation, "/sia")(request)
     assert (response.error_code.val, response.error_code.message) == (Code.SUCCESS, "")
     trajectory = response.trajectory.joint_trajectory

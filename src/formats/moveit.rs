@@ -25,12 +25,26 @@ pub fn read_request(path: &Path) -> Result<MotionRequest> {
 
 /// The planner that a request's `planner_id` names. Requests written for other planners get the default.
 pub fn requested_planner(id: &str, warnings: &mut Vec<String>) -> Planner {
-    id.parse().unwrap_or_else(|_| {
+    id.parse().ok().or_else(|| ompl_counterpart(id)).unwrap_or_else(|| {
         if !id.is_empty() {
             warnings.push(format!("planner_id {id:?} is unknown, so {} is used", Planner::default().name()));
         }
         Planner::default()
     })
+}
+
+/// OMPL's planners that have no namesake among ours.
+const OTHER_OMPL_PLANNERS: &str = "AnytimePathShortening BFMT BiEST BiTRRT BITstar BKPIECE EST FMT KPIECE LazyPRM \
+     LazyPRMstar LBKPIECE LBTRRT PDST PRM PRMstar ProjEST RRT SBL SPARS SPARStwo STRIDE TRRT";
+
+/// MoveIt writes one of OMPL's planners as `RRT`, `RRTkConfigDefault`, `geometric::RRT` or `group[RRT]`.
+fn ompl_counterpart(id: &str) -> Option<Planner> {
+    let name = id.trim_end_matches(']').rsplit(['[', ':']).next()?.trim_end_matches("kConfigDefault");
+    match name {
+        "RRTConnect" => Some(Planner::RrtConnect),
+        "RRTstar" => Some(Planner::RrtStar),
+        _ => OTHER_OMPL_PLANNERS.split(' ').any(|other| other == name).then(Planner::default),
+    }
 }
 
 /// `is_diff` holds where the scene does not say.

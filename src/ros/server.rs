@@ -138,6 +138,23 @@ impl<S: Sensed, Goal: 'static> Sources<S, Goal> {
         })
     }
 
+    /// A service that is answered on the pool, from the newest inputs.
+    pub fn serve_job<T: WrappedServiceTypeSupport + 'static>(
+        &mut self,
+        node: &mut Node,
+        name: &str,
+        answer: impl Fn(&T::Request, &Inputs<S>) -> T::Response + Clone + Send + 'static,
+    ) -> Result<()> {
+        self.serve::<T>(node, name, move |call, handle| {
+            let answer = answer.clone();
+            Request::Plan(Box::new(move |inputs, _| {
+                let newest = inputs.borrow().clone();
+                let response = answer(&call.message, &newest);
+                handle.log_failure("reply", call.respond(response));
+            }))
+        })
+    }
+
     fn serve<T: WrappedServiceTypeSupport + 'static>(
         &mut self,
         node: &mut Node,

@@ -22,7 +22,7 @@ pub mod testing;
 #[cfg(test)]
 mod tests;
 
-pub use checker::{ArmChecker, Gap};
+pub use checker::{ArmChecker, Contact, Gap};
 pub use corridor::Corridor;
 pub use curve::{Curve, Line, Span, Travel};
 pub use model::ArmModel;

@@ -2,8 +2,10 @@
 
 mod driver;
 mod plan;
+mod queries;
 mod scene;
 mod sensors;
+mod start;
 mod state;
 
 use std::sync::{Arc, PoisonError};
@@ -72,13 +74,15 @@ pub fn server(mut node: Node, parameters: ArmParameters, tuning: Tuning) -> Resu
     handle.warn(&warnings);
     let state = ArmState::new(Arc::new(ArmModel::new(robot?)));
 
-    let planning = Planning { handle: handle.clone(), tuning, start_tolerance };
+    let displays = node.create_publisher("display_planned_path", QosProfile::default())?;
+    let planning = Planning { handle: handle.clone(), tuning, start_tolerance, displays };
     let driver = ArmDriver::new(planning.clone(), node.create_publisher("joint_trajectory", QosProfile::default())?);
     let mut sources = Sources::new(&mut node)?;
     sources.add_news(node.subscribe("joint_states", STATES)?.map(News::State));
     sources.serve_goals::<FollowArmGoal::Service>(&mut node, from_measured_state, |code, message, goal_id| {
         FollowArmGoal::Response { code, message, goal_id }
     })?;
+    queries::serve(&mut node, &mut sources, &planning)?;
     sources.add_requests(node.create_service("plan_kinematic_path", REQUESTS)?.map(move |request| {
         let planning = planning.clone();
         Request::Plan(Box::new(move |inputs, cancel| planning.answer(request, inputs, cancel)))

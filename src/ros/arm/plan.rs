@@ -4,20 +4,23 @@ use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 use std::time::{Duration, Instant};
 
-use r2r::ServiceRequest;
 use r2r::builtin_interfaces::msg::Duration as DurationMessage;
-use r2r::moveit_msgs::msg::{MotionPlanResponse, MoveItErrorCodes};
+use r2r::moveit_msgs::msg::{DisplayTrajectory, MotionPlanResponse, MoveItErrorCodes, RobotState, RobotTrajectory};
 use r2r::moveit_msgs::srv::GetMotionPlan;
 use r2r::trajectory_msgs::msg::{JointTrajectory, JointTrajectoryPoint};
+use r2r::{Publisher, ServiceRequest};
 use tokio::sync::watch;
 
+use super::start::Start;
 use super::state::ArmState;
+use crate::failure::{Failure, Reason};
 use crate::formats::requested_planner;
 use crate::replan::ArmMover;
 use crate::ros::fault::{Fault, code, survive};
 use crate::ros::handle::{Handle, header};
 use crate::ros::incoming;
-use crate::ros::inputs::{Inputs, Sensed};
+use crate::ros::inputs::Inputs;
+use crate::ros::outgoing;
 use crate::ros::parameters::Tuning;
 use crate::ros::task::{self, Task};
 use crate::trajectory::Knot;
@@ -28,6 +31,7 @@ pub struct Planning {
     pub handle: Handle,
     pub tuning: Tuning,
     pub start_tolerance: f64,
+    pub displays: Publisher<DisplayTrajectory>,
 }
 
 impl Planning {
@@ -38,24 +42,24 @@ impl Planning {
         inputs: &Inputs<ArmState>,
         warnings: &mut Vec<String>,
     ) -> Result<Task<ArmMover>, Fault> {
-        let (mut state, mut scene) = (inputs.state.clone(), inputs.scene_with_frames());
-        request.start_positions(state.robot(), &state.positions).map_err(Fault::of_state)?;
-        state.overlay(&request.start.names, &request.start.positions)?;
-        scene.apply_state(&request.start, state.frames(), warnings).map_err(Fault::of_state)?;
-        let task = request.resolve(state.robot(), &scene, &state.positions, self.start_tolerance, warnings)?;
-
-        let (planned, others): (Vec<_>, Vec<_>) =
-            state.unknown_joints().into_iter().partition(|joint| task.joints.contains(joint));
-        if !planned.is_empty() {
-            let names = state.robot().joint_names(&planned);
-            return Err(Fault::stale_state(format!("no state of {names:?} has arrived on joint_states")));
+        // Pilz's planners promise a shape of path, which a client may rely on.
+        if let id @ ("LIN" | "CIRC") = request.planner_id.as_str() {
+            let message = format!("planner_id {id:?} is not supported; use compute_cartesian_path");
+            return Err(Failure::new(Reason::InvalidGoal, message).into());
         }
-        if !others.is_empty() {
-            let names = state.robot().joint_names(&others);
-            warnings.push(format!("no state of {names:?} has arrived, so default positions are assumed"));
-        }
+        let start = Start::new(&request.start, inputs, warnings)?;
+        let Inputs { state, scene, .. } = &start.0;
+        let task = request.resolve(state.robot(), scene, &state.positions, self.start_tolerance, warnings)?;
+        start.check_known(&task.joints, warnings)?;
+        let Inputs { state, scene, .. } = start.0;
         let planner = requested_planner(&request.planner_id, warnings);
         Ok(Task { mover: ArmMover::new(state.model, task), scene, planner, time: request.planning_time() })
+    }
+
+    /// Shows a plan in RViz.
+    pub fn display(&self, start: &RobotState, trajectory: &RobotTrajectory) {
+        let (trajectory_start, trajectory) = (start.clone(), vec![trajectory.clone()]);
+        self.handle.publish(&self.displays, &DisplayTrajectory { trajectory_start, trajectory, ..Default::default() });
     }
 
     pub fn answer(
@@ -71,13 +75,11 @@ impl Planning {
         });
         let mut response = MotionPlanResponse { group_name: request.group.clone(), ..Default::default() };
         let (code, message) = match planned {
-            Ok((live, _)) => {
-                let (robot, start) = (&live.mover.model.robot, &mut response.trajectory_start);
-                let joints: Vec<_> = (0..robot.joints.len()).filter(|&at| robot.joints[at].is_independent()).collect();
-                start.joint_state.name = robot.joint_names(&joints);
-                start.joint_state.position = joints.iter().map(|&joint| live.mover.task.positions[joint]).collect();
-                start.multi_dof_joint_state = asked.start_state.multi_dof_joint_state.clone();
+            Ok((live, scene)) => {
+                response.trajectory_start =
+                    outgoing::state(&live.mover.model.robot, &live.mover.task.positions, &scene);
                 response.trajectory.joint_trajectory = trajectory(&live.mover, &live.motion.knots, Duration::ZERO);
+                self.display(&response.trajectory_start, &response.trajectory);
                 self.add_doubts(&request, &live.mover, &inputs.borrow().clone(), &mut warnings);
                 (code::SUCCESS, task::remarks(warnings))
             }
@@ -98,7 +100,7 @@ impl Planning {
 }
 
 /// Humble's type has `val` alone. Going by the names of the fields serves every distribution.
-fn error_code(val: i32, message: &str) -> MoveItErrorCodes {
+pub fn error_code(val: i32, message: &str) -> MoveItErrorCodes {
     let fields = serde_json::json!({ "val": val, "message": message, "source": "umbra" });
     let mut codes: MoveItErrorCodes = serde_json::from_value(fields).unwrap_or_default();
     codes.val = val;
