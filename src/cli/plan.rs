@@ -58,7 +58,7 @@ fn scenario(args: &PlanArgs) -> Result<Scenario> {
         Some(path) => read_scenario(path)?,
         None => Scenario {
             mission: match args.robot.files() {
-                Some(files) => Mission::Arm(files, request(args)?, Box::default()),
+                Some(files) => Mission::Arm(files, request(args)?.into(), Box::default()),
                 None => Mission::Vehicle(args.vehicle.drive()?),
             },
             scene: args.scene.as_deref().map(read_scene).transpose()?.unwrap_or_default(),

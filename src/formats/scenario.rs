@@ -23,7 +23,7 @@ pub struct Scenario {
 }
 
 pub enum Mission {
-    Arm(RobotFiles, MotionRequest, Box<Shorthand>),
+    Arm(RobotFiles, Box<MotionRequest>, Box<Shorthand>),
     Vehicle(Drive),
 }
 
@@ -66,7 +66,9 @@ fn scenario(file: Field, folder: &Path) -> Result<Scenario> {
         (arm, vehicle) if arm.is_present() == vehicle.is_present() => {
             return Err(file.fault("must have either `arm` or `vehicle`"));
         }
-        (arm, _) if arm.is_present() => Mission::Arm(robot_files(arm, folder)?, request(arm)?, shorthand(arm)?.into()),
+        (arm, _) if arm.is_present() => {
+            Mission::Arm(robot_files(arm, folder)?, request(arm)?.into(), shorthand(arm)?.into())
+        }
         (_, vehicle) => Mission::Vehicle(drive(vehicle, folder)?),
     };
     let additions = file.get("additions")?.list(|addition| {

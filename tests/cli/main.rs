@@ -2,6 +2,7 @@
 
 mod arm;
 mod bench;
+mod goals;
 mod vehicle;
 
 use std::path::PathBuf;

@@ -98,3 +98,86 @@ impl<'a> Corridor<'a> {
         [Sway::default(), sway].map(|sway| constraint.usage(pose, &sway))
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use parry3d_f64::glamx::EulerRot;
+    use parry3d_f64::math::Vector;
+    use rand::{RngExt, SeedableRng};
+
+    use super::*;
+    use crate::collision::arm::Travel;
+    use crate::collision::arm::testing::{random_pose, random_robot};
+    use crate::robot::{Attitude, Parameterization, PlacedShape, Region, Shape, Zone};
+    use crate::space::Rng;
+
+    /// For each joint, the coefficients of 1, s and s².
+    struct Parabola(Vec<[f64; 3]>);
+
+    impl Curve for Parabola {
+        fn travel(&self, variable: usize, Span { middle: s, half, .. }: Span) -> Travel {
+            let [a, b, c] = self.0[variable];
+            Travel { at: a + s * (b + s * c), sweep: (b + 2.0 * s * c) * half, slack: c.abs() * half * half }
+        }
+    }
+
+    /// The three sizes that a zone of one kind about `centre` needs to hold a pose.
+    fn needs(kind: usize, centre: Pose, frame: Rotation, pose: Pose) -> Vector {
+        let local = centre.inverse() * pose;
+        let (point, turn) = (local.translation, pose.rotation * centre.rotation.inverse());
+        match kind {
+            0 => point.abs(),
+            1 => Vector::new(point.truncate().length(), 0.0, point.z.abs()),
+            2 => Vector::X * point.length(),
+            3 => Vector::from(local.rotation.to_euler(EulerRot::XYZ)).abs(),
+            _ => (frame.inverse() * (turn * turn.w.signum()).to_scaled_axis()).abs(),
+        }
+    }
+
+    fn zone(kind: usize, centre: Pose, frame: Rotation, sizes: Vector) -> Zone {
+        let region = |shape| Zone::Position(vec![Region::new(PlacedShape { pose: centre, shape }).unwrap()]);
+        let attitude = |split| Zone::Orientation(Attitude::new(centre.rotation, sizes.to_array(), split));
+        match kind {
+            0 => region(Shape::Box { half_extents: sizes }),
+            1 => region(Shape::Cylinder { half_height: sizes.z, radius: sizes.x }),
+            2 => region(Shape::Sphere { radius: sizes.x }),
+            3 => attitude(Parameterization::Euler),
+            _ => attitude(Parameterization::RotationVector(frame)),
+        }
+    }
+
+    #[test]
+    fn a_curve_passes_a_zone_that_just_holds_its_dense_samples_and_fails_one_a_hair_smaller() {
+        let (rng, mut judged) = (&mut Rng::seed_from_u64(5), 0);
+        for trial in 0..500 {
+            let (robot, kind) = (random_robot(rng), trial % 5);
+            let (link, rest) = (robot.links.len() - 1, robot.default_positions());
+            let planned: Vec<_> = (0..robot.joints.len()).filter(|&joint| robot.is_driven(joint)).collect();
+            let reach = |joint: usize| robot.joints[joint].limits.upper.min(2.0) / 3.0;
+            let draw = |&joint: &usize| [(); 3].map(|()| reach(joint) * rng.random_range(-1.0..1.0));
+            let (curve, mount) = (Parabola(planned.iter().map(draw).collect()), random_pose(rng, 0.2));
+            let pose_at = |s: f64| {
+                let state: Vec<_> = curve.0.iter().map(|[a, b, c]| a + s * (b + s * c)).collect();
+                robot.link_poses(&robot.with_state(&rest, &planned, &state))[link] * mount
+            };
+            let (centre, frame) = (pose_at(rng.random()), random_pose(rng, 0.0).rotation);
+            let samples = (0..=500).map(|step| needs(kind, centre, frame, pose_at(f64::from(step) / 500.0)));
+            let sizes = samples.fold(Vector::ZERO, Vector::max);
+            let passes = |sizes: Vector| {
+                let keep = [LinkConstraint { link, mount, zone: zone(kind, centre, frame, sizes) }];
+                Corridor::new(&robot, &planned, &rest, &keep).unwrap().prove(&curve, Gap::Watch).is_ok()
+            };
+            if kind == 3 && sizes.y > 1.4 {
+                continue;
+            }
+            assert!(passes(sizes * 1.01 + 1e-4), "trial {trial}");
+            for axis in (0..3).filter(|&axis| (1e-3..3.1).contains(&sizes[axis])) {
+                let mut smaller = sizes * 2.0 + 1.0;
+                smaller[axis] = sizes[axis] * (1.0 - 1e-5);
+                assert!(!passes(smaller), "trial {trial}, axis {axis}");
+                judged += 1;
+            }
+        }
+        assert!(judged > 800, "{judged}");
+    }
+}

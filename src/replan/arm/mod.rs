@@ -5,6 +5,8 @@ mod guard;
 mod inverse;
 mod manifold;
 mod roots;
+#[cfg(test)]
+mod tests;
 
 use std::f64::consts::PI;
 use std::sync::Arc;

@@ -16,10 +16,15 @@ const GOAL_SAMPLES: usize = 200;
 
 /// Inverse kinematics restarts in batches, whose solutions are ranked by their distance from the start.
 const BATCH: u64 = 16;
+
+/// It gives up after this many in a row without a free solution.
 const MOST_BATCHES: u64 = 256;
 
 /// The first batch spreads its seeds from the start out to this many radians. Later ones draw from all over.
 const FIRST_SPREAD: f64 = 3.0;
+
+/// For this many batches, joints that move no constrained link stay at their targets.
+const PLAIN_BYSTANDERS: u64 = 32;
 
 /// Solutions nearer to each other than this are one.
 const SAME_SOLUTION: f64 = 0.02;
@@ -32,8 +37,11 @@ const MOST_DOUBLINGS: u32 = 4;
 /// so many radians further still.
 const TOO_FAR: (f64, f64) = (1.25, 0.5);
 
-/// What inverse kinematics has found for a task. It does not depend on the scene and only ever grows, so a repair
-/// finds the tree's roots where it left them, and the next in line takes the place of one that is blocked.
+/// Of the solutions that a scene blocks, only those among the first so many are kept: each repair tests them all.
+const BLOCKED_KEPT: usize = 64;
+
+/// What inverse kinematics has found for a task. New solutions go last, so a repair finds the tree's roots where
+/// it left them, and the next in line takes the place of one that is blocked.
 #[derive(Clone, Default)]
 pub struct Solutions {
     /// For each goal.
@@ -41,6 +49,8 @@ pub struct Solutions {
     /// The full positions at which they were last known to hold.
     positions: Vec<f64>,
     batches: u64,
+    /// The batches since there last was a free solution, or the search for one was given up.
+    fruitless: u64,
     misses: u32,
 }
 
@@ -53,6 +63,10 @@ impl Solutions {
     /// The roots so far may be cut off from the start, so the next search gets more.
     pub fn widen(&mut self) {
         self.misses += 1;
+    }
+
+    fn is_spent(&self) -> bool {
+        self.fruitless >= MOST_BATCHES
     }
 }
 
@@ -83,37 +97,31 @@ impl ArmMover {
                 solved.push(goal);
             }
         }
-        let is_stale = |(goal, found): (&&TaskGoal, &Vec<State>)| {
-            let breaks = |state: &State| self.broken(&goal.links, state).or(self.broken(&self.task.path.links, state));
-            solutions.positions != self.task.positions && found.iter().any(|state| breaks(state).is_some())
-        };
-        if solved.len() != solutions.found.len() || solved.iter().zip(&solutions.found).any(is_stale) {
-            // A joint that is not planned has moved the links.
-            *solutions = Solutions::default();
-        }
-        solutions.positions.clone_from(&self.task.positions);
-        solutions.found.resize(solved.len(), Vec::new());
+        self.forget_stale(&solved, solutions);
         let doublings = solutions.misses.min(MOST_DOUBLINGS);
         let (mut free, mut tested) = (vec![Vec::new(); solved.len()], vec![0; solved.len()]);
         while !solved.is_empty() {
-            for ((found, free), tested) in solutions.found.iter().zip(&mut free).zip(&mut tested) {
+            for ((found, free), tested) in solutions.found.iter_mut().zip(&mut free).zip(&mut tested) {
                 while *tested < found.len() && free.len() < FIRST_ROOTS << doublings {
-                    match guard.admit(&found[*tested]) {
-                        Ok(()) => free.push(found[*tested].clone()),
-                        Err(touching) => _ = contact.get_or_insert(touching),
+                    let admitted = guard.admit(&found[*tested]).map_err(|touching| _ = contact.get_or_insert(touching));
+                    free.extend(admitted.map(|()| found[*tested].clone()));
+                    if admitted.is_ok() || *tested < BLOCKED_KEPT {
+                        *tested += 1;
+                    } else {
+                        found.remove(*tested);
                     }
-                    *tested += 1;
                 }
             }
             let has_root = !stated.is_empty() || free.iter().any(|free| !free.is_empty());
-            let enough = if has_root { 1 << (2 * doublings) } else { MOST_BATCHES };
-            if solutions.batches >= enough || (solutions.batches > 0 && is_overdue()) {
+            solutions.fruitless = if has_root { 0 } else { solutions.fruitless };
+            let is_done = if has_root { solutions.batches >= 1 << doublings } else { solutions.is_spent() };
+            if is_done || (solutions.batches > 0 && is_overdue()) {
                 break;
             }
             for (goal, found) in solved.iter().zip(&mut solutions.found) {
                 self.solve_batch(goal, solutions.batches, found);
             }
-            solutions.batches += 1;
+            (solutions.batches, solutions.fruitless) = (solutions.batches + 1, solutions.fruitless + 1);
         }
         let mut free = free.concat();
         if solutions.misses == 0 {
@@ -122,13 +130,30 @@ impl ArmMover {
             free.retain(|root| self.space.distance(&start, root) <= TOO_FAR.0 * nearest + TOO_FAR.1);
         }
         stated.append(&mut free);
-        if stated.is_empty() { Err(self.no_root(&solved, solutions, contact)) } else { Ok(stated) }
+        if !stated.is_empty() {
+            return Ok(stated);
+        }
+        let failure = self.no_root(&solved, solutions, contact);
+        solutions.fruitless %= MOST_BATCHES;
+        Err(failure)
+    }
+
+    /// Starts afresh if a joint that is not planned has moved the links away.
+    fn forget_stale(&self, solved: &[&TaskGoal], solutions: &mut Solutions) {
+        let is_stale = |(goal, found): (&&TaskGoal, &Vec<State>)| {
+            let breaks = |state: &State| self.broken(&goal.links, state).or(self.broken(&self.task.path.links, state));
+            solutions.positions != self.task.positions && found.iter().any(|state| breaks(state).is_some())
+        };
+        if solved.len() != solutions.found.len() || solved.iter().zip(&solutions.found).any(is_stale) {
+            *solutions = Solutions { found: vec![Vec::new(); solved.len()], ..Default::default() };
+        }
+        solutions.positions.clone_from(&self.task.positions);
     }
 
     fn no_root(&self, solved: &[&TaskGoal], solutions: &Solutions, contact: Option<String>) -> Failure {
-        let (robot, tries) = (&self.model.robot, solutions.batches * BATCH);
+        let (robot, tries) = (&self.model.robot, solutions.fruitless * BATCH);
         if let Some(contact) = contact {
-            if solved.is_empty() || solutions.batches >= MOST_BATCHES {
+            if solved.is_empty() || solutions.is_spent() {
                 return Failure::new(Reason::GoalInCollision, format!("at the goal, {contact}"));
             }
             let message = format!("time ran out with no free state found at the goal, where {contact}");
@@ -171,7 +196,9 @@ impl ArmMover {
             };
             // The targets come first. If they are blocked, the rest of the tolerances and other joints may not be.
             let is_plain = batch == 0 || attempt % 2 == 0;
-            (0..seed.len()).filter(|&at| !involved[at] && batch < 4).for_each(|at| seed[at] = targets[at]);
+            (0..seed.len())
+                .filter(|&at| !involved[at] && (is_plain || batch < PLAIN_BYSTANDERS))
+                .for_each(|at| seed[at] = targets[at]);
             let share = if is_plain { 0.0 } else { rng.random_range(0.0..0.98_f64).sqrt() };
             if let Some(mut state) = linkage.solve(&seed, &goal.links, share, path) {
                 linkage.unwind(&mut state, &start);
