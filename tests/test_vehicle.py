@@ -124,7 +124,7 @@ def test_a_volatile_map_arrives_and_a_footprint_serves(simulation, started):
     simulation.run_for(0.5)
     maps.publish(occupancy_grid(hall()))
     simulation.run_for(0.5)
-    assert vehicle.send_goal((0.8, 4.0, 0.0)).code == Code.GOAL_IN_COLLISION
+    assert vehicle.send_goal((0.6, 4.0, 0.0)).code == Code.GOAL_IN_COLLISION
     assert vehicle.send_goal(GOAL).code == Code.SUCCESS
 
 

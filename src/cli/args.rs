@@ -149,7 +149,13 @@ pub struct VehicleArgs {
     /// Let it drive over unknown cells
     #[arg(long)]
     pub allow_unknown: bool,
-    /// A start this near the goal has arrived, if its heading is within --yaw-tolerance [default: 0]
+    /// Let it drive backwards too, on Reeds-Shepp curves
+    #[arg(long)]
+    pub reverse: bool,
+    /// A metre over the dearest free cells counts as one metre and this many more [default: 2]
+    #[arg(long, value_name = "WEIGHT")]
+    pub cost_weight: Option<f64>,
+    /// How far off the goal it may end, if the goal is blocked or would take a loop [default: 0]
     #[arg(long, value_name = "METRES")]
     pub goal_tolerance: Option<f64>,
     /// See --goal-tolerance [default: 0]

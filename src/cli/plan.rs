@@ -101,6 +101,8 @@ impl VehicleArgs {
             footprint: needed("--robot-radius or --footprint", self.shape())?,
             turning_radius: needed("--turning-radius", self.turning_radius)?,
             allow_unknown: false,
+            reverse: false,
+            cost_weight: None,
             speed: None,
             goal_tolerance: None,
             yaw_tolerance: None,
@@ -114,6 +116,8 @@ impl VehicleArgs {
         drive.footprint = self.shape().unwrap_or_else(|| drive.footprint.clone());
         drive.turning_radius = self.turning_radius.unwrap_or(drive.turning_radius);
         drive.allow_unknown |= self.allow_unknown;
+        drive.reverse |= self.reverse;
+        drive.cost_weight = self.cost_weight.or(drive.cost_weight);
         drive.speed = self.speed.or(drive.speed);
         drive.goal_tolerance = self.goal_tolerance.or(drive.goal_tolerance);
         drive.yaw_tolerance = self.yaw_tolerance.or(drive.yaw_tolerance);
@@ -127,6 +131,8 @@ impl VehicleArgs {
             ("--robot-radius", self.robot_radius.is_some()),
             ("--footprint", self.footprint.is_some()),
             ("--allow-unknown", self.allow_unknown),
+            ("--reverse", self.reverse),
+            ("--cost-weight", self.cost_weight.is_some()),
             ("--speed", self.speed.is_some()),
             ("--goal-tolerance", self.goal_tolerance.is_some()),
             ("--yaw-tolerance", self.yaw_tolerance.is_some()),

@@ -5,7 +5,7 @@ use std::time::{Duration, Instant};
 
 use super::args::Options;
 use crate::collision::arm::ArmModel;
-use crate::collision::vehicle::{Ground, Vehicle};
+use crate::collision::vehicle::{DEFAULT_COST_WEIGHT, Ground, Vehicle};
 use crate::failure::{Failure, Result};
 use crate::formats::{DEFAULT_TIME, read_map, requested_planner};
 use crate::formats::{Drive, PlanResult, Points, ReplanEntry, RobotFiles, SOLVED, STOPPED};
@@ -146,7 +146,8 @@ pub struct Driver {
 
 impl Driver {
     pub fn load(drive: &Drive, warnings: &mut Vec<String>) -> Result<Self> {
-        let vehicle = Vehicle::new(drive.footprint.clone(), drive.turning_radius, drive.allow_unknown)?;
+        let vehicle = Vehicle::new(drive.footprint.clone(), drive.turning_radius, drive.allow_unknown)?
+            .driving(drive.reverse, drive.cost_weight.unwrap_or(DEFAULT_COST_WEIGHT))?;
         let mut map = Scene::default();
         map.set_grid(read_map(&drive.map, warnings)?)?;
         let task = VehicleTask {

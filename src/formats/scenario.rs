@@ -35,6 +35,8 @@ pub struct Drive {
     pub footprint: Footprint,
     pub turning_radius: f64,
     pub allow_unknown: bool,
+    pub reverse: bool,
+    pub cost_weight: Option<f64>,
     pub speed: Option<f64>,
     pub goal_tolerance: Option<f64>,
     pub yaw_tolerance: Option<f64>,
@@ -151,7 +153,8 @@ fn shorthand(arm: Field) -> Result<Shorthand> {
 
 fn drive(vehicle: Field, folder: &Path) -> Result<Drive> {
     vehicle.only(
-        "map start goal turning_radius robot_radius footprint allow_unknown speed goal_tolerance yaw_tolerance",
+        "map start goal turning_radius robot_radius footprint allow_unknown reverse cost_weight speed \
+         goal_tolerance yaw_tolerance",
     )?;
     let number = |key| vehicle.get(key)?.optional(Field::number);
     Ok(Drive {
@@ -165,6 +168,8 @@ fn drive(vehicle: Field, folder: &Path) -> Result<Drive> {
         },
         turning_radius: vehicle.get("turning_radius")?.number()?,
         allow_unknown: vehicle.get("allow_unknown")?.or_default(Field::flag)?,
+        reverse: vehicle.get("reverse")?.or_default(Field::flag)?,
+        cost_weight: number("cost_weight")?,
         speed: number("speed")?,
         goal_tolerance: number("goal_tolerance")?,
         yaw_tolerance: number("yaw_tolerance")?,

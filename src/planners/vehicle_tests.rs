@@ -84,8 +84,8 @@ impl<'a> Case<'a> {
                 for curvature in [-curvature, 0.0, curvature] {
                     // Driving backwards is driving forwards after an about-turn.
                     let about = side as f64 * TAU / 2.0;
-                    let segments = [Segment { curvature, length }; 3];
-                    let mut next = Curve { start: [pose[0], pose[1], pose[2] + about], segments }.at(length);
+                    let segments = [Segment { curvature, length }];
+                    let mut next = Curve::new(&[pose[0], pose[1], pose[2] + about], segments).at(length);
                     next[2] -= about;
                     let (from, to) = if side == 0 { (&pose, &next) } else { (&next, &pose) };
                     if !floods[side].1.contains(&key(&next)) && checker.edge_is_free(from, to) {

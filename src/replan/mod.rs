@@ -22,6 +22,8 @@ use std::time::{Duration, Instant};
 pub use arm::{ArmMover, CartesianPath, CartesianRequest, IkRequest};
 pub use live::{Effort, LiveGoal, Observation, Outcome, Step, conflict};
 pub use solver::{Settings, Solver};
+#[cfg(feature = "ros")]
+pub use vehicle::itinerary::{Asking, Itinerary};
 pub use vehicle::{VehicleMover, VehicleTask};
 
 use crate::failure::Result;

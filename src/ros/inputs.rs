@@ -1,16 +1,13 @@
 //! All that the node has heard: the scene, the robot's state, and the obstacles that it had to refuse.
 
 use std::collections::BTreeMap;
-use std::time::Duration;
 
 use r2r::WrappedTypesupport;
 use r2r::moveit_msgs::msg::{AttachedCollisionObject, CollisionObject, PlanningScene};
-use r2r::nav_msgs::msg::OccupancyGrid;
 use r2r::octomap_msgs::msg::OctomapWithPose;
 
 use super::fault::{Fault, code, survive};
 use super::frames::unpin_frames;
-use super::handle::header;
 use super::incoming;
 use super::transforms::Transforms;
 use crate::failure::Result;
@@ -210,14 +207,6 @@ impl<S: Sensed> Inputs<S> {
         self.take_reading("octomap", |inputs, scene| {
             inputs.pin_octomap(&mut octomap, scene)?;
             scene.set_octomap(&incoming::octomap(&octomap), inputs.state.frames(), warnings)
-        })
-    }
-
-    pub fn take_map(&mut self, map: OccupancyGrid) -> Result<(), Fault> {
-        self.take_reading("map", |inputs, scene| {
-            // A map is latched, and its stamp may lie long before anything that TF remembers.
-            let frame = inputs.frame(&header(Duration::ZERO, &map.header.frame_id))?;
-            scene.set_grid(incoming::grid(map, frame)?)
         })
     }
 

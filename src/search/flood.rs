@@ -43,16 +43,19 @@ impl Flood {
         let fresh = (self.entered..tree.len()).filter(|&vertex| self.visited.insert(cell(tree.state(vertex))));
         self.waiting.extend(fresh);
         let Some(vertex) = self.waiting.pop_front() else {
-            *self = Self { refinements: self.refinements + 1, ..Self::default() };
+            // A vehicle that reverses can shuffle by steps finer than any lattice, so it is never sealed in.
+            let finest = if search.space.reverses() { MOST_REFINEMENTS } else { i32::MAX };
+            *self = Self { refinements: finest.min(self.refinements + 1), ..Self::default() };
             return;
         };
         // Driving backwards is driving forwards after an about-turn.
         let about = if tree.direction() == Direction::ToRoot { PI } else { 0.0 };
         let start = [tree.state(vertex)[0], tree.state(vertex)[1], tree.state(vertex)[2] + about];
-        for turn in [0.0, 1.0, -1.0] {
+        let gears: &[f64] = if search.space.reverses() { &[1.0, -1.0] } else { &[1.0] };
+        for (gear, turn) in gears.iter().flat_map(|&gear| [0.0, 1.0, -1.0].map(|turn| (gear, turn))) {
             // Long enough to leave the cell.
             let length = side * radius * search.rng.random_range(1.4..2.0);
-            let mut pose = Curve { start, segments: [Segment { curvature: turn / radius, length }; 3] }.at(length);
+            let mut pose = Curve::new(&start, [Segment { curvature: turn / radius, length: gear * length }]).at(length);
             pose[2] -= about.copysign(pose[2]);
             if !self.visited.contains(&cell(&pose))
                 && let Some(new) = search.attach(tree, vertex, &pose)

@@ -10,7 +10,10 @@ use super::{Axis, State};
 /// loop to a goal that lies just on a turning circle.
 const SLACK: f64 = 1e-6;
 
-/// An arc, or a straight line if it has no curvature. Left turns are positive.
+/// A run in one gear that is shorter than this many metres is rounding, and makes no cusp.
+const SHORTEST_RUN: f64 = 1e-5;
+
+/// An arc, or a straight line if it has no curvature. Steering left is positive, and a negative length reverses.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Segment {
     pub curvature: f64,
@@ -36,10 +39,17 @@ pub fn pose(state: &[f64]) -> DPose2 {
 #[derive(Clone, Copy, Debug)]
 pub struct Curve {
     pub start: [f64; 3],
-    pub segments: [Segment; 3],
+    pub segments: [Segment; 5],
 }
 
 impl Curve {
+    /// Takes up to five segments.
+    pub fn new<const N: usize>(start: &[f64], given: [Segment; N]) -> Self {
+        let mut segments = [Segment::default(); 5];
+        segments[..N].copy_from_slice(&given);
+        Self { start: [start[0], start[1], start[2]], segments }
+    }
+
     /// The shortest of the six words LSL, LSR, LRL, RSR, RSL and RLR.
     pub fn shortest(from: &[f64], to: &[f64], radius: f64) -> Self {
         let goal = pose(from).inverse_transform_point(DVec2::from_slice(to)) / radius;
@@ -60,7 +70,7 @@ impl Curve {
         }
         let segments =
             best.0.map(|(turn, length)| Segment { curvature: side * turn / radius, length: length * radius });
-        Self { start: [from[0], from[1], from[2]], segments }
+        Self::new(from, segments)
     }
 
     /// The straight line between two positions, facing along it.
@@ -68,22 +78,43 @@ impl Curve {
         let way = DVec2::from_slice(to) - DVec2::from_slice(from);
         let yaw = if way == DVec2::ZERO { from[2] } else { way.to_angle() };
         let line = Segment { curvature: 0.0, length: way.length() };
-        Self { start: [from[0], from[1], yaw], segments: [line, Segment::default(), Segment::default()] }
+        Self::new(&[from[0], from[1], yaw], [line])
     }
 
     pub fn length(&self) -> f64 {
-        self.segments.iter().map(|segment| segment.length).sum()
+        self.segments.iter().map(|segment| segment.length.abs()).sum()
+    }
+
+    /// The distances along the curve at which the gear changes.
+    pub fn cusps(&self) -> impl Iterator<Item = f64> + use<> {
+        let (mut driven, mut gear) = (0.0, None);
+        self.segments.into_iter().filter_map(move |Segment { length, .. }| {
+            let at = driven;
+            driven += length.abs();
+            (length.abs() > SHORTEST_RUN && gear.replace(length > 0.0) == Some(length < 0.0)).then_some(at)
+        })
+    }
+
+    /// The part between two distances along it.
+    pub fn part(&self, from: f64, to: f64) -> Self {
+        let mut driven = 0.0;
+        let segments = self.segments.map(|segment| {
+            let begin: f64 = driven;
+            driven += segment.length.abs();
+            Segment { length: (driven.min(to) - begin.max(from)).max(0.0).copysign(segment.length), ..segment }
+        });
+        Self::new(&self.at(from), segments)
     }
 
     /// The pose a distance along the curve, with its yaw within ±π.
     pub fn at(&self, mut distance: f64) -> State {
         let (mut frame, mut yaw) = (pose(&self.start), self.start[2]);
         for segment in self.segments {
-            let length = distance.min(segment.length);
-            if length > 0.0 {
+            let length = distance.max(0.0).min(segment.length.abs()).copysign(segment.length);
+            if length != 0.0 {
                 frame *= Segment { length, ..segment }.motion();
                 yaw += segment.curvature * length;
-                distance -= length;
+                distance -= length.abs();
             }
         }
         State::from_slice(&[frame.translation.x, frame.translation.y, Axis::Wrapping.difference(0.0, yaw)])
@@ -168,23 +199,23 @@ fn arc(angle: f64) -> f64 {
 }
 
 #[cfg(test)]
-mod tests {
+pub(super) mod tests {
     use rand::{RngExt, SeedableRng};
 
     use super::*;
     use crate::space::Rng;
 
-    fn random_pose(rng: &mut Rng, reach: f64) -> [f64; 3] {
+    pub fn random_pose(rng: &mut Rng, reach: f64) -> [f64; 3] {
         [rng.random_range(-reach..reach), rng.random_range(-reach..reach), rng.random_range(-10.0..10.0)]
     }
 
-    fn assert_same_pose(a: &[f64], b: &[f64]) {
+    pub fn assert_same_pose(a: &[f64], b: &[f64]) {
         let error = (a[0] - b[0]).hypot(a[1] - b[1]) + Axis::Wrapping.difference(a[2], b[2]).abs();
         assert!(error < 1e-5, "{a:?} and {b:?}");
     }
 
     /// Drives the segments by the textbook integral, which shares nothing with `Curve::at`.
-    fn drive([mut x, mut y, mut yaw]: [f64; 3], segments: &[Segment]) -> [f64; 3] {
+    pub fn drive([mut x, mut y, mut yaw]: [f64; 3], segments: &[Segment]) -> [f64; 3] {
         for &Segment { curvature, length } in segments {
             let end = yaw + curvature * length;
             if curvature == 0.0 {
@@ -236,7 +267,7 @@ mod tests {
             });
             let to = drive(from, &segments);
             let curve = Curve::shortest(&from, &to, radius);
-            assert!(curve.length() < Curve { start: from, segments }.length() + 1e-5, "{segments:?} beats {curve:?}");
+            assert!(curve.length() < Curve::new(&from, segments).length() + 1e-5, "{segments:?} beats {curve:?}");
             assert_same_pose(&drive(from, &curve.segments), &to);
             assert_same_pose(&curve.at(curve.length()), &to);
             words.insert(curve.segments.map(|segment| (segment.curvature * radius).round() as i8));

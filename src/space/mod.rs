@@ -2,6 +2,7 @@
 
 pub mod dubins;
 mod euclidean;
+pub mod reeds_shepp;
 
 pub use euclidean::{Axis, Euclidean};
 
@@ -37,7 +38,12 @@ pub trait Space {
     /// Zero if shortest paths are those straight lines. Otherwise states are poses and paths are Dubins curves.
     fn turning_radius(&self) -> f64;
 
-    /// If so, distance is symmetric.
+    /// Whether curves may also be driven backwards, which makes them Reeds and Shepp's.
+    fn reverses(&self) -> bool {
+        false
+    }
+
+    /// With no turning radius, distance is symmetric.
     fn is_straight(&self) -> bool {
         self.turning_radius() == 0.0
     }

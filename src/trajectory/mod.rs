@@ -14,5 +14,5 @@ mod timing;
 
 pub use blend::{Prover, follow, follow_closely};
 pub use brake::{brake, stopping_time};
-pub use route::{Leg, Route};
+pub use route::Route;
 pub use spline::{Knot, Spline};

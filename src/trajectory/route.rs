@@ -10,8 +10,7 @@ const POSE_SPACING: f64 = 0.049;
 /// A shortest path between two poses, or the first part of one.
 #[derive(Clone, Debug)]
 pub struct Leg {
-    pub from: State,
-    pub to: State,
+    to: State,
     pub curve: Curve,
     /// How much of the curve is driven.
     pub length: f64,
@@ -30,11 +29,15 @@ impl Leg {
         if distance >= self.curve.length() { self.to.clone() } else { self.curve.at(distance) }
     }
 
-    /// Distances along the leg, its end among them. Cutting a leg short does not shift the earlier ones.
+    /// Distances along the leg, its cusps and its end among them. Cutting a leg short does not shift the earlier ones.
     fn stations(&self) -> impl Iterator<Item = f64> {
         let sharpest = self.curve.segments.iter().map(|segment| segment.curvature.abs()).fold(0.0, f64::max);
-        let spacing = self.curve.length() / (self.curve.length() / (0.2 / sharpest).clamp(0.002, POSE_SPACING)).ceil();
-        let inner = (1..).map(move |station| f64::from(station) * spacing);
+        let (widest, mut from) = ((0.2 / sharpest).clamp(0.002, POSE_SPACING), 0.0);
+        let inner = self.curve.cusps().chain([self.curve.length()]).flat_map(move |to| {
+            let from: f64 = std::mem::replace(&mut from, to);
+            let count = ((to - from) / widest).ceil();
+            (1..=count as usize).map(move |station| from + station as f64 * ((to - from) / count))
+        });
         inner.take_while(|&distance| distance < self.length - 1e-4).chain([self.length])
     }
 }
@@ -81,8 +84,9 @@ impl Route {
     pub fn extend(&mut self, space: &VehicleSpace, path: &[State]) {
         for edge in path.windows(2) {
             let (curve, departure) = (space.curve(&edge[0], &edge[1]), self.duration());
-            let leg = Leg { from: edge[0].clone(), to: edge[1].clone(), length: curve.length(), curve, departure };
-            self.legs.extend((leg.length > 0.0).then_some(leg));
+            let leg = Leg { to: edge[1].clone(), length: curve.length(), curve, departure };
+            // A vehicle that turns on the spot may have nothing else to do.
+            self.legs.extend((leg.length > 0.0 || path.len() == 2).then_some(leg));
         }
     }
 

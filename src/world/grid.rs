@@ -15,11 +15,21 @@ pub struct Grid {
     pub resolution: f64,
     /// x, y and yaw of the outer corner of cell (0, 0).
     pub origin: [f64; 3],
-    /// Row by row from y = 0: −1 unknown, 0 free, 100 occupied, costs between.
+    /// Row by row from y = 0: −1 unknown, 0 free, 1 to 98 costs, 99 inscribed, 100 occupied.
     pub cells: Vec<i8>,
 }
 
 impl Grid {
+    /// No part of a vehicle may be over such a cell.
+    pub const OCCUPIED: i8 = 100;
+    /// In a costmap, a cell so near an obstacle that a vehicle's origin may not be over it. The rest of the vehicle may.
+    pub const INSCRIBED: i8 = 99;
+
+    /// Whether any cell is inscribed. With no early exit within a row, the scan is vector code.
+    pub fn is_inflated(&self) -> bool {
+        self.cells.chunks(self.width).any(|row| row.iter().fold(false, |any, &cell| any | (cell == Self::INSCRIBED)))
+    }
+
     /// Refuses a grid that breaks what the type promises.
     pub fn check(&self) -> Result<()> {
         let Self { width, height, resolution, .. } = *self;

@@ -16,15 +16,18 @@ pub(super) const CONTACT: f64 = 1e-4;
 /// The gap that `edge_has_room` keeps.
 const ROOM: f64 = 0.02;
 
+#[derive(Clone)]
 pub struct VehicleChecker {
     pub(super) ground: Ground,
     pub(super) space: VehicleSpace,
     /// A start or goal that is itself short of room, and the gap that is asked near it.
     tight_ends: Vec<(DVec2, f64)>,
     /// How far from such an end that holds: enough to turn away.
-    tight_reach: f64,
+    pub(super) tight_reach: f64,
     /// A segment is swept in strides no longer than this, so that few walls are near each.
     stride: f64,
+    /// A start that is already in the inscribed cells. Within `tight_reach` of it they do not count.
+    pub(super) escape: Option<DVec2>,
 }
 
 impl VehicleChecker {
@@ -32,7 +35,8 @@ impl VehicleChecker {
         let reach = ground.footprint.reach();
         let stride = ground.walls.as_ref().map_or(f64::INFINITY, |walls| reach.max(2.0 * walls.tile_size()));
         let tight_reach = 2.0 * (reach + space.turning_radius) + ROOM;
-        let mut checker = Self { ground, space, tight_ends: Vec::new(), tight_reach, stride };
+        let mut checker = Self { ground, space, tight_ends: Vec::new(), tight_reach, stride, escape: None };
+        checker.escape = Some(checker.space.ends[0].translation).filter(|&start| checker.is_fenced(start));
         for end in checker.space.ends {
             let mut gaps =
                 std::iter::successors(Some(2.0 * ROOM), |gap| Some(gap / 2.0)).take_while(|&gap| gap > CONTACT);
@@ -53,6 +57,9 @@ impl VehicleChecker {
             return Some("is not wholly on the map".into());
         }
         let (footprint, pose) = (&self.ground.footprint, pose(state));
+        if self.fits(footprint, pose, CONTACT) {
+            return Some("is in the inscribed cells (99) of the costmap".into());
+        }
         let object = self.object_touched(footprint, pose, CONTACT).map(|object| format!("object {:?}", object.id));
         let touched = object.or_else(|| self.ground.walls.as_ref()?.cell_touched(footprint, pose, 2.0 * CONTACT));
         Some(format!("touches {}", touched.as_deref().unwrap_or("an obstacle")))
@@ -61,6 +68,16 @@ impl VehicleChecker {
     /// Whether any of the footprint is beyond the edge of the map.
     pub fn is_off_map(&self, state: &[f64]) -> bool {
         self.ground.walls.as_ref().is_some_and(|walls| walls.overhangs(&self.ground.footprint, pose(state), CONTACT))
+    }
+
+    /// Whether a pose keeps the gap that `edge_has_room` does.
+    pub fn has_room_at(&self, state: &[f64]) -> bool {
+        self.fits(&self.ground.footprint, pose(state), ROOM)
+    }
+
+    /// As `edge_is_free`, for any curve.
+    pub fn curve_is_free(&self, curve: &Curve) -> bool {
+        self.curve_is_clear(curve, |_, _| CONTACT)
     }
 
     /// Whether a shape at a pose is more than `gap` from every obstacle.
@@ -84,13 +101,18 @@ impl VehicleChecker {
         if !curve.length().is_finite() || !self.fits(&self.ground.footprint, pose, gap(pose.translation, 0.0)) {
             return false;
         }
-        curve.segments.iter().filter(|segment| segment.length > 0.0).all(|&Segment { curvature, length }| {
-            let strides = (length / self.stride).max(length * curvature.abs()).ceil().max(1.0);
-            let sweep = Sweep::new(&self.ground.footprint, Segment { curvature, length: length / strides });
+        if self.is_fenced(pose.translation) {
+            return false;
+        }
+        curve.segments.iter().filter(|segment| segment.length != 0.0).all(|&Segment { curvature, length }| {
+            let strides = (length.abs() / self.stride).max((length * curvature).abs()).ceil().max(1.0);
+            let stride = Segment { curvature, length: length / strides };
+            let sweep = Sweep::new(&self.ground.footprint, stride);
             (0..strides as usize).all(|_| {
                 let from = pose;
                 pose *= sweep.motion;
-                !self.sweep_touches(&sweep, from, gap(from.translation, length / strides))
+                !self.sweep_touches(&sweep, from, gap(from.translation, stride.length.abs()))
+                    && !self.crosses_fence(from, stride)
             })
         })
     }
@@ -107,11 +129,11 @@ impl VehicleChecker {
 
 impl Validity for VehicleChecker {
     fn state_is_free(&mut self, state: &[f64]) -> bool {
-        self.fits(&self.ground.footprint, pose(state), CONTACT)
+        self.fits(&self.ground.footprint, pose(state), CONTACT) && !self.is_fenced(DVec2::from_slice(state))
     }
 
     fn edge_is_free(&mut self, from: &[f64], to: &[f64]) -> bool {
-        self.curve_is_clear(&self.space.curve(from, to), |_, _| CONTACT)
+        self.curve_is_free(&self.space.curve(from, to))
     }
 
     fn edge_has_room(&mut self, from: &[f64], to: &[f64]) -> bool {

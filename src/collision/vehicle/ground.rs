@@ -9,7 +9,7 @@ use super::outline::{Bounds, Outline};
 use super::projection::project;
 use super::walls::Walls;
 use super::{Vehicle, VehicleChecker, VehicleSpace};
-use crate::world::{Object, Scene};
+use crate::world::{Grid, Object, Scene};
 
 /// A scene, prepared for one vehicle. It never changes, and clones share their data.
 #[derive(Clone)]
@@ -17,29 +17,38 @@ pub struct Ground {
     pub(super) footprint: Arc<Outline>,
     allow_unknown: bool,
     pub(super) walls: Option<Arc<Walls>>,
+    /// Round the inscribed cells of a costmap, if there are any.
+    pub(super) fence: Option<Arc<Walls>>,
     pub(super) patches: Arc<Patches>,
 }
 
 impl Ground {
     pub fn new(vehicle: &Vehicle, scene: &Scene) -> Self {
         let (footprint, allow_unknown) = (Arc::new(vehicle.outline()), vehicle.allow_unknown);
-        Self { footprint, allow_unknown, walls: None, patches: Arc::default() }.updated(scene)
+        Self { footprint, allow_unknown, walls: None, fence: None, patches: Arc::default() }.updated(scene)
     }
 
     /// The same as `new` gives for a later scene, reusing what has not changed.
     pub fn updated(&self, scene: &Scene) -> Self {
-        let walls = scene.grid.as_ref().map(|grid| match &self.walls {
-            Some(walls) if Arc::ptr_eq(&walls.grid, grid) => walls.clone(),
-            Some(walls) => Arc::new(walls.updated(grid)),
-            None => Arc::new(Walls::new(grid, self.allow_unknown)),
-        });
+        let walls = scene.grid.as_ref().map(|grid| traced(&self.walls, grid, self.allow_unknown, Grid::OCCUPIED));
+        let is_same = self.walls.as_ref().map(Arc::as_ptr) == walls.as_ref().map(Arc::as_ptr);
+        let inflated = |grid: &&Arc<Grid>| if is_same { self.fence.is_some() } else { grid.is_inflated() };
+        let fence = scene.grid.as_ref().filter(inflated).map(|grid| traced(&self.fence, grid, true, Grid::INSCRIBED));
         let same_objects = self.patches.objects.iter().map(Arc::as_ptr).eq(scene.objects.iter().map(Arc::as_ptr));
         let patches = if same_objects { self.patches.clone() } else { Arc::new(Patches::new(&scene.objects)) };
-        Self { walls, patches, ..self.clone() }
+        Self { walls, fence, patches, ..self.clone() }
     }
 
     pub fn checker(&self, space: &VehicleSpace) -> VehicleChecker {
         VehicleChecker::new(self.clone(), space.clone())
+    }
+}
+
+fn traced(old: &Option<Arc<Walls>>, grid: &Arc<Grid>, allow_unknown: bool, threshold: i8) -> Arc<Walls> {
+    match old {
+        Some(walls) if Arc::ptr_eq(&walls.grid, grid) => walls.clone(),
+        Some(walls) => Arc::new(walls.updated(grid)),
+        None => Arc::new(Walls::new(grid, allow_unknown, threshold)),
     }
 }
 

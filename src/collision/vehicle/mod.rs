@@ -1,6 +1,7 @@
 //! Vehicles on a floor: their shape, the space they move in, what they must avoid, and the proof that they do.
 
 mod checker;
+mod costmap;
 mod cut_off;
 mod ground;
 mod outline;
@@ -27,6 +28,9 @@ use crate::failure::{Failure, Result};
 /// No size of a vehicle, in metres, is larger.
 const LARGEST: f64 = 1000.0;
 
+/// A path goes up to three times as far to keep off the dearest cells.
+pub const DEFAULT_COST_WEIGHT: f64 = 2.0;
+
 const MOST_CORNERS: usize = 256;
 
 /// In the vehicle's frame: x points ahead, from the point that follows the path.
@@ -46,6 +50,10 @@ pub struct Vehicle {
     pub turning_radius: f64,
     /// Whether it may drive over unknown cells.
     pub allow_unknown: bool,
+    /// Whether it also drives backwards, on Reeds-Shepp curves.
+    pub reverses: bool,
+    /// A metre over the dearest free cells counts as one metre and this many more.
+    pub cost_weight: f64,
 }
 
 impl Vehicle {
@@ -60,17 +68,29 @@ impl Vehicle {
             Footprint::Disc { radius } => check_size("robot radius", *radius)?,
             Footprint::Polygon(corners) => check_polygon(corners).map_err(|failure| failure.within("footprint"))?,
         }
-        Ok(Self { footprint, turning_radius, allow_unknown })
+        Ok(Self { footprint, turning_radius, allow_unknown, reverses: false, cost_weight: 0.0 })
+    }
+
+    /// Sets how it likes to drive. A vehicle that turns on the spot has no need to reverse, and does not.
+    pub fn driving(self, reverses: bool, cost_weight: f64) -> Result<Self> {
+        if !(0.0..=LARGEST).contains(&cost_weight) {
+            return Err(Failure::bad_input(format!("the cost weight must be from 0 to {LARGEST}, not {cost_weight}")));
+        }
+        Ok(Self { reverses: reverses && self.turning_radius > 0.0, cost_weight, ..self })
     }
 
     /// The shape that is tested.
     pub fn outline(&self) -> Outline {
-        match &self.footprint {
-            Footprint::Disc { radius } => Outline::disc(DVec2::ZERO, *radius),
-            Footprint::Polygon(corners) => {
-                let polygon = Outline::polygon(corners.iter().copied().map(DVec2::from));
-                if self.turning_radius > 0.0 { polygon } else { Outline::disc(DVec2::ZERO, polygon.reach()) }
-            }
+        let outline = self.footprint.outline();
+        if self.turning_radius > 0.0 { outline } else { Outline::disc(DVec2::ZERO, outline.reach()) }
+    }
+}
+
+impl Footprint {
+    pub fn outline(&self) -> Outline {
+        match self {
+            Self::Disc { radius } => Outline::disc(DVec2::ZERO, *radius),
+            Self::Polygon(corners) => Outline::polygon(corners.iter().copied().map(DVec2::from)),
         }
     }
 }

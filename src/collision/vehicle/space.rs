@@ -6,16 +6,17 @@ use super::Vehicle;
 use super::outline::Bounds;
 use super::projection::{PLANE_REACH, project};
 use crate::space::dubins::{Curve, pose};
-use crate::space::{Axis, Rng, Space, State};
+use crate::space::{Axis, Rng, Space, State, reeds_shepp};
 use crate::world::Scene;
 
 /// A tree crosses the diagonal of the floor in this many steps, unless the vehicle needs longer ones to turn.
 const STEPS_ACROSS: f64 = 30.0;
 
-/// Dubins curves or, with no turning radius, straight lines. On those the yaw costs nothing and is the heading of travel.
+/// Dubins or Reeds-Shepp curves or, with no turning radius, straight lines. On those the yaw costs nothing and is the heading of travel.
 #[derive(Clone, Debug)]
 pub struct VehicleSpace {
     pub(super) turning_radius: f64,
+    reverses: bool,
     /// The start and the goal.
     pub(super) ends: [DPose2; 2],
     /// Samples come from a rectangle with a corner at this pose.
@@ -36,11 +37,15 @@ impl VehicleSpace {
         };
         let Bounds { low, high } = Bounds { low: DVec2::ZERO, high: size }.moved(corner);
         let axes = [0, 1].map(|axis| Axis::Bounded { lower: low[axis], upper: high[axis] });
-        Self { turning_radius: vehicle.turning_radius, ends, corner, size, axes }
+        Self { turning_radius: vehicle.turning_radius, reverses: vehicle.reverses, ends, corner, size, axes }
     }
 
     pub fn curve(&self, from: &[f64], to: &[f64]) -> Curve {
-        if self.is_straight() { Curve::line(from, to) } else { Curve::shortest(from, to, self.turning_radius) }
+        match (self.is_straight(), self.reverses) {
+            (true, _) => Curve::line(from, to),
+            (false, false) => Curve::shortest(from, to, self.turning_radius),
+            (false, true) => reeds_shepp::shortest(from, to, self.turning_radius),
+        }
     }
 }
 
@@ -88,6 +93,10 @@ impl Space for VehicleSpace {
 
     fn turning_radius(&self) -> f64 {
         self.turning_radius
+    }
+
+    fn reverses(&self) -> bool {
+        self.reverses
     }
 
     fn range(&self) -> f64 {

@@ -32,7 +32,7 @@ pub fn clutter(rng: &mut Rng, cells: usize, blocks: usize, largest: usize) -> Gr
     for _ in 0..blocks {
         let [x, y] = [(); 2].map(|()| rng.random_range(0..cells));
         let [width, height] = [(); 2].map(|()| rng.random_range(1..=largest));
-        let value = [100, 100, -1, 99][rng.random_range(0..4)];
+        let value = [100, 100, -1, 98][rng.random_range(0..4)];
         for row in grid.cells.chunks_mut(cells).skip(y).take(height) {
             row[x..cells.min(x + width)].fill(value);
         }

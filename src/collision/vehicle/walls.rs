@@ -19,16 +19,24 @@ type Tile = Option<Arc<[[[u8; 2]; 2]]>>;
 pub struct Walls {
     pub grid: Arc<Grid>,
     allow_unknown: bool,
+    /// The least value that blocks.
+    threshold: i8,
     origin: DPose2,
     columns: usize,
     tiles: Vec<Tile>,
 }
 
 impl Walls {
-    pub fn new(grid: &Arc<Grid>, allow_unknown: bool) -> Self {
+    pub fn new(grid: &Arc<Grid>, allow_unknown: bool, threshold: i8) -> Self {
         let (columns, rows) = (grid.width.div_ceil(TILE), grid.height.div_ceil(TILE));
-        let mut walls =
-            Self { grid: grid.clone(), allow_unknown, origin: pose(&grid.origin), columns, tiles: Vec::new() };
+        let mut walls = Self {
+            grid: grid.clone(),
+            allow_unknown,
+            threshold,
+            origin: pose(&grid.origin),
+            columns,
+            tiles: Vec::new(),
+        };
         walls.tiles = (0..columns * rows).map(|tile| walls.trace(tile)).collect();
         walls
     }
@@ -37,7 +45,7 @@ impl Walls {
     pub fn updated(&self, grid: &Arc<Grid>) -> Self {
         let layout = |grid: &Grid| (grid.width, grid.height, grid.resolution, grid.origin);
         if layout(grid) != layout(&self.grid) {
-            return Self::new(grid, self.allow_unknown);
+            return Self::new(grid, self.allow_unknown, self.threshold);
         }
         let mut stale = vec![false; self.tiles.len()];
         let rows = self.grid.cells.chunks(grid.width).zip(grid.cells.chunks(grid.width));
@@ -60,7 +68,11 @@ impl Walls {
 
     /// Whether a point is in a blocked cell or off the map.
     pub fn blocks(&self, point: DVec2) -> bool {
-        self.cell_at(point).is_none_or(|[x, y]| self.is_blocked(self.grid.cells[y * self.grid.width + x]))
+        self.value_at(point).is_none_or(|value| self.is_blocked(value))
+    }
+
+    pub fn value_at(&self, point: DVec2) -> Option<i8> {
+        self.cell_at(point).map(|[x, y]| self.grid.cells[y * self.grid.width + x])
     }
 
     /// Whether a test holds for any wall that may be within some bounds. Bounds and walls are in the frame of `pose`.
@@ -102,7 +114,7 @@ impl Walls {
     }
 
     fn is_blocked(&self, value: i8) -> bool {
-        (value >= 100) | ((value < 0) & !self.allow_unknown)
+        (value >= self.threshold) | ((value < 0) & !self.allow_unknown)
     }
 
     fn cell_at(&self, point: DVec2) -> Option<[usize; 2]> {

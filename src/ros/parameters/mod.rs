@@ -11,7 +11,7 @@ use r2r::indexmap::IndexMap;
 use r2r::{Node, Parameter, ParameterValue};
 use serde_json::{Map, Value};
 
-use crate::collision::vehicle::{Footprint, Vehicle};
+use crate::collision::vehicle::{DEFAULT_COST_WEIGHT, Footprint, Vehicle};
 use crate::failure::{Failure, Result};
 use crate::formats::{JointLimits, parse_footprint, parse_joint_limits};
 
@@ -51,6 +51,9 @@ pub struct VehicleParameters {
     pub speed: f64,
     pub deceleration: f64,
     pub yaw_tolerance: f64,
+    pub base_frame: String,
+    pub planner_plugins: Vec<String>,
+    pub planning_time: Duration,
 }
 
 /// What holds for either kind of robot. Distances are in radians for an arm and metres for a vehicle.
@@ -149,12 +152,24 @@ fn vehicle(table: &mut Table, footprint: Footprint) -> Result<VehicleParameters>
     let turning = table.optional_number("turning_radius", 0.0, "The tightest turn, in metres. 0 turns on the spot")?;
     let turning = turning.ok_or_else(|| Failure::bad_input("a vehicle needs the parameter turning_radius"))?;
     let allow_unknown = table.flag("allow_unknown", false, "Whether the vehicle may drive over unknown cells")?;
+    let reverses = table.flag("reverse", false, "Whether the vehicle may drive backwards too")?;
+    let weight = table.number("cost_weight", DEFAULT_COST_WEIGHT, "Metres added to a metre over the dearest cells")?;
+    let time = table.positive("max_planning_time", 5.0, "Seconds to find a path, if the request states none")?;
+    let (base, plugins) = (ParameterValue::String("base_link".into()), vec!["GridBased".into()]);
+    let about_plugins = "The planner ids in Nav2's requests that mean the default planner";
     Ok(VehicleParameters {
-        vehicle: Vehicle::new(footprint, turning, allow_unknown)?,
+        vehicle: Vehicle::new(footprint, turning, allow_unknown)?.driving(reverses, weight)?,
+        base_frame: table.or_default("robot_base_frame", base, "The vehicle's frame in TF")?,
+        planner_plugins: table.or_default("planner_plugins", ParameterValue::StringArray(plugins), about_plugins)?,
+        planning_time: Duration::from_secs_f64(time),
         frame: table.or_default("global_frame", ParameterValue::String("map".into()), "The map's frame")?,
         speed: table.positive("speed", 1.0, "The vehicle's top speed, in m/s")?,
         deceleration: table.positive("deceleration", 1.0, "How hard it can brake, in m/s²")?,
-        yaw_tolerance: table.number("yaw_tolerance", 0.25, "With goal_tolerance: when a start counts as the goal")?,
+        yaw_tolerance: table.number(
+            "yaw_tolerance",
+            0.25,
+            "With goal_tolerance: how far off the goal a path may end",
+        )?,
     })
 }
 

@@ -1,5 +1,12 @@
 //! A vehicle with a goal.
 
+mod costs;
+#[cfg(any(test, feature = "ros"))]
+pub mod itinerary;
+#[cfg(test)]
+mod tests;
+mod tolerance;
+
 use std::time::{Duration, Instant};
 
 use super::{Mover, Plan, Solver};
@@ -7,17 +14,18 @@ use crate::collision::Validity;
 use crate::collision::vehicle::{Ground, Vehicle, VehicleChecker, VehicleSpace};
 use crate::failure::{Failure, Reason, Result};
 use crate::robot::check_coordinates;
-use crate::search::GoalTree;
-use crate::space::{Axis, State};
-use crate::trajectory::{Leg, Route};
+use crate::search::{Budget, Clock, GoalTree};
+use crate::space::State;
+use crate::trajectory::Route;
 use crate::world::{Change, Scene};
+use costs::Costs;
 
 #[derive(Clone, Debug)]
 pub struct VehicleTask {
     /// x, y and yaw.
     pub start: [f64; 3],
     pub goal: [f64; 3],
-    /// A vehicle that already stands this near its goal, in metres and radians, does not loop round to it.
+    /// In metres and radians. A route ends off its goal by this much at most: if that is blocked, or takes a loop.
     pub tolerance: [f64; 2],
     /// In m/s.
     pub speed: f64,
@@ -55,23 +63,40 @@ impl VehicleMover {
         (space, checker)
     }
 
-    fn is_at_goal(&self, pose: &[f64]) -> bool {
-        let ([x, y, yaw], [distance, angle]) = (self.task.goal, self.task.tolerance);
-        (pose[0] - x).hypot(pose[1] - y) <= distance && Axis::Wrapping.difference(pose[2], yaw).abs() <= angle
+    /// The poses between the curves from a start to the goal, or to a pose that is good enough.
+    fn path(
+        &self,
+        scene: &Scene,
+        (space, checker): (&VehicleSpace, &mut VehicleChecker),
+        start: &State,
+        mut solver: Solver,
+    ) -> Result<Vec<State>> {
+        if let Some(end) = self.easy_end(space, checker, start) {
+            return Ok(vec![start.clone(), end]);
+        }
+        let whole = Budget { time: solver.budget.time.saturating_add(solver.budget.improve), ..solver.budget.clone() };
+        let (goal, clock) = (State::from_slice(&self.task.goal), Clock::start(&whole));
+        let path = match checker.contact(&goal) {
+            Some(contact) => self.path_to_stand_in((space, checker), start, &contact, solver)?,
+            None => solver.solve(space, checker, start, &[goal])?,
+        };
+        let weight = self.vehicle.cost_weight;
+        let grid = scene.grid.as_ref().filter(|_| weight > 0.0);
+        let costs = grid.map(|grid| Costs { space, checker, weight, resolution: grid.resolution });
+        let cheaper = costs.and_then(|mut costs| costs.cheapen(&path, &clock));
+        clock.check_cancel().map(|()| cheaper.unwrap_or(path))
+    }
+
+    /// A route's times assume full speed, at which the braking distance takes half the braking time.
+    fn time_to_stop(&self) -> f64 {
+        0.5 * self.task.speed / self.task.deceleration
     }
 }
 
-/// Whether the part of a leg that is still to be driven is free. Between curves of nearly equal length, the
-/// shortest path over a part can differ from the part itself; then the whole leg has to be free.
-fn rest_is_free(space: &VehicleSpace, checker: &mut VehicleChecker, leg: &Leg, driven: f64) -> bool {
-    let (from, to) = (leg.pose_at(driven), leg.pose_at(leg.length));
-    let (part, length) = (space.curve(&from, &to), leg.length - driven);
-    let agrees = |share: f64| {
-        let (a, b) = (part.at(share * length), leg.curve.at(driven + share * length));
-        (a[0] - b[0]).hypot(a[1] - b[1]) < 1e-7
-    };
-    let same = (part.length() - length).abs() < 1e-7 && [0.25, 0.5, 0.75].into_iter().all(agrees);
-    if same { checker.edge_is_free(&from, &to) } else { checker.edge_is_free(&leg.from, &leg.to) }
+/// Whether all that is still to be driven at a time is free.
+fn is_free_from(checker: &mut VehicleChecker, route: &Route, time: f64) -> bool {
+    checker.state_is_free(&route.pose_at(time))
+        && route.legs_from(time).all(|(leg, driven)| checker.curve_is_free(&leg.curve.part(driven, leg.length)))
 }
 
 impl Mover for VehicleMover {
@@ -87,27 +112,25 @@ impl Mover for VehicleMover {
         motion.duration()
     }
 
-    fn route(&mut self, scene: &Scene, motion: &Route, at: f64, mut solver: Solver) -> Result<Plan<Route>> {
-        let (start, goal) = (motion.pose_at(at), State::from_slice(&self.task.goal));
+    /// The new part may begin in the other gear, so a vehicle that reverses first keeps to the old route for as far
+    /// as it needs to stop.
+    fn route(&mut self, scene: &Scene, motion: &Route, at: f64, solver: Solver) -> Result<Plan<Route>> {
+        let at = if self.vehicle.reverses { at + self.time_to_stop() } else { at };
+        let start = motion.pose_at(at);
         let (space, mut checker) = self.survey(scene, &start);
         if let Some(contact) = checker.contact(&start) {
             return Err(Failure::new(Reason::StartInCollision, format!("the start {contact}")));
         }
-        let path = if at >= motion.duration() && self.is_at_goal(&start) {
-            vec![start]
-        } else if let Some(contact) = checker.contact(&goal) {
-            return Err(Failure::new(Reason::GoalInCollision, format!("the goal {contact}")));
-        } else {
-            solver.solve(&space, &mut checker, &start, &[goal])?
-        };
+        let has_arrived = at >= motion.duration() && self.task.is_met_at(&start);
+        let path = if has_arrived { vec![start] } else { self.path(scene, (&space, &mut checker), &start, solver)? };
         let (path_found, mut motion) = (Instant::now(), motion.cut(at));
+        let switch = motion.duration();
         motion.extend(&space, &path);
-        Ok(Plan { motion, path, path_found })
+        Ok(Plan { motion: self.without_last_loop(motion, switch), path, path_found })
     }
 
-    /// A route's times assume full speed, at which the braking distance takes half the braking time.
     fn brake(&self, motion: &Route, at: f64) -> Route {
-        motion.cut(at + 0.5 * self.task.speed / self.task.deceleration)
+        motion.cut(at + self.time_to_stop())
     }
 
     fn wait(motion: &mut Route, at: f64, until: f64) {
@@ -116,10 +139,8 @@ impl Mover for VehicleMover {
 
     fn conflict(&mut self, scene: &Scene, _: &Change, motion: &Route, from: f64) -> Option<String> {
         let here = motion.pose_at(from);
-        let (space, mut checker) = self.survey(scene, &here);
-        if checker.state_is_free(&here)
-            && motion.legs_from(from).all(|(leg, driven)| rest_is_free(&space, &mut checker, leg, driven))
-        {
+        let mut checker = self.survey(scene, &here).1;
+        if is_free_from(&mut checker, motion, from) {
             return None;
         }
         let mut ahead =
@@ -137,6 +158,6 @@ impl Mover for VehicleMover {
 
     /// A vehicle that cannot reverse needs room to turn away.
     fn standoff(&self) -> f64 {
-        (0.2 + 2.0 * self.vehicle.turning_radius) / self.task.speed
+        (0.2 + if self.vehicle.reverses { 0.0 } else { 2.0 * self.vehicle.turning_radius }) / self.task.speed
     }
 }
