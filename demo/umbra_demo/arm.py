@@ -88,6 +88,14 @@ class SimulatedArm:
     def is_moving(self) -> bool:
         return bool(self.times[-1] < self.spline.times[-1])
 
+    def stop(self, deceleration: float) -> None:
+        """Forgets the trajectory, and slows down in a straight line."""
+        now = self._catch_up()
+        position, velocity = self.spline.at(now)
+        span = max(float(np.abs(velocity).max()) / deceleration, CONTROL_PERIOD)
+        positions = np.array([position, position + velocity * span / 2])
+        self.spline = Spline(np.array([now, now + span]), positions, np.array([velocity, 0 * velocity]))
+
     def follow(self, message: JointTrajectory) -> None:
         """Takes a trajectory, and forgets the old one at once."""
         now = self._catch_up()
@@ -112,10 +120,14 @@ class SimulatedArm:
         position, velocity = self.positions[-1].tolist(), self.velocities[-1].tolist()
         self._states.publish(JointState(header=header, name=self.joints, position=position, velocity=velocity))
 
+    def _cycle(self, time: float) -> tuple[Array, Array]:
+        """Runs the control cycle that ends at a time, and returns the positions and velocities then."""
+        return self.spline.at(time)
+
     def _catch_up(self) -> float:
         now = self._simulation.now()
         while (time := self.times[-1] + CONTROL_PERIOD) <= now:
-            position, velocity = self.spline.at(time)
+            position, velocity = self._cycle(time)
             self.times.append(time)
             self.positions.append(position)
             self.velocities.append(velocity)

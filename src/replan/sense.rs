@@ -6,8 +6,9 @@ use super::{ArmMover, LiveGoal};
 const NOISE: f64 = 2e-4;
 
 impl LiveGoal<ArmMover> {
-    /// Takes them from measured positions of all joints. If one has moved, the next step proves the motion anew.
-    pub fn sense(&mut self, measured: &[f64]) {
+    /// Takes them from measured positions of all joints. Returns whether one has moved, in which case the next
+    /// step proves the motion anew.
+    pub fn sense(&mut self, measured: &[f64]) -> bool {
         let (task, mut has_moved) = (&mut self.mover.task, false);
         for (joint, (assumed, &position)) in task.positions.iter_mut().zip(measured).enumerate() {
             let is_free = self.mover.model.robot.joints[joint].mimic.is_none() && !task.joints.contains(&joint);
@@ -18,5 +19,6 @@ impl LiveGoal<ArmMover> {
         if has_moved {
             self.forget_proofs();
         }
+        has_moved
     }
 }

@@ -4,6 +4,7 @@
 //! live goal (`pilot`), through a driver for the kind of robot (`arm`, `vehicle`). Requests that only plan run
 //! on a small pool, so they delay neither.
 
+mod action;
 mod arm;
 mod diagnostics;
 mod fault;

@@ -1,7 +1,7 @@
 //! The thread that spins r2r: it takes in every message and hands requests on. It never plans.
 
 use std::sync::atomic::{AtomicBool, Ordering};
-use std::sync::{Arc, mpsc};
+use std::sync::{Arc, Weak, mpsc};
 use std::thread::JoinHandle;
 use std::time::{Duration, Instant};
 
@@ -34,7 +34,7 @@ const LONGEST_BACKLOG: Duration = Duration::from_millis(500);
 
 const REDRAW_PERIOD: Duration = Duration::from_millis(200);
 
-/// How long the last braking motion gets to leave the process.
+/// How long the last braking motion and the results of actions get to leave the process.
 const FAREWELL: Duration = Duration::from_millis(200);
 
 pub const REQUESTS: QosProfile = QosProfile::services_default().keep_all();
@@ -70,7 +70,14 @@ impl<S: Sensed> News<S> {
 
 pub enum Request<S, Goal> {
     Follow(Goal, Reply),
-    Cancel(ServiceRequest<Trigger::Service>),
+    /// As `Follow`, with a flag by which its client can end this goal alone.
+    Act {
+        goal: Goal,
+        cancel: Arc<AtomicBool>,
+        reply: Reply,
+    },
+    /// The closure is told whether there was a goal.
+    Cancel(Box<dyn FnOnce(bool) + Send>),
     Plan(Job<S>),
     /// The closure is told whether the edit was made, once everything else can see it.
     Edit(Edit<S>, Box<dyn FnOnce(bool)>),
@@ -96,7 +103,12 @@ impl<S: Sensed, Goal: 'static> Sources<S, Goal> {
             let messages = node.subscribe(topic, qos.keep_last(TRANSFORMS_DEPTH))?;
             sources.add_news(messages.map(move |message| News::Transforms { message, is_static }));
         }
-        sources.add_requests(node.create_service("~/cancel_goal", REQUESTS)?.map(Request::Cancel));
+        sources.serve::<Trigger::Service>(node, "~/cancel_goal", |call, handle| {
+            Request::Cancel(Box::new(move |had_goal| {
+                let message = if had_goal { "the robot brakes" } else { "no goal was being followed" }.into();
+                handle.log_failure("reply", call.respond(Trigger::Response { success: true, message }));
+            }))
+        })?;
         Ok(sources)
     }
 
@@ -201,8 +213,8 @@ pub struct Server<S: Sensed, Goal> {
     diagnostics: Diagnostics,
     pilot: JoinHandle<()>,
     commands: Option<mpsc::Sender<Command<Goal>>>,
-    /// Shared by all goals since the last cancel.
-    cancel: Arc<AtomicBool>,
+    /// The flags of the goals that the pilot has been given.
+    cancels: Vec<Weak<AtomicBool>>,
     shutdown: Arc<AtomicBool>,
     markers: Publisher<MarkerArray>,
     sketches: watch::Receiver<Sketch>,
@@ -233,7 +245,7 @@ impl<S: Sensed, Goal: Send + 'static> Server<S, Goal> {
             backlog: Vec::new(),
             pilot,
             commands: Some(commands),
-            cancel: Arc::default(),
+            cancels: Vec::new(),
             shutdown: Arc::default(),
             markers,
             sketches,
@@ -248,10 +260,15 @@ impl<S: Sensed, Goal: Send + 'static> Server<S, Goal> {
             () = self.spin_while_piloted() => return Err(Failure::bad_input("the planning thread has died")),
         }
         self.commands = None;
-        [&self.cancel, &self.shutdown].iter().for_each(|flag| flag.store(true, Ordering::Relaxed));
+        self.shutdown.store(true, Ordering::Relaxed);
+        self.cancel_goals();
         self.pilot.thread().unpark();
         self.spin_while_piloted().await;
-        std::thread::sleep(FAREWELL);
+        let began = Instant::now();
+        while began.elapsed() < FAREWELL {
+            tokio::task::yield_now().await;
+            self.node.spin_once(SPIN_PERIOD);
+        }
         Ok(())
     }
 
@@ -333,14 +350,15 @@ impl<S: Sensed, Goal: Send + 'static> Server<S, Goal> {
 
     fn hand_on(&mut self, request: Request<S, Goal>) {
         match request {
-            Request::Follow(goal, reply) => self.command(Command::Follow { goal, cancel: self.cancel.clone(), reply }),
-            Request::Cancel(request) => {
-                let handle = self.handle.clone();
-                self.command(Command::Cancel(Box::new(move |had_goal| {
-                    let message = if had_goal { "the robot brakes" } else { "no goal was being followed" }.into();
-                    handle.log_failure("reply", request.respond(Trigger::Response { success: true, message }));
-                })));
-                std::mem::take(&mut self.cancel).store(true, Ordering::Relaxed);
+            Request::Follow(goal, reply) => self.hand_on(Request::Act { goal, cancel: Arc::default(), reply }),
+            Request::Act { goal, cancel, reply } => {
+                self.cancels.retain(|flag| flag.strong_count() > 0);
+                self.cancels.push(Arc::downgrade(&cancel));
+                self.command(Command::Follow { goal, cancel, reply });
+            }
+            Request::Cancel(reply) => {
+                self.command(Command::Cancel(reply));
+                self.cancel_goals();
             }
             Request::Edit(edit, reply) => {
                 let outcome = self.edit(edit);
@@ -353,6 +371,10 @@ impl<S: Sensed, Goal: Send + 'static> Server<S, Goal> {
                 tokio::task::spawn_blocking(move || job(&inputs, &shutdown));
             }
         }
+    }
+
+    fn cancel_goals(&mut self) {
+        self.cancels.drain(..).filter_map(|flag| flag.upgrade()).for_each(|flag| flag.store(true, Ordering::Relaxed));
     }
 
     fn command(&self, command: Command<Goal>) {

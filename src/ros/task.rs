@@ -26,10 +26,19 @@ pub struct Task<M> {
 impl<M: Mover> Task<M> {
     /// Plans for at most `time`.
     pub fn start(self, time: Duration, tuning: &Tuning, cancel: &Arc<AtomicBool>) -> Result<LiveGoal<M>, Failure> {
-        let budget = Budget { time, improve: tuning.improve, iterations: None, cancel: cancel.clone() };
-        let settings =
-            Settings { planner: self.planner, seed: 0, budget, patience: self.time, latency: tuning.latency };
+        let settings = self.settings(time, tuning, cancel);
         LiveGoal::start(self.mover, &self.scene, settings)
+    }
+
+    /// Proves a motion that was planned elsewhere.
+    pub fn adopt(self, motion: M::Motion, tuning: &Tuning, cancel: &Arc<AtomicBool>) -> Result<LiveGoal<M>, Failure> {
+        let settings = self.settings(self.time, tuning, cancel);
+        LiveGoal::adopt(self.mover, motion, &self.scene, settings)
+    }
+
+    fn settings(&self, time: Duration, tuning: &Tuning, cancel: &Arc<AtomicBool>) -> Settings {
+        let budget = Budget { time, improve: tuning.improve, iterations: None, cancel: cancel.clone() };
+        Settings { planner: self.planner, seed: 0, budget, patience: self.time, latency: tuning.latency }
     }
 }
 

@@ -2,6 +2,7 @@
 
 mod blend;
 mod brake;
+mod given;
 mod retime;
 mod route;
 mod segment;
@@ -14,5 +15,6 @@ mod timing;
 
 pub use blend::{Prover, follow, follow_closely};
 pub use brake::{brake, stopping_time};
+pub use given::{Given, GivenPoint};
 pub use route::Route;
 pub use spline::{Knot, Spline};

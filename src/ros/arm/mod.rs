@@ -1,6 +1,9 @@
 //! The node for an arm.
 
+mod actions;
+mod controllers;
 mod driver;
+mod goal;
 mod plan;
 mod queries;
 mod scene;
@@ -17,14 +20,14 @@ use r2r::umbra_planner::srv::FollowArmGoal;
 use r2r::{Node, ParameterValue, QosProfile};
 
 use super::handle::{Handle, LATCHED};
-use super::incoming;
 use super::parameters::{ArmParameters, Tuning};
 use super::server::{News, REQUESTS, Request, SPIN_PERIOD, STATES, Server, Sources};
 use crate::collision::arm::ArmModel;
 use crate::failure::Result;
 use crate::formats::RobotText;
-use crate::world::{MotionRequest, StateUpdate};
+use controllers::Controllers;
 use driver::ArmDriver;
+use goal::ArmGoal;
 use plan::Planning;
 use state::ArmState;
 
@@ -66,8 +69,9 @@ async fn first_text(node: &mut Node, mut topic: impl Stream<Item = Text> + Unpin
     None
 }
 
-pub fn server(mut node: Node, parameters: ArmParameters, tuning: Tuning) -> Result<Server<ArmState, MotionRequest>> {
-    let ArmParameters { urdf, srdf, joint_limits, package_paths, start_tolerance, clouds } = parameters;
+pub fn server(mut node: Node, parameters: ArmParameters, tuning: Tuning) -> Result<Server<ArmState, ArmGoal>> {
+    let ArmParameters { urdf, srdf, joint_limits, package_paths, start_tolerance, clouds, controllers, stop_then_go } =
+        parameters;
     let (urdf, srdf) = (&urdf.unwrap_or_default(), &srdf.unwrap_or_default());
     let (handle, mut warnings) = (Handle::new(&node), Vec::new());
     let robot = RobotText { urdf, srdf, joint_limits, package_paths }.load(&mut warnings);
@@ -76,10 +80,12 @@ pub fn server(mut node: Node, parameters: ArmParameters, tuning: Tuning) -> Resu
 
     let displays = node.create_publisher("display_planned_path", QosProfile::default())?;
     let planning = Planning { handle: handle.clone(), tuning, start_tolerance, displays };
-    let driver = ArmDriver::new(planning.clone(), node.create_publisher("joint_trajectory", QosProfile::default())?);
+    let driver = ArmDriver::new(planning.clone(), Controllers::new(&mut node, controllers)?, stop_then_go);
     let mut sources = Sources::new(&mut node)?;
     sources.add_news(node.subscribe("joint_states", STATES)?.map(News::State));
-    sources.serve_goals::<FollowArmGoal::Service>(&mut node, from_measured_state, |code, message, goal_id| {
+    actions::serve(&mut node, &mut sources, &planning)?;
+    let read = |goal: &FollowArmGoal::Request| ArmGoal::reaching(goal.request.clone(), Default::default());
+    sources.serve_goals::<FollowArmGoal::Service>(&mut node, read, |code, message, goal_id| {
         FollowArmGoal::Response { code, message, goal_id }
     })?;
     queries::serve(&mut node, &mut sources, &planning)?;
@@ -94,10 +100,4 @@ pub fn server(mut node: Node, parameters: ArmParameters, tuning: Tuning) -> Resu
     let server = Server::new(node, sources, state, driver, tuning)?;
     tokio::spawn(monitor.run(server.watch_inputs()));
     Ok(server)
-}
-
-/// Of a goal's start state only the attached objects are kept, so that they are refused rather than overlooked.
-fn from_measured_state(goal: &FollowArmGoal::Request) -> MotionRequest {
-    let request = incoming::request(&goal.request);
-    MotionRequest { start: StateUpdate { attached: request.start.attached, ..StateUpdate::default() }, ..request }
 }

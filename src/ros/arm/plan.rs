@@ -5,7 +5,9 @@ use std::sync::atomic::AtomicBool;
 use std::time::{Duration, Instant};
 
 use r2r::builtin_interfaces::msg::Duration as DurationMessage;
-use r2r::moveit_msgs::msg::{DisplayTrajectory, MotionPlanResponse, MoveItErrorCodes, RobotState, RobotTrajectory};
+use r2r::moveit_msgs::msg::{
+    DisplayTrajectory, MotionPlanRequest, MotionPlanResponse, MoveItErrorCodes, RobotState, RobotTrajectory,
+};
 use r2r::moveit_msgs::srv::GetMotionPlan;
 use r2r::trajectory_msgs::msg::{JointTrajectory, JointTrajectoryPoint};
 use r2r::{Publisher, ServiceRequest};
@@ -68,11 +70,23 @@ impl Planning {
         inputs: &watch::Receiver<Inputs<ArmState>>,
         cancel: &Arc<AtomicBool>,
     ) {
-        let (began, asked, mut warnings) = (Instant::now(), &call.message.motion_plan_request, Vec::new());
-        let request = incoming::request(asked);
-        let planned = survive(|| {
-            task::plan(inputs, &self.tuning, cancel, |inputs| self.resolve(&request, inputs, &mut warnings))
-        });
+        let unchanged = |inputs: &Inputs<ArmState>, _: &mut _| Ok(inputs.clone());
+        let (response, code, message) = self.respond(&call.message.motion_plan_request, inputs, cancel, unchanged);
+        self.handle.log_reply("plan_kinematic_path", code, &message);
+        self.handle.log_failure("reply", call.respond(GetMotionPlan::Response { motion_plan_response: response }));
+    }
+
+    /// Plans in the inputs as `amend` has them. Also returns the response's code and message.
+    pub fn respond(
+        &self,
+        asked: &MotionPlanRequest,
+        inputs: &watch::Receiver<Inputs<ArmState>>,
+        cancel: &Arc<AtomicBool>,
+        amend: impl Fn(&Inputs<ArmState>, &mut Vec<String>) -> Result<Inputs<ArmState>, Fault>,
+    ) -> (MotionPlanResponse, i32, String) {
+        let (began, request, mut warnings) = (Instant::now(), incoming::request(asked), Vec::new());
+        let resolve = |inputs: &_| self.resolve(&request, &amend(inputs, &mut warnings)?, &mut warnings);
+        let planned = survive(|| task::plan(inputs, &self.tuning, cancel, resolve));
         let mut response = MotionPlanResponse { group_name: request.group.clone(), ..Default::default() };
         let (code, message) = match planned {
             Ok((live, scene)) => {
@@ -85,9 +99,8 @@ impl Planning {
             }
             Err(fault) => (fault.code, fault.message),
         };
-        self.handle.log_reply("plan_kinematic_path", code, &message);
         (response.error_code, response.planning_time) = (error_code(code, &message), began.elapsed().as_secs_f64());
-        self.handle.log_failure("reply", call.respond(GetMotionPlan::Response { motion_plan_response: response }));
+        (response, code, message)
     }
 
     /// A plan moves nothing, so what would stop a goal from being followed is only a warning here.

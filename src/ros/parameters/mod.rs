@@ -1,5 +1,6 @@
 //! The node's parameters. Each is declared by the one call that reads it.
 
+mod controllers;
 mod services;
 
 use std::collections::BTreeMap;
@@ -14,6 +15,7 @@ use serde_json::{Map, Value};
 use crate::collision::vehicle::{DEFAULT_COST_WEIGHT, Footprint, Vehicle};
 use crate::failure::{Failure, Result};
 use crate::formats::{JointLimits, parse_footprint, parse_joint_limits};
+pub use controllers::ControllerParameters;
 
 const JOINT_LIMITS: &str = "robot_description_planning.joint_limits.";
 
@@ -36,6 +38,8 @@ pub struct ArmParameters {
     pub package_paths: Vec<PathBuf>,
     pub start_tolerance: f64,
     pub clouds: CloudParameters,
+    pub controllers: Vec<ControllerParameters>,
+    pub stop_then_go: bool,
 }
 
 #[derive(Clone)]
@@ -114,6 +118,8 @@ fn arm(table: &mut Table, urdf: Option<String>, warnings: &mut Vec<String>) -> R
         package_paths: folders.unwrap_or_default(),
         start_tolerance: table.number("start_tolerance", tolerance, "How far past a limit a joint may start")?,
         clouds: clouds(table)?,
+        controllers: controllers::read(table, warnings)?,
+        stop_then_go: table.flag("stop_then_go", false, "Whether a trajectory is cancelled rather than replaced")?,
     })
 }
 

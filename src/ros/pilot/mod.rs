@@ -1,5 +1,7 @@
 //! The thread that follows one goal at a time: it plans, watches the scene and the robot, and repairs or brakes.
 
+mod driver;
+mod mission;
 #[cfg(test)]
 mod tests;
 
@@ -14,10 +16,11 @@ use super::fault::{Fault, code, survive};
 use super::inputs::Inputs;
 use super::markers::Sketch;
 use super::parameters::Tuning;
-use super::task::{self, Task};
+use super::task;
 use crate::failure::Reason;
-use crate::replan::{Effort, LiveGoal, Mover, Observation, Step, conflict};
-use crate::world::Scene;
+use crate::replan::{Effort, Mover};
+pub use driver::{Course, Driver, Remedy, Terms};
+use mission::Mission;
 
 /// How often the robot's progress is looked at. A change of the scene wakes the pilot sooner.
 const WATCH_PERIOD: Duration = Duration::from_millis(20);
@@ -25,52 +28,13 @@ const WATCH_PERIOD: Duration = Duration::from_millis(20);
 /// How long a new goal waits for the robot to finish braking.
 const LONGEST_STOP: Duration = Duration::from_secs(30);
 
-/// Connects the pilot to one kind of robot.
-pub trait Driver {
-    type Goal;
-    type State: Clone;
-    type Mover: Mover + Clone;
-
-    /// The task of reaching a goal from the measured state, which must be fresh.
-    fn resolve(
-        &self,
-        goal: &Self::Goal,
-        inputs: &Inputs<Self::State>,
-        warnings: &mut Vec<String>,
-    ) -> Result<Task<Self::Mover>, Fault>;
-
-    /// Counts progress from zero, unless the robot has left the place from which the motion was planned.
-    fn set_out(&mut self, course: &Course<Self::Mover>, inputs: &Inputs<Self::State>) -> Result<(), Fault>;
-
-    /// Seconds into the motion, as well as can be told.
-    fn progress(&mut self, course: &Course<Self::Mover>, inputs: &Inputs<Self::State>) -> f64;
-
-    /// Whether the robot stands at the end of the motion. It is a fault if it is unheard of or off the motion.
-    fn has_ended(&self, course: &Course<Self::Mover>, inputs: &Inputs<Self::State>) -> Result<bool, Fault>;
-
-    /// Whether a robot that was told to brake need no longer be waited for. One that is off its motion is not.
-    fn has_braked(&self, course: &Course<Self::Mover>, inputs: &Inputs<Self::State>) -> bool {
-        self.has_ended(course, inputs) != Ok(false)
-    }
-
-    /// Sends the robot what remains of the motion.
-    fn publish(&mut self, course: &Course<Self::Mover>, inputs: &Inputs<Self::State>);
-
-    fn sketch(&self, live: &LiveGoal<Self::Mover>) -> Sketch;
-}
-
-/// What the robot was last sent. It is kept apart from the live goal, so that a panic there cannot spoil a brake.
-pub struct Course<M: Mover> {
-    pub mover: M,
-    pub motion: M::Motion,
-}
-
 /// Is given a goal's id and any warnings, or the reason why it is refused.
 pub type Reply = Box<dyn FnOnce(Result<(u32, String), Fault>) + Send>;
 
 pub enum Command<Goal> {
     Follow {
         goal: Goal,
+        /// Once set, it ends the goal, whether that is being planned or followed.
         cancel: Arc<AtomicBool>,
         reply: Reply,
     },
@@ -87,21 +51,17 @@ pub enum Phase {
     Failed(Fault),
 }
 
+impl Phase {
+    pub fn is_last(&self) -> bool {
+        !matches!(self, Self::Moving | Self::Blocked(_))
+    }
+}
+
 pub enum Report {
     Phase(Phase),
     Replanned(Effort),
     Stopped(Effort, String),
     Sketch(Sketch),
-}
-
-/// The goal being followed.
-struct Mission<M: Mover> {
-    live: LiveGoal<M>,
-    /// The last scene in which the motion was found free. It is kept up only when replanning is off.
-    proven_in: Scene,
-    /// A new goal forgives the refusals that came before it.
-    forgiven: u64,
-    is_held: bool,
 }
 
 pub struct Pilot<D: Driver, R> {
@@ -112,8 +72,8 @@ pub struct Pilot<D: Driver, R> {
     goal_id: u32,
     phase: Option<Phase>,
     mission: Option<Mission<D::Mover>>,
-    /// Outlives its mission until the robot has stopped.
-    course: Option<Course<D::Mover>>,
+    /// They outlive their mission until the robot has stopped.
+    course: Option<(D::Goal, Course<D::Mover>)>,
 }
 
 fn cancelled(reason: &'static str, message: &str) -> Fault {
@@ -129,23 +89,29 @@ impl<D: Driver, R: FnMut(u32, Report)> Pilot<D, R> {
     /// Runs until the sender of commands is dropped, and then brakes. Unpark the thread after any news.
     pub fn run(mut self, commands: &Receiver<Command<D::Goal>>) {
         loop {
-            let command = match commands.try_recv() {
+            // A command that comes with the flag is sent before it is set, and says more.
+            let withdrawn = self.mission.as_ref().and_then(|mission| check_cancel(&mission.cancel).err());
+            let had_news = match commands.try_recv() {
                 Err(TryRecvError::Disconnected) => break,
-                command => command.ok(),
+                Err(TryRecvError::Empty) => withdrawn.is_some_and(|why| self.give_up(Phase::Cancelled(why))),
+                Ok(command) => {
+                    self.obey(command);
+                    true
+                }
             };
-            let had_command = command.map(|command| self.obey(command)).is_some();
-            if !self.watch() && !had_command {
+            if !self.watch() && !had_news {
                 std::thread::park_timeout(WATCH_PERIOD);
             }
         }
         self.give_up(Phase::Cancelled(cancelled("shutdown", "the node is shutting down")));
+        self.forget_course();
     }
 
     fn obey(&mut self, command: Command<D::Goal>) {
         match command {
             Command::Follow { goal, cancel, reply } => {
                 let mut warnings = Vec::new();
-                let taken = survive(|| self.take_goal(&goal, &cancel, &mut warnings));
+                let taken = survive(|| self.take_goal(goal, &cancel, &mut warnings));
                 reply(taken.map(|()| (self.goal_id, task::remarks(warnings))));
             }
             Command::Cancel(reply) => {
@@ -158,32 +124,40 @@ impl<D: Driver, R: FnMut(u32, Report)> Pilot<D, R> {
         self.inputs.borrow().clone()
     }
 
-    fn take_goal(&mut self, goal: &D::Goal, cancel: &Arc<AtomicBool>, warnings: &mut Vec<String>) -> Result<(), Fault> {
+    fn take_goal(&mut self, goal: D::Goal, cancel: &Arc<AtomicBool>, warnings: &mut Vec<String>) -> Result<(), Fault> {
+        check_cancel(cancel)?;
         let inputs = self.newest();
         if self.mission.is_some() {
             // A goal that is plainly bad leaves the old one alone. Finding that out needs no time to search.
-            let trial = self.driver.resolve(goal, &inputs, warnings)?;
+            let trial = self.driver.resolve(&goal, &inputs, warnings)?;
             match trial.start(Duration::ZERO, &Tuning { improve: Duration::ZERO, ..self.tuning }, cancel) {
                 Err(failure) if failure.reason == Reason::GoalInCollision => return Err(failure.into()),
                 _ => self.give_up(Phase::Cancelled(cancelled("preempted", "a new goal takes over"))),
             };
         }
         self.await_rest(cancel)?;
-        let resolve = |inputs: &Inputs<D::State>| self.driver.resolve(goal, inputs, warnings);
-        let (live, proven_in) = task::plan(&self.inputs, &self.tuning, cancel, resolve)?;
-        let (newest, forgiven) = (self.newest(), inputs.refusals.count);
-        if let Some(fault) = newest.refusals.after(forgiven) {
-            return Err(fault.clone());
-        }
-        check_cancel(cancel)?;
-        warnings.extend(newest.refusals.after(0).map(|fault| fault.message.clone()));
-        let course = Course { mover: live.mover.clone(), motion: live.motion.clone() };
-        self.driver.set_out(&course, &newest)?;
-        (self.goal_id, self.phase, self.course) = (self.goal_id + 1, None, Some(course));
-        self.mission = Some(Mission { live, proven_in, forgiven, is_held: false });
+        let (live, proven_in) = self.driver.plan(&goal, &self.inputs, &self.tuning, cancel, warnings)?;
+        let mission = Mission::new(live, proven_in, inputs.refusals.count, cancel.clone());
+        let course = self.set_out(&mission, inputs.refusals.count)?;
+        warnings.extend(self.newest().refusals.after(0).map(|fault| fault.message.clone()));
+        (self.goal_id, self.phase) = (self.goal_id + 1, None);
+        (self.mission, self.course) = (Some(mission), Some((goal, course)));
         self.send_motion();
         self.enter(Phase::Moving);
         Ok(())
+    }
+
+    /// Starts the count of progress, unless the mission was cancelled while it was being planned, or a message was
+    /// refused beyond the first `refusals`.
+    fn set_out(&mut self, mission: &Mission<D::Mover>, refusals: u64) -> Result<Course<D::Mover>, Fault> {
+        let newest = self.newest();
+        if let Some(fault) = newest.refusals.after(refusals) {
+            return Err(fault.clone());
+        }
+        check_cancel(&mission.cancel)?;
+        let course = Course { mover: mission.live.mover.clone(), motion: mission.live.motion.clone() };
+        self.driver.set_out(&course, &newest)?;
+        Ok(course)
     }
 
     /// A motion begins at rest, so the last one has to end first.
@@ -204,13 +178,20 @@ impl<D: Driver, R: FnMut(u32, Report)> Pilot<D, R> {
 
     fn forget_finished_course(&mut self) {
         let inputs = self.newest();
-        self.course.take_if(|course| {
-            self.driver.progress(course, &inputs);
-            self.driver.has_braked(course, &inputs)
-        });
+        let Some((_, course)) = &self.course else { return };
+        self.driver.progress(course, &inputs);
+        if self.driver.has_braked(course, &inputs) {
+            self.forget_course();
+        }
     }
 
-    /// Looks at the scene and the robot once. Returns whether to look again at once.
+    fn forget_course(&mut self) {
+        if let (Some((goal, course)), Some(phase)) = (self.course.take(), &self.phase) {
+            self.driver.inform(&goal, phase, &course);
+        }
+    }
+
+    /// Returns whether to look again at once.
     fn watch(&mut self) -> bool {
         if self.mission.is_none() {
             self.forget_finished_course();
@@ -222,60 +203,9 @@ impl<D: Driver, R: FnMut(u32, Report)> Pilot<D, R> {
         })
     }
 
-    fn step(&mut self) -> Result<bool, Fault> {
-        let inputs = self.newest();
-        let (Some(mission), Some(course)) = (&mut self.mission, &self.course) else { return Ok(false) };
-        let progress = self.driver.progress(course, &inputs);
-        let has_ended = self.driver.has_ended(course, &inputs)?;
-        if has_ended && mission.live.leads_to_goal() {
-            self.mission = None;
-            self.enter(Phase::Arrived);
-            return Ok(false);
-        }
-        let refusal = inputs.refusals.after(mission.forgiven);
-        if !self.tuning.replan {
-            return refusal.map_or_else(|| mission.check_free(inputs.scene, progress), |fault| Err(fault.clone()));
-        }
-        let was_held = std::mem::replace(&mut mission.is_held, refusal.is_some());
-        if let Some(fault) = refusal {
-            if !was_held {
-                mission.live.halt(progress, "the robot was stopped for a refused message");
-                self.announce_stop(Effort::default(), fault.clone());
-            }
-            return Ok(false);
-        }
-        let step = mission.live.step(|| {
-            let inputs = self.inputs.borrow().clone();
-            Observation { progress: self.driver.progress(course, &inputs), scene: inputs.scene }
-        });
-        let effort = mission.live.effort;
-        Ok(self.act_on(step, effort))
-    }
-
-    fn act_on(&mut self, step: Step, effort: Effort) -> bool {
-        let again = matches!(step, Step::Searching | Step::Braked(_));
-        match step {
-            Step::Kept | Step::Searching => {}
-            Step::Replanned => {
-                self.send_motion();
-                (self.report)(self.goal_id, Report::Replanned(effort));
-                self.enter(Phase::Moving);
-            }
-            Step::Braked(why) => self.announce_stop(effort, why.into()),
-            Step::Waiting(why) => self.enter(Phase::Blocked(why.into())),
-        }
-        again
-    }
-
-    fn announce_stop(&mut self, effort: Effort, why: Fault) {
-        self.send_motion();
-        (self.report)(self.goal_id, Report::Stopped(effort, why.message.clone()));
-        self.enter(Phase::Blocked(why));
-    }
-
     fn send_motion(&mut self) {
         let inputs = self.newest();
-        let (Some(mission), Some(course)) = (&self.mission, &mut self.course) else { return };
+        let (Some(mission), Some((_, course))) = (&self.mission, &mut self.course) else { return };
         course.motion = mission.live.motion.clone();
         self.driver.publish(course, &inputs);
         (self.report)(self.goal_id, Report::Sketch(self.driver.sketch(&mission.live)));
@@ -284,7 +214,7 @@ impl<D: Driver, R: FnMut(u32, Report)> Pilot<D, R> {
     /// Drops the goal and brakes along the motion last sent. Returns whether there was a goal.
     fn give_up(&mut self, phase: Phase) -> bool {
         let inputs = self.newest();
-        let (Some(_), Some(course)) = (self.mission.take(), &mut self.course) else { return false };
+        let (Some(_), Some((_, course))) = (self.mission.take(), &mut self.course) else { return false };
         let at = self.driver.progress(course, &inputs) + self.tuning.latency;
         course.motion = course.mover.brake(&course.motion, at);
         self.driver.publish(course, &inputs);
@@ -295,24 +225,14 @@ impl<D: Driver, R: FnMut(u32, Report)> Pilot<D, R> {
 
     fn enter(&mut self, phase: Phase) {
         if self.phase.replace(phase.clone()).as_ref() != Some(&phase) {
+            if let Some((goal, course)) = self.course.as_ref().filter(|_| !phase.is_last()) {
+                self.driver.inform(goal, &phase, course);
+            }
             (self.report)(self.goal_id, Report::Phase(phase));
         }
     }
 }
 
-impl<M: Mover> Mission<M> {
-    /// The whole of watching, when replanning is off.
-    fn check_free(&mut self, scene: Scene, progress: f64) -> Result<bool, Fault> {
-        let seen = Observation { scene, progress };
-        if let Some(contact) = conflict(&mut self.live.mover, &self.proven_in, &seen, &self.live.motion) {
-            let message = format!("the way is blocked ({contact}), and replanning is switched off");
-            return Err(Fault::new(code::INVALIDATED_BY_ENVIRONMENT_CHANGE, "blocked", message));
-        }
-        self.proven_in = seen.scene;
-        Ok(false)
-    }
-}
-
-fn check_cancel(cancel: &AtomicBool) -> Result<(), Fault> {
+pub fn check_cancel(cancel: &AtomicBool) -> Result<(), Fault> {
     if cancel.load(Ordering::Relaxed) { Err(cancelled("cancelled", "the goal was cancelled")) } else { Ok(()) }
 }

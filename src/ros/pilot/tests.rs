@@ -7,9 +7,10 @@ use parry3d_f64::math::Pose;
 use super::*;
 use crate::failure::Result;
 use crate::planners::Planner;
-use crate::replan::{Plan, Solver};
+use crate::replan::{LiveGoal, Plan, Solver};
+use crate::ros::task::Task;
 use crate::search::GoalTree;
-use crate::world::{Change, Object};
+use crate::world::{Change, Object, Scene};
 
 const TUNING: Tuning = Tuning {
     replan: true,

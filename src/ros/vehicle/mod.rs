@@ -1,7 +1,6 @@
 //! The node for a vehicle. It leads a controller along a Path of its own (`driver`), and answers Nav2's requests for
 //! paths (`nav2`).
 
-mod action;
 mod driver;
 mod maps;
 mod nav2;

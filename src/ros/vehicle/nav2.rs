@@ -15,12 +15,12 @@ use r2r::nav2_msgs::srv::IsPathValid;
 use r2r::{Node, ServiceRequest};
 use tokio::sync::watch;
 
-use super::action::{self, Accepted};
 use super::planning::{STANDING, on_map};
 use super::{Goal, Planning, VehicleState};
 use crate::failure::Result;
 use crate::planners::Planner;
 use crate::replan::{Asking, Itinerary};
+use crate::ros::action::{self, Accepted};
 use crate::ros::fault::{Fault, code, survive};
 use crate::ros::inputs::Inputs;
 use crate::ros::server::{REQUESTS, Request, Sources};

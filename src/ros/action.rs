@@ -28,11 +28,20 @@ pub struct Accepted<T: Action> {
 }
 
 impl<T: Action + 'static> Accepted<T> {
+    pub fn feedback(&self, feedback: T::Feedback) {
+        let book = lock(&self.book);
+        if let Some(entry) = book.entries.iter().find(|entry| Arc::ptr_eq(&entry.cancel, &self.cancel)) {
+            book.handle
+                .publish(&book.feedback, &T::make_feedback_msg(entry.status.goal_info.goal_id.clone(), feedback));
+        }
+    }
+
+    /// The goal counts as cancelled only if its client asked for that.
     pub fn finish(self, has_succeeded: bool, result: T::Result) {
         let book = &mut *lock(&self.book);
         let Book { handle, entries, .. } = book;
         let Some(entry) = entries.iter_mut().find(|entry| Arc::ptr_eq(&entry.cancel, &self.cancel)) else { return };
-        entry.status.status = match (self.cancel.load(Ordering::Relaxed), has_succeeded) {
+        entry.status.status = match (entry.status.status == GoalStatus::STATUS_CANCELING as i8, has_succeeded) {
             (true, _) => GoalStatus::STATUS_CANCELED as i8,
             (false, true) => GoalStatus::STATUS_SUCCEEDED as i8,
             (false, false) => GoalStatus::STATUS_ABORTED as i8,
@@ -63,8 +72,7 @@ struct Book<T: Action> {
     handle: Handle,
     entries: Vec<Entry<T>>,
     statuses: Publisher<GoalStatusArray>,
-    /// Nothing is sent on it, but a client waits until it exists.
-    _feedback: Publisher<T::FeedbackMessage>,
+    feedback: Publisher<T::FeedbackMessage>,
 }
 
 type Shared<T> = Arc<Mutex<Book<T>>>;
@@ -159,7 +167,7 @@ pub fn serve<T: Action + 'static>(node: &mut Node, name: &str) -> Result<impl St
         handle: Handle::new(node),
         entries: Vec::new(),
         statuses: node.create_publisher(&part("status"), LATCHED)?,
-        _feedback: node.create_publisher(&part("feedback"), QosProfile::default())?,
+        feedback: node.create_publisher(&part("feedback"), QosProfile::default())?,
     })));
     let calls = stream::select_all([
         node.create_service(&part("send_goal"), REQUESTS)?.map(Call::<T>::Goal).boxed_local(),

@@ -1,0 +1,102 @@
+//! What the pilot needs of one kind of robot. The methods with defaults are for what only some robots or goals have.
+
+use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
+use std::time::Duration;
+
+use tokio::sync::watch;
+
+use super::Phase;
+use crate::replan::{LiveGoal, Mover};
+use crate::ros::fault::Fault;
+use crate::ros::inputs::Inputs;
+use crate::ros::markers::Sketch;
+use crate::ros::parameters::Tuning;
+use crate::ros::task::{self, Task};
+use crate::world::Scene;
+
+/// What the robot was last sent. It is kept apart from the live goal, so that a panic there cannot spoil a brake.
+pub struct Course<M: Mover> {
+    pub mover: M,
+    pub motion: M::Motion,
+}
+
+/// What is done about an obstacle in the way.
+#[derive(Clone, Copy, Default, PartialEq)]
+pub enum Remedy {
+    #[default]
+    GoRound,
+    /// Stop, and plan anew from where the robot comes to rest.
+    StopThenGo,
+    GiveUp,
+}
+
+#[derive(Clone, Copy, Default)]
+pub struct Terms {
+    pub remedy: Remedy,
+    /// How long the robot may stand before an obstacle until the goal is given up. `None` is for ever.
+    pub patience: Option<Duration>,
+}
+
+/// Connects the pilot to one kind of robot.
+pub trait Driver {
+    type Goal;
+    type State: Clone;
+    type Mover: Mover + Clone;
+
+    /// The task of reaching a goal from the measured state, which must be fresh.
+    fn resolve(
+        &self,
+        goal: &Self::Goal,
+        inputs: &Inputs<Self::State>,
+        warnings: &mut Vec<String>,
+    ) -> Result<Task<Self::Mover>, Fault>;
+
+    /// A proven motion for a robot at rest, and the scene in which it is free.
+    fn plan(
+        &mut self,
+        goal: &Self::Goal,
+        inputs: &watch::Receiver<Inputs<Self::State>>,
+        tuning: &Tuning,
+        cancel: &Arc<AtomicBool>,
+        warnings: &mut Vec<String>,
+    ) -> Result<(LiveGoal<Self::Mover>, Scene), Fault> {
+        task::plan(inputs, tuning, cancel, |inputs| self.resolve(goal, inputs, warnings))
+    }
+
+    fn terms(&self, _: &Self::Goal) -> Terms {
+        Terms::default()
+    }
+
+    /// The scene as it is for one goal.
+    fn scene(&self, _: &Self::Goal, inputs: &Inputs<Self::State>) -> Result<Scene, Fault> {
+        Ok(inputs.scene.clone())
+    }
+
+    /// Tells the live goal of the robot's parts that it does not move itself. Returns whether one has moved.
+    fn sense(&self, _: &mut LiveGoal<Self::Mover>, _: &Inputs<Self::State>) -> bool {
+        false
+    }
+
+    /// Counts progress from zero, unless the robot has left the place from which the motion was planned.
+    fn set_out(&mut self, course: &Course<Self::Mover>, inputs: &Inputs<Self::State>) -> Result<(), Fault>;
+
+    /// Seconds into the motion, as well as can be told.
+    fn progress(&mut self, course: &Course<Self::Mover>, inputs: &Inputs<Self::State>) -> f64;
+
+    /// Whether the robot stands at the end of the motion. It is a fault if it is unheard of or off the motion.
+    fn has_ended(&self, course: &Course<Self::Mover>, inputs: &Inputs<Self::State>) -> Result<bool, Fault>;
+
+    /// Whether a robot that was told to brake need no longer be waited for. One that is off its motion is not.
+    fn has_braked(&self, course: &Course<Self::Mover>, inputs: &Inputs<Self::State>) -> bool {
+        self.has_ended(course, inputs) != Ok(false)
+    }
+
+    /// Sends the robot what remains of the motion.
+    fn publish(&mut self, course: &Course<Self::Mover>, inputs: &Inputs<Self::State>);
+
+    /// Is told each phase of a goal. The last is told when the robot has come to rest, with all that it was sent.
+    fn inform(&self, _: &Self::Goal, _: &Phase, _: &Course<Self::Mover>) {}
+
+    fn sketch(&self, live: &LiveGoal<Self::Mover>) -> Sketch;
+}

@@ -1,0 +1,267 @@
+//! A trajectory that was made elsewhere, turned into a spline that keeps the limits. Nothing here looks at obstacles.
+
+use super::spline::{Knot, SHORTEST_PIECE, Spline, whole_nanoseconds};
+use crate::failure::{Failure, Reason, Result};
+use crate::robot::Limits;
+use crate::space::State;
+
+/// How far over a limit a stated value may be, as a factor. Other planners' timing is no more exact than this.
+const STATED_SLACK: f64 = 1.01;
+
+/// A first or last velocity below this is rounding.
+const AT_REST: f64 = 1e-3;
+
+/// The share of the limits that a slowed spline reaches. Braking needs the rest.
+const SLOWED_SHARE: f64 = 0.98;
+
+/// The velocities and accelerations are empty where they are not stated.
+#[derive(Clone, Debug, Default)]
+pub struct GivenPoint {
+    pub time: f64,
+    pub position: State,
+    pub velocity: State,
+    pub acceleration: State,
+}
+
+/// At least one point, with finite values and times that do not begin below 0.
+#[derive(Clone, Debug)]
+pub struct Given {
+    names: Vec<String>,
+    points: Vec<GivenPoint>,
+}
+
+fn refuse<T>(message: String) -> Result<T> {
+    Err(Failure::new(Reason::Unproven, message))
+}
+
+impl Given {
+    pub fn new(names: Vec<String>, points: Vec<GivenPoint>) -> Result<Self> {
+        if names.is_empty() || points.is_empty() {
+            return refuse("the trajectory has no joints or no points".into());
+        }
+        if let Some((_, name)) = names.iter().enumerate().find(|(at, name)| names[..*at].contains(name)) {
+            return refuse(format!("the trajectory names joint {name:?} twice"));
+        }
+        let mut earliest = 0.0;
+        for (index, GivenPoint { time, position, velocity, acceleration }) in points.iter().enumerate() {
+            let fits = |values: &State| values.is_empty() || values.len() == names.len();
+            if position.len() != names.len() || !fits(velocity) || !fits(acceleration) {
+                return refuse(format!("point {index} does not have one value for each of the {} joints", names.len()));
+            }
+            if !position.iter().chain(velocity).chain(acceleration).all(|value| value.is_finite()) {
+                return refuse(format!("point {index} holds a value that is not finite"));
+            }
+            if *time < earliest {
+                return refuse(format!("time_from_start must rise from 0 or more, and does not at point {index}"));
+            }
+            earliest = time + 1e-10;
+        }
+        Ok(Self { names, points })
+    }
+
+    /// Each joint with its last position.
+    pub fn destination(&self) -> impl Iterator<Item = (&String, f64)> {
+        self.names.iter().zip(self.points[self.points.len() - 1].position.iter().copied())
+    }
+
+    /// The same trajectory with its columns in the order of `names`, which must all be among its own.
+    pub fn reordered(&self, names: Vec<String>) -> Self {
+        let columns: Vec<_> = names.iter().filter_map(|name| self.names.iter().position(|own| own == name)).collect();
+        let pick = |values: &State| columns.iter().filter_map(|&column| values.get(column).copied()).collect();
+        let point = |point: &GivenPoint| GivenPoint {
+            time: point.time,
+            position: pick(&point.position),
+            velocity: pick(&point.velocity),
+            acceleration: pick(&point.acceleration),
+        };
+        Self { names, points: self.points.iter().map(point).collect() }
+    }
+
+    pub fn origin(&self) -> &[f64] {
+        &self.points[0].position
+    }
+
+    /// Moves one joint's positions, as by whole turns.
+    pub fn shift(&mut self, column: usize, by: f64) {
+        self.points.iter_mut().for_each(|point| point.position[column] += by);
+    }
+
+    /// The cubic spline from rest at `start`, through every point, to rest. A trajectory that states more than the
+    /// limits allow is refused. If only the curve between its points goes over them, all of it is slowed down,
+    /// which leaves its path as it is.
+    pub fn spline(&self, start: &[f64], limits: &[Limits], warnings: &mut Vec<String>) -> Result<Spline> {
+        self.check_stated(limits)?;
+        let mut spline = Spline { knots: self.knots() };
+        let factor = slowing_needed(&spline, limits);
+        if factor > 1.0 {
+            let factor = factor / SLOWED_SHARE;
+            warnings.push(format!("it takes {factor:.2} times as long, to keep the limits between its points"));
+            for knot in &mut spline.knots {
+                knot.time = whole_nanoseconds(knot.time * factor);
+                knot.velocity.iter_mut().for_each(|velocity| *velocity /= factor);
+            }
+        }
+        lead_in(&mut spline, start, limits);
+        for pair in spline.knots.windows(2) {
+            let segment = pair[0].segment_to(&pair[1]);
+            let breaks = |&column: &usize| !segment.joints[column].keeps(&limits[column], segment.length);
+            if let Some(column) = (0..limits.len()).find(breaks) {
+                let (name, near) = (&self.names[column], pair[1].position[column]);
+                return refuse(format!("joint {name:?} passes a limit on its way to {near:.4}"));
+            }
+        }
+        Ok(spline)
+    }
+
+    fn check_stated(&self, limits: &[Limits]) -> Result<()> {
+        for (index, point) in [(0, &self.points[0]), (self.points.len() - 1, &self.points[self.points.len() - 1])] {
+            if point.velocity.iter().any(|velocity| velocity.abs() > AT_REST) {
+                return refuse(format!("a trajectory must begin and end at rest, and point {index} is moving"));
+            }
+        }
+        for (index, point) in self.points.iter().enumerate() {
+            let before = &self.points[index.saturating_sub(1)];
+            let mean = |from: &State, to: &State, column: usize| {
+                Some((to.get(column)? - from.get(column)?) / (point.time - before.time)).filter(|_| index > 0)
+            };
+            for (column, (name, limits)) in self.names.iter().zip(limits).enumerate() {
+                let demands = [
+                    ("velocity", point.velocity.get(column).copied(), limits.velocity),
+                    ("velocity", mean(&before.position, &point.position, column), limits.velocity),
+                    ("acceleration", point.acceleration.get(column).copied(), limits.acceleration),
+                    ("acceleration", mean(&before.velocity, &point.velocity, column), limits.acceleration),
+                ];
+                for (kind, value, most) in demands {
+                    if let Some(value) = value.map(f64::abs).filter(|&value| value > STATED_SLACK * most) {
+                        return refuse(format!(
+                            "point {index} asks joint {name:?} for {kind} {value:.3}, and its limit is {most}"
+                        ));
+                    }
+                }
+            }
+        }
+        Ok(())
+    }
+
+    /// Points that follow each other too closely for a piece of their own are taken as one, the later.
+    fn knots(&self) -> Vec<Knot> {
+        let mut knots: Vec<Knot> = Vec::new();
+        for (index, point) in self.points.iter().enumerate() {
+            let velocity = (0..self.names.len()).map(|column| self.velocity_at(index, column)).collect();
+            knots.pop_if(|last| point.time - last.time < SHORTEST_PIECE);
+            knots.push(Knot { time: point.time, position: point.position.clone(), velocity });
+        }
+        knots[0].velocity.fill(0.0);
+        knots
+    }
+
+    /// Where none is stated, the harmonic mean of the slopes on either side: no joint then overshoots a point, and
+    /// points in a line stay in it (Fritsch and Butland, 1984).
+    fn velocity_at(&self, index: usize, column: usize) -> f64 {
+        let Some([before, point, after]) = index.checked_sub(1).and_then(|first| self.points.get(first..first + 3))
+        else {
+            return 0.0;
+        };
+        let slope = |a: &GivenPoint, b: &GivenPoint| (b.position[column] - a.position[column]) / (b.time - a.time);
+        let (into, out) = (slope(before, point), slope(point, after));
+        let estimate = if into * out > 0.0 { 2.0 * into * out / (into + out) } else { 0.0 };
+        point.velocity.get(column).copied().unwrap_or(estimate)
+    }
+}
+
+/// By what factor a spline's times must grow for it to reach its velocity or acceleration limits and no more.
+fn slowing_needed(spline: &Spline, limits: &[Limits]) -> f64 {
+    let mut factor = 0.0_f64;
+    for segment in spline.knots.windows(2).map(|pair| pair[0].segment_to(&pair[1])) {
+        for (cubic, limits) in segment.joints.iter().zip(limits) {
+            let turn = (-cubic.0[2] / (3.0 * cubic.0[3])).clamp(0.0, segment.length);
+            for s in [0.0, turn, segment.length] {
+                factor = factor.max(cubic.velocity(s).abs() / limits.velocity);
+                factor = factor.max((cubic.acceleration(s).abs() / limits.acceleration).sqrt());
+            }
+        }
+    }
+    factor
+}
+
+/// Makes a spline begin at time 0 at `start`. Otherwise the controller would close that gap by a curve of its own.
+fn lead_in(spline: &mut Spline, start: &[f64], limits: &[Limits]) {
+    let first = spline.knots[0].clone();
+    if first.time == 0.0 && first.position[..] == *start {
+        return;
+    }
+    let in_a_second = Spline { knots: vec![Knot::at_rest(0.0, start), Knot::at_rest(1.0, &first.position)] };
+    let needed = (slowing_needed(&in_a_second, limits) / SLOWED_SHARE).max(1e-3);
+    let delay = (needed - first.time).max(0.0);
+    spline.knots.iter_mut().for_each(|knot| knot.time = whole_nanoseconds(knot.time + delay));
+    spline.knots.insert(0, Knot::at_rest(0.0, start));
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    const LIMITS: [Limits; 2] = [Limits { lower: -2.0, upper: 2.0, velocity: 1.0, acceleration: 2.0 }; 2];
+
+    /// Rows of time, position and velocity, for a joint `a`. A joint `b` does half as much.
+    fn spline(rows: &[(f64, f64, Option<f64>)], start: f64) -> Result<(Spline, Vec<String>)> {
+        let both = |value: f64| State::from_slice(&[0.5 * value, value]);
+        let point = |&(time, position, velocity): &(f64, f64, Option<f64>)| GivenPoint {
+            time,
+            position: both(position),
+            velocity: velocity.map(both).unwrap_or_default(),
+            ..Default::default()
+        };
+        let given = Given::new(vec!["b".into(), "a".into()], rows.iter().map(point).collect())?;
+        let (given, mut warnings) = (given.reordered(vec!["a".into(), "b".into()]), Vec::new());
+        Ok((given.spline(&[start, 0.5 * start], &LIMITS, &mut warnings)?, warnings))
+    }
+
+    #[test]
+    fn a_spline_within_the_limits_is_left_as_it_is() {
+        let (spline, warnings) =
+            spline(&[(0.0, 0.0, Some(0.0)), (1.0, 0.4, Some(0.8)), (2.0, 0.8, Some(0.0))], 0.0).unwrap();
+        let rows: Vec<_> = spline.knots.iter().map(|knot| (knot.time, knot.position[0], knot.velocity[0])).collect();
+        assert_eq!((rows, warnings.len()), (vec![(0.0, 0.0, 0.0), (1.0, 0.4, 0.8), (2.0, 0.8, 0.0)], 0));
+    }
+
+    #[test]
+    fn a_curve_that_is_too_fast_between_its_points_is_slowed_by_the_closed_form() {
+        // From rest to rest over d in T, the acceleration peaks at 6 d / T².
+        let (spline, warnings) = spline(&[(0.0, 0.0, None), (1.0, 0.5, None)], 0.0).unwrap();
+        assert!((spline.end().time - 1.5_f64.sqrt() / SLOWED_SHARE).abs() < 1e-8);
+        assert_eq!(warnings.len(), 1);
+    }
+
+    #[test]
+    fn positions_alone_give_a_curve_from_the_start_that_keeps_to_their_line_and_range() {
+        let rows = [(0.0, 0.0, None), (0.5, 0.1, None), (1.5, 1.0, None), (2.0, 1.05, None), (4.0, 0.0, None)];
+        let (spline, _) = spline(&rows, 0.008).unwrap();
+        assert_eq!(spline.knots[0], Knot::at_rest(0.0, &[0.008, 0.004]));
+        let samples: Vec<_> = (0..8000).map(|step| spline.cut_point(1e-3 * f64::from(step))).collect();
+        for pair in samples.windows(2).filter(|pair| pair[1].time > pair[0].time) {
+            let Knot { time, position, velocity } = &pair[1];
+            assert!((-1e-9..1.05 + 1e-9).contains(&position[0]) && (position[0] - 2.0 * position[1]).abs() < 1e-9);
+            assert!(velocity[0].abs() <= 1.0);
+            assert!((velocity[0] - pair[0].velocity[0]).abs() <= 2.0 * (time - pair[0].time));
+        }
+    }
+
+    #[test]
+    fn what_is_stated_beyond_the_limits_or_malformed_is_refused() {
+        let rest = (0.0, 0.0, Some(0.0));
+        for (rows, word) in [
+            (vec![rest, (1.0, 1.5, None)], "\"a\" for velocity 1.500"),
+            (vec![rest, (0.1, 0.04, Some(0.8)), (2.0, 1.0, Some(0.0))], "\"a\" for acceleration 8.000"),
+            (vec![rest, (9.0, 2.1, None)], "\"a\" passes a limit"),
+            (vec![rest, (4.0, 1.99, Some(0.9)), (8.0, 1.99, None)], "\"a\" passes a limit"),
+            (vec![rest, (1.0, 0.2, Some(0.4))], "point 1 is moving"),
+            (vec![rest, (0.0, 0.1, None)], "time_from_start"),
+            (vec![rest, (1.0, f64::NAN, None)], "not finite"),
+            (vec![], "no points"),
+        ] {
+            let message = spline(&rows, 0.0).unwrap_err().message;
+            assert!(message.contains(word), "{message}");
+        }
+    }
+}
