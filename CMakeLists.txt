@@ -62,7 +62,7 @@ add_dependencies(node
 foreach(folder bin lib/${PROJECT_NAME})
   install(PROGRAMS "${UMBRA_CARGO_TARGET_DIR}/release/umbra" DESTINATION ${folder})
 endforeach()
-install(DIRECTORY config launch urdf DESTINATION share/${PROJECT_NAME} PATTERN __pycache__ EXCLUDE)
+install(DIRECTORY config launch urdf worlds DESTINATION share/${PROJECT_NAME} PATTERN __pycache__ EXCLUDE)
 ament_python_install_package(umbra_demo PACKAGE_DIR demo/umbra_demo)
 
 ament_export_dependencies(rosidl_default_runtime)

@@ -39,7 +39,7 @@ class Planner:
         file, self._log = Path(self._folder.name, "parameters.yaml"), Path(self._folder.name, "log")
         values = {"use_sim_time": simulation.sim_time, **parameters}
         file.write_text(yaml.safe_dump({"/**": {"ros__parameters": values}}))
-        arguments = ["--params-file", str(file), "--remap", f"__ns:={namespace}", "--disable-external-lib-logs"]
+        arguments = ["--params-file", str(file), "--remap", f"__ns:={namespace or '/'}", "--disable-external-lib-logs"]
         with self._log.open("w") as log:
             self.process = subprocess.Popen([UMBRA, "node", "--ros-args", *arguments], stdout=log, stderr=log)
 

@@ -41,15 +41,41 @@ class Route:
         return float(self.distances[np.hypot(early[:, 0] - x, early[:, 1] - y).argmin()])
 
 
-class SimulatedVehicle:
-    """Follows `path` and stops at its end, publishes `odom`, and records what it did in each control cycle."""
+class Steering:
+    """Follows the last route that it was given, and stops at its end."""
 
-    def __init__(self, simulation: Simulation, namespace: str, start: tuple[float, float, float]) -> None:
-        self.frame = "map"
-        self.times, self.poses, self.speeds = [simulation.now()], [start], [0.0]
+    def __init__(self) -> None:
         self.routes: list[Route] = []
         self.progress = 0.0
         self.worst_offset = 0.0
+
+    def take(self, path: Path, here: tuple[float, float, float]) -> None:
+        self.routes.append(Route(path))
+        self.progress = self.routes[-1].nearest(*here[:2])
+
+    def steer(self, here: tuple[float, float, float]) -> tuple[float, float]:
+        """The speed and the curvature that would hold the vehicle on its route."""
+        if not self.routes:
+            return 0.0, 0.0
+        (x, y, yaw), route = here, self.routes[-1]
+        route_x, route_y, heading = route.at(self.progress)
+        ahead = (x - route_x) * math.cos(heading) + (y - route_y) * math.sin(heading)
+        left = (y - route_y) * math.cos(heading) - (x - route_x) * math.sin(heading)
+        self.progress = min(max(self.progress + ahead, 0.0), route.length)
+        self.worst_offset = max(self.worst_offset, abs(left))
+        bend = (route.at(self.progress + 0.01)[2] - heading) / 0.01
+        remaining = max(route.length - self.progress - 0.005, 0.0)
+        speed = min(TOP_SPEED, math.sqrt(2 * 0.9 * ACCELERATION * remaining))
+        return speed, float(bend - OFFSET_GAIN * left - HEADING_GAIN * wrap(yaw - heading))
+
+
+class SimulatedVehicle(Steering):
+    """Follows `path` and stops at its end, publishes `odom`, and records what it did in each control cycle."""
+
+    def __init__(self, simulation: Simulation, namespace: str, start: tuple[float, float, float]) -> None:
+        super().__init__()
+        self.frame = "map"
+        self.times, self.poses, self.speeds = [simulation.now()], [start], [0.0]
         self._simulation = simulation
         self._odometry = simulation.node.create_publisher(Odometry, f"{namespace}/odom", 10)
         simulation.node.create_subscription(Path, f"{namespace}/path", self.follow, 10)
@@ -60,8 +86,7 @@ class SimulatedVehicle:
 
     def follow(self, path: Path) -> None:
         self._catch_up()
-        self.routes.append(Route(path))
-        self.progress = self.routes[-1].nearest(*self.poses[-1][:2])
+        self.take(path, self.poses[-1])
 
     def report(self) -> None:
         message = Odometry(child_frame_id="base_link")
@@ -74,23 +99,9 @@ class SimulatedVehicle:
     def _catch_up(self) -> float:
         now = self._simulation.now()
         while (time := self.times[-1] + CONTROL_PERIOD) <= now:
-            wanted, curvature = self._steer(self.routes[-1]) if self.routes else (0.0, 0.0)
-            self._drive(wanted, curvature)
+            self._drive(*self.steer(self.poses[-1]))
             self.times.append(time)
         return now
-
-    def _steer(self, route: Route) -> tuple[float, float]:
-        """The speed and the curvature that would hold the vehicle on its route."""
-        x, y, yaw = self.poses[-1]
-        route_x, route_y, heading = route.at(self.progress)
-        ahead = (x - route_x) * math.cos(heading) + (y - route_y) * math.sin(heading)
-        left = (y - route_y) * math.cos(heading) - (x - route_x) * math.sin(heading)
-        self.progress = min(max(self.progress + ahead, 0.0), route.length)
-        self.worst_offset = max(self.worst_offset, abs(left))
-        bend = (route.at(self.progress + 0.01)[2] - heading) / 0.01
-        remaining = max(route.length - self.progress - 0.005, 0.0)
-        speed = min(TOP_SPEED, math.sqrt(2 * 0.9 * ACCELERATION * remaining))
-        return speed, float(bend - OFFSET_GAIN * left - HEADING_GAIN * wrap(yaw - heading))
 
     def _drive(self, wanted_speed: float, wanted_curvature: float) -> None:
         x, y, yaw = self.poses[-1]

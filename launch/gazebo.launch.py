@@ -1,0 +1,80 @@
+"""Starts Gazebo Harmonic with our arm or our vehicle, its controllers, and the node."""
+
+import sys
+
+from ament_index_python.packages import get_package_share_directory
+from launch import LaunchContext, LaunchDescription, LaunchDescriptionEntity
+from launch.actions import DeclareLaunchArgument, IncludeLaunchDescription, OpaqueFunction, RegisterEventHandler
+from launch.event_handlers import OnProcessExit
+from launch.launch_description_sources import PythonLaunchDescriptionSource
+from launch_ros.actions import Node
+from launch_ros.parameter_descriptions import ParameterValue
+
+from umbra_demo.gazebo import robots
+from umbra_demo.parameters import SHARE, arm_parameters, vehicle_parameters
+from umbra_demo.stages import VEHICLE_START
+
+SIM_TIME = {"use_sim_time": True}
+
+
+def helper(module: str, **parameters: object) -> Node:
+    arguments = ["-m", f"umbra_demo.gazebo.{module}"]
+    return Node(executable=sys.executable, arguments=arguments, parameters=[parameters], output="screen")
+
+
+def start(context: LaunchContext) -> list[LaunchDescriptionEntity]:
+    given = context.launch_configurations
+    bridged = ["/clock@rosgraph_msgs/msg/Clock[gz.msgs.Clock"]
+    if given["robot"] == "arm":
+        urdf, controller, place = robots.arm(), "arm_controller", []
+        parameters = arm_parameters() | {"controller": controller}
+        helpers = [helper("scene", frame="world", ignored=["robot"])]
+    else:
+        urdf, controller = robots.vehicle(), "base_controller"
+        place = ["-x", str(VEHICLE_START[0]), "-y", str(VEHICLE_START[1])]
+        parameters = vehicle_parameters()
+        helpers = [helper("scene", frame="map", ignored=["robot", "ground"]), helper("follower", **SIM_TIME)]
+        bridged.append("/odom@nav_msgs/msg/Odometry[gz.msgs.Odometry")
+    # As plain text, launch would try to read a description as YAML.
+    for name in parameters.keys() & {"robot_description", "robot_description_semantic"}:
+        parameters[name] = ParameterValue(parameters[name], value_type=str)
+    description = {"robot_description": ParameterValue(urdf, value_type=str)}
+
+    gazebo = PythonLaunchDescriptionSource(f"{get_package_share_directory('ros_gz_sim')}/launch/gz_sim.launch.py")
+    flags = "-r" if given["gui"] == "true" else "-r -s"
+    model = ["-topic", "robot_description", "-name", "robot", *place]
+    create = Node(package="ros_gz_sim", executable="create", arguments=model)
+    spawner = Node(
+        package="controller_manager", executable="spawner", arguments=["joint_state_broadcaster", controller]
+    )
+    return [
+        IncludeLaunchDescription(gazebo, launch_arguments=[("gz_args", f"{flags} {given['world']}")]),
+        Node(package="ros_gz_bridge", executable="parameter_bridge", arguments=bridged),
+        Node(package="robot_state_publisher", executable="robot_state_publisher", parameters=[description | SIM_TIME]),
+        create,
+        RegisterEventHandler(OnProcessExit(target_action=create, on_exit=[spawner])),
+        Node(
+            package="umbra_planner",
+            executable="umbra",
+            arguments=["node"],
+            parameters=[parameters | SIM_TIME],
+            output="screen",
+        ),
+        *helpers,
+    ]
+
+
+def generate_launch_description() -> LaunchDescription:
+    world = str(SHARE / "worlds/umbra.sdf")
+    return LaunchDescription(
+        [
+            DeclareLaunchArgument(
+                "robot", default_value="arm", choices=["arm", "vehicle"], description="Which of ours."
+            ),
+            DeclareLaunchArgument("world", default_value=world, description="An SDF file whose world is named umbra."),
+            DeclareLaunchArgument(
+                "gui", default_value="true", choices=["true", "false"], description="Gazebo's window."
+            ),
+            OpaqueFunction(function=start),
+        ]
+    )
