@@ -166,6 +166,7 @@ impl ArmMover {
             guard.admit_start(start)?;
         }
         let mut path = self.search(solutions, guard, start, solver)?;
+        solutions.take(path.last());
         if lead_in.is_some() {
             path.insert(0, first.position.clone());
         }

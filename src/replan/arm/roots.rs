@@ -52,6 +52,8 @@ pub struct Solutions {
     /// The batches since there last was a free solution, or the search for one was given up.
     fruitless: u64,
     misses: u32,
+    /// Where the last path ended. It stays a root while it is free, even once nearer ones are free again.
+    taken: Option<State>,
 }
 
 impl Solutions {
@@ -63,6 +65,10 @@ impl Solutions {
     /// The roots so far may be cut off from the start, so the next search gets more.
     pub fn widen(&mut self) {
         self.misses += 1;
+    }
+
+    pub fn take(&mut self, root: Option<&State>) {
+        self.taken = root.filter(|_| self.can_widen()).cloned();
     }
 
     fn is_spent(&self) -> bool {
@@ -130,6 +136,8 @@ impl ArmMover {
             free.retain(|root| self.space.distance(&start, root) <= TOO_FAR.0 * nearest + TOO_FAR.1);
         }
         stated.append(&mut free);
+        let taken = solutions.taken.clone().filter(|taken| !stated.contains(taken));
+        stated.extend(taken.filter(|taken| guard.admit(taken).is_ok()));
         if !stated.is_empty() {
             return Ok(stated);
         }
@@ -146,6 +154,9 @@ impl ArmMover {
         };
         if solved.len() != solutions.found.len() || solved.iter().zip(&solutions.found).any(is_stale) {
             *solutions = Solutions { found: vec![Vec::new(); solved.len()], ..Default::default() };
+        }
+        if solutions.positions != self.task.positions {
+            solutions.taken = None;
         }
         solutions.positions.clone_from(&self.task.positions);
     }

@@ -91,6 +91,10 @@ fn a_blocked_solution_gives_way_to_another_and_a_buried_pose_stops_the_arm() {
     assert_safe(&live.motion, &blocked, 0.1);
     assert!(judge.tool(&live.motion.end().position).translation.distance(SPOT) < 1e-4);
 
+    let taken = live.motion.end().position.clone();
+    let (mover, mut solutions) = (&live.mover, live.mover.solutions.clone());
+    assert!(mover.roots(&mut solutions, &mut mover.guard(Some(&Scene::default())), || false).unwrap().contains(&taken));
+
     let Outcome::Stopped(why) = live.rehearse(&scene_of(vec![ball("rock", SPOT, 0.1)]), 0.2) else { panic!() };
     assert_eq!(why.reason, Reason::GoalInCollision);
     assert_eq!(live.rehearse(&blocked, 5.0), Outcome::Replanned);
