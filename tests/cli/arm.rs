@@ -69,9 +69,9 @@ fn a_seed_and_an_iteration_budget_fix_the_answer() {
 #[test]
 fn an_unknown_planner_id_means_auto() {
     let shell = Shell::new();
-    shell.write("request.yaml", example("moveit/request.yaml") + "planner_id: BKPIECE");
+    shell.write("request.yaml", example("moveit/request.yaml") + "planner_id: Teleport");
     let result = shell.solved(&format!("{ARM} --request $TMP/request.yaml"));
-    assert!(result["planner"] == "auto" && result["warnings"][0].as_str().unwrap().contains("BKPIECE"));
+    assert!(result["planner"] == "auto" && result["warnings"][0].as_str().unwrap().contains("Teleport"));
 }
 
 #[test]
