@@ -244,9 +244,29 @@ def test_a_controller_that_rejects_or_aborts_is_reported_and_the_arm_is_stopped(
     assert arm.judge(goal=None, may_halt=True).faults == []
 
 
-def test_an_absent_controller_is_reported(driven):
-    arm = driven(controller="nobody")
-    assert "nobody/follow_joint_trajectory" in refusal(arm.actions.move(joint_request(ARM_GOAL)), Code.CONTROL_FAILED)
+@pytest.mark.parametrize(("controller", "word"), [("nobody", "nobody/follow_joint_trajectory"), ("", "subscribes")])
+def test_an_absent_controller_is_reported(driven, controller, word):
+    arm = driven(controller=controller)
+    node = arm.simulation.node
+    node.destroy_subscription(next(each for each in node.subscriptions if each.msg_type is JointTrajectory))
+    arm.simulation.run_for(0.5)
+    assert word in refusal(arm.actions.move(joint_request(ARM_GOAL)), Code.CONTROL_FAILED)
+
+
+def test_an_arm_that_strays_has_its_goal_cancelled_and_a_stale_one_is_braked(driven):
+    arm = driven(state_timeout=0.5)
+    errand = set_off(arm)
+    arm.robot.spline.positions[:, 2] += 0.4
+    assert '"joint_3"' in refusal(errand, Code.CONTROL_FAILED)
+    assert arm.controller.endings == ["cancelled"]
+
+    errand = set_off(arm)
+    arm.simulation.on_tick.remove(arm.robot.report)
+    assert "joint_states" in refusal(errand, Code.ROBOT_STATE_STALE)
+    arm.simulation.on_tick.append(arm.robot.report)
+    arm.settle()
+    assert arm.controller.endings == ["cancelled", "replaced", "succeeded"]
+    assert arm.robot.positions[-1][0] < 1
 
 
 def test_moveits_controllers_each_get_their_own_joints(simulation, started):

@@ -178,7 +178,7 @@ enter_ros() {
 
     local sources wheels
     sources=$(digest "$root"/{Cargo.toml,Cargo.lock,CMakeLists.txt,package.xml,config,demo,launch,msg,src,srv,urdf} \
-        "$setup/cargo-with-ros.in")
+        "$root/worlds" "$setup/cargo-with-ros.in")
     wheels=$(digest "$setup"/{ros.lock,mend_wheels.py})
     require_rust
     if [[ $underlay == wheels ]]; then
