@@ -6,16 +6,19 @@
 
 use std::collections::{HashSet, VecDeque};
 use std::f64::consts::{PI, TAU};
+use std::ops::Range;
 
 use rand::RngExt;
 
 use super::{Direction, Search, Tree, Vertex};
 use crate::collision::Validity;
-use crate::space::Space;
 use crate::space::dubins::{Curve, Segment};
+use crate::space::{Space, State};
 
 /// The finest cells are 1/32 of a turning radius wide.
 const MOST_REFINEMENTS: i32 = 4;
+
+const WANDERING_STEPS: usize = 12;
 
 #[derive(Default)]
 pub struct Flood {
@@ -48,15 +51,11 @@ impl Flood {
             *self = Self { refinements: finest.min(self.refinements + 1), ..Self::default() };
             return;
         };
-        // Driving backwards is driving forwards after an about-turn.
-        let about = if tree.direction() == Direction::ToRoot { PI } else { 0.0 };
-        let start = [tree.state(vertex)[0], tree.state(vertex)[1], tree.state(vertex)[2] + about];
         let gears: &[f64] = if search.space.reverses() { &[1.0, -1.0] } else { &[1.0] };
         for (gear, turn) in gears.iter().flat_map(|&gear| [0.0, 1.0, -1.0].map(|turn| (gear, turn))) {
             // Long enough to leave the cell.
             let length = side * radius * search.rng.random_range(1.4..2.0);
-            let mut pose = Curve::new(&start, [Segment { curvature: turn / radius, length: gear * length }]).at(length);
-            pose[2] -= about.copysign(pose[2]);
+            let pose = drive(tree, vertex, Segment { curvature: turn / radius, length: gear * length });
             if !self.visited.contains(&cell(&pose))
                 && let Some(new) = search.attach(tree, vertex, &pose)
             {
@@ -66,4 +65,27 @@ impl Flood {
         }
         self.entered = tree.len();
     }
+}
+
+/// Tries a hard half turn from a random vertex, and wanders on from its end. A turn that only just fits is lost on
+/// a lattice, whose cells keep a single pose each.
+pub fn turn_about(search: &mut Search<impl Space, impl Validity>, tree: &mut Tree) -> Option<Vertex> {
+    let (radius, vertex) = (search.space.turning_radius(), search.rng.random_range(0..tree.len()));
+    let mut step = |from: Vertex, turns: &[f64], angles: Range<f64>| {
+        let curvature = turns[search.rng.random_range(0..turns.len())] / radius;
+        let pose = drive(tree, from, Segment { curvature, length: radius * search.rng.random_range(angles) });
+        search.attach(tree, from, &pose)
+    };
+    let turned = step(vertex, &[1.0, -1.0], 0.7 * PI..PI)?;
+    Some((0..WANDERING_STEPS).fold(turned, |tip, _| step(tip, &[1.0, 0.0, -1.0], 0.3..1.5).unwrap_or(tip)))
+}
+
+/// The pose at the end of a segment that leads away from a vertex's root.
+fn drive(tree: &Tree, vertex: Vertex, segment: Segment) -> State {
+    // Driving backwards is driving forwards after an about-turn.
+    let about = if tree.direction() == Direction::ToRoot { PI } else { 0.0 };
+    let start = [tree.state(vertex)[0], tree.state(vertex)[1], tree.state(vertex)[2] + about];
+    let mut pose = Curve::new(&start, [segment]).at(segment.length.abs());
+    pose[2] -= about.copysign(pose[2]);
+    pose
 }

@@ -53,6 +53,11 @@ impl Frontier {
         }
     }
 
+    /// How much ground the tree has covered, in outposts.
+    pub fn extent(&self) -> usize {
+        self.outposts.len()
+    }
+
     fn catch_up(&mut self, space: &impl Space, tree: &Tree) {
         for vertex in std::mem::replace(&mut self.considered, tree.len())..tree.len() {
             let (state, mut near) = (tree.state(vertex), Shortlist::new(1, SPACING * space.range()));

@@ -2,7 +2,7 @@
 
 use rand::RngExt;
 
-use super::flood::Flood;
+use super::flood::{Flood, turn_about};
 use super::frontier::Frontier;
 use super::{Direction, Search, Tree, Vertex};
 use crate::collision::Validity;
@@ -14,6 +14,11 @@ const FRONTIER_SHARE: f64 = 0.85;
 
 /// The first iteration at which the search asks whether any path can exist. It asks again each time that doubles.
 const FIRST_DOUBT: u64 = 512;
+
+/// After this many iterations on curves, the tree that has covered less ground is probably in a pocket where the
+/// vehicle can hardly turn round.
+const LONG_SEARCH: u64 = 2000;
+const TURNS_TRIED: usize = 48;
 
 /// RRT-Connect in which the tree that has grown less goes next.
 pub struct Join<'a> {
@@ -64,6 +69,10 @@ impl<'a> Join<'a> {
             let (a, b) = if a.growth() <= b.growth() { (a, b) } else { (b, a) };
             if a.tree.is_full() || b.tree.is_full() {
                 [&mut *a, &mut *b].into_iter().for_each(|front| front.restart(search.space));
+            }
+            if !search.space.is_straight() && self.iterations > LONG_SEARCH && a.frontier.extent() < b.frontier.extent()
+            {
+                (0..TURNS_TRIED).find_map(|_| turn_about(search, a.tree));
             }
             let target = if search.rng.random_bool(FRONTIER_SHARE) {
                 a.frontier.sample(search.space, a.tree, &mut search.rng)
