@@ -1,6 +1,7 @@
 """The scene as MoveIt's clients and sensors change it and read it back."""
 
 import math
+import signal
 import threading
 import time
 
@@ -116,7 +117,7 @@ def test_frames_resolve_through_tf_at_the_stamp(arm):
     assert read().fixed_frame_transforms == []
 
 
-def test_diagnostics_name_a_refused_obstacle_until_it_is_corrected(arm):
+def test_diagnostics_name_a_refused_obstacle_until_it_is_corrected_and_a_failed_goal(arm):
     latest = {}
 
     def see(array):
@@ -133,6 +134,11 @@ def test_diagnostics_name_a_refused_obstacle_until_it_is_corrected(arm):
     arm.planner.objects.publish(add_ball("crate", "world", (2, 0, 0), 0.1))
     assert '"crate"' not in await_level(DiagnosticStatus.OK)
 
+    assert arm.send_goal().code == Code.SUCCESS
+    arm.simulation.on_tick.remove(arm.robot.report)
+    arm.simulation.run_until(lambda: latest["arm/umbra: goal"].level == DiagnosticStatus.ERROR, "the goal to fail")
+    assert "joint_states" in latest["arm/umbra: goal"].message
+
 
 def await_code(arm, plan, code):
     arm.simulation.run_until(lambda: plan(joint_request(ARM_GOAL)).error_code.val == code, f"code {code}", timeout=20)
@@ -146,8 +152,10 @@ def test_an_octomap_blocks_the_goal_until_it_is_cleared(arm):
         child = int(((keys >> level) & 1) @ [1, 2, 4])
         data += ((3 if level else 2) << 2 * child).to_bytes(2, "little")
     signed = np.frombuffer(data, np.int8).tolist()
-    octomap = Octomap(header=Header(frame_id="world"), binary=True, id="OcTree", resolution=0.04, data=signed)
+    octomap = Octomap(header=Header(frame_id="room"), binary=True, id="OcTree", resolution=0.04, data=signed)
+    frames = publisher(arm, TFMessage, "/tf_static", LATCHED)
     publisher(arm, Octomap, "/arm/octomap").publish(octomap)
+    frames.publish(TFMessage(transforms=[transform("world", "room", pose(0, 0))]))
     plan, read = planning(arm.simulation), scene_reader(arm)
     assert "<octomap>" in await_code(arm, plan, Code.GOAL_IN_COLLISION)
     assert (read().world.octomap.octomap.data, ids(read())) == (octomap.data, [])
@@ -223,3 +231,16 @@ def test_a_refused_attachment_is_named_and_a_detached_object_stays_in_the_world(
     wanted = (link_pose(arm, "hand_link") @ [0, 0, 0.2, 1])[:3]
     assert xyz(read().world.collision_objects[0].pose.position) == pytest.approx(wanted)
     assert planning(arm.simulation)(joint_request(ARM_GOAL)).error_code.message == ""
+
+
+def test_an_object_is_attached_right_behind_the_burst_that_adds_it(arm):
+    attachments = publisher(arm, AttachedCollisionObject, "/arm/attached_collision_object")
+    # The node is held still, so that it finds all of these waiting at once.
+    arm.planner.process.send_signal(signal.SIGSTOP)
+    for number in range(10):
+        arm.planner.objects.publish(add_ball(f"cup {number}", "hand_link", (0, 0, 0.2), 0.02))
+    attachments.publish(AttachedCollisionObject(link_name="tool", object=CollisionObject(id="cup 9")))
+    arm.planner.process.send_signal(signal.SIGCONT)
+    arm.simulation.run_until(lambda: "attached" in arm.planner.markers, "the cup to be shown", timeout=10)
+    (shown,) = arm.planner.markers["attached"]
+    assert (shown.text, shown.header.frame_id, len(arm.planner.markers["obstacles"])) == ("cup 9", "tool", 9)

@@ -49,7 +49,7 @@ def find_srdf(folder: Path, setup: dict[str, Any]) -> Path:
 def urdfs_of_dependencies(folder: Path, robot: str) -> Iterator[Path]:
     """The plain URDFs that describe the robot of this name, in the packages on which the folder depends."""
     manifest = folder / "package.xml"
-    tags = ElementTree.parse(manifest).getroot() if manifest.exists() else []
+    tags = list(ElementTree.parse(manifest).getroot()) if manifest.exists() else []
     for name in sorted({(tag.text or "").strip() for tag in tags if tag.tag.endswith("depend")} - {""}):
         try:
             files = sorted(find_package(name, beside=folder).rglob("*.urdf"))

@@ -1,13 +1,15 @@
-//! What `/diagnostics` says of the node's inputs.
+//! What `/diagnostics` says of the node's inputs and its goal.
 
 use std::collections::BTreeMap;
 use std::time::{Duration, Instant};
 
 use r2r::diagnostic_msgs::msg::{DiagnosticArray, DiagnosticStatus, KeyValue};
 use r2r::{Node, Publisher, QosProfile};
+use tokio::sync::watch;
 
 use super::handle::{Handle, header};
 use super::inputs::{Inputs, Sensed};
+use super::pilot::Phase;
 use crate::failure::Result;
 
 /// Aggregators call a status stale after a few seconds of silence.
@@ -23,16 +25,17 @@ pub struct Diagnostics {
     handle: Handle,
     publisher: Publisher<DiagnosticArray>,
     name: String,
+    phases: watch::Receiver<Option<Phase>>,
     /// Each recent refusal, and when it was logged.
     recent: BTreeMap<String, Instant>,
     published_at: Option<Instant>,
 }
 
 impl Diagnostics {
-    pub fn new(node: &mut Node) -> Result<Self> {
+    pub fn new(node: &mut Node, phases: watch::Receiver<Option<Phase>>) -> Result<Self> {
         let publisher = node.create_publisher("/diagnostics", QosProfile::default())?;
         let name = node.fully_qualified_name()?.trim_start_matches('/').to_owned();
-        Ok(Self { handle: Handle::new(node), publisher, name, recent: BTreeMap::new(), published_at: None })
+        Ok(Self { handle: Handle::new(node), publisher, name, phases, recent: BTreeMap::new(), published_at: None })
     }
 
     /// Logs a refusal, unless it is a repetition: a sensor makes the same mistake many times a second.
@@ -52,22 +55,32 @@ impl Diagnostics {
         let mut scene = self.status("scene", standing, DiagnosticStatus::ERROR as u8, "no obstacle is missing");
         scene.values.push(KeyValue { key: "objects".into(), value: inputs.scene.objects.len().to_string() });
         let recent = self.status("messages", self.recent.keys(), DiagnosticStatus::WARN as u8, "none refused of late");
-        let array = DiagnosticArray { header: header(self.handle.now(), ""), status: vec![scene, recent] };
+        let array = DiagnosticArray { header: header(self.handle.now(), ""), status: vec![scene, recent, self.goal()] };
         self.handle.publish(&self.publisher, &array);
         self.published_at = Some(Instant::now());
     }
 
-    /// At `level` if there are refusals, and otherwise OK with the message `fine`.
+    fn goal(&self) -> DiagnosticStatus {
+        let phase = self.phases.borrow();
+        let (why, level) = match &*phase {
+            Some(Phase::Blocked(why)) => (Some(&why.message), DiagnosticStatus::WARN as u8),
+            Some(Phase::Failed(why)) => (Some(&why.message), DiagnosticStatus::ERROR as u8),
+            _ => (None, DiagnosticStatus::OK as u8),
+        };
+        self.status("goal", why.into_iter(), level, if *phase == Some(Phase::Moving) { "on the way" } else { "idle" })
+    }
+
+    /// At `level` if there are faults, and otherwise OK with the message `fine`.
     fn status<'a>(
         &self,
         subject: &str,
-        refusals: impl Iterator<Item = &'a String>,
+        faults: impl Iterator<Item = &'a String>,
         level: u8,
         fine: &str,
     ) -> DiagnosticStatus {
-        let listed = refusals.take(MOST_LISTED).zip(1..);
+        let listed = faults.take(MOST_LISTED).zip(1..);
         let values: Vec<_> =
-            listed.map(|(text, n)| KeyValue { key: format!("refusal {n}"), value: text.clone() }).collect();
+            listed.map(|(text, n)| KeyValue { key: format!("fault {n}"), value: text.clone() }).collect();
         let (level, message) =
             values.first().map_or((DiagnosticStatus::OK as u8, fine.to_owned()), |first| (level, first.value.clone()));
         let name = format!("{}: {subject}", self.name);

@@ -72,7 +72,7 @@ impl<S: Sensed> Inputs<S> {
     /// An object that is given in the frame of its own link needs no knowledge of where that link is.
     pub fn pin_attached(&self, held: &mut AttachedCollisionObject, scene: &mut Scene) -> Result<()> {
         let AttachedCollisionObject { link_name, object, .. } = held;
-        let has_shapes = object.primitives.len() + object.meshes.len() > 0;
+        let has_shapes = incoming::has_shapes(object);
         if incoming::is_removal(object) || (has_shapes && ["", link_name].contains(&object.header.frame_id.as_str())) {
             return Ok(());
         }

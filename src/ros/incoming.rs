@@ -73,6 +73,10 @@ pub fn is_removal(object: &CollisionObject) -> bool {
     Operation::from_code(object.operation) == Ok(Operation::Remove)
 }
 
+pub fn has_shapes(object: &CollisionObject) -> bool {
+    object.primitives.len() + object.meshes.len() + object.planes.len() > 0
+}
+
 pub fn attached(attached: &AttachedCollisionObject) -> AttachUpdate {
     let (link, touch_links) = (attached.link_name.clone(), attached.touch_links.clone());
     // An unknown operation is refused along with a move, which an attached object does not take either.

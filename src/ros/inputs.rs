@@ -4,7 +4,6 @@ use std::collections::BTreeMap;
 
 use r2r::WrappedTypesupport;
 use r2r::moveit_msgs::msg::{AttachedCollisionObject, CollisionObject, PlanningScene};
-use r2r::octomap_msgs::msg::OctomapWithPose;
 
 use super::fault::{Fault, code, survive};
 use super::frames::unpin_frames;
@@ -200,13 +199,6 @@ impl<S: Sensed> Inputs<S> {
             scene.apply(&incoming::scene(&message)?, next.state.frames(), warnings)?;
             unpin_frames(&mut scene);
             Ok(Self { scene, ..next })
-        })
-    }
-
-    pub fn take_octomap(&mut self, mut octomap: OctomapWithPose, warnings: &mut Vec<String>) -> Result<(), Fault> {
-        self.take_reading("octomap", |inputs, scene| {
-            inputs.pin_octomap(&mut octomap, scene)?;
-            scene.set_octomap(&incoming::octomap(&octomap), inputs.state.frames(), warnings)
         })
     }
 

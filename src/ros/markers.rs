@@ -1,14 +1,16 @@
 //! What RViz shows: the obstacles, the path and the tree.
 
 use std::f64::consts::TAU;
+use std::time::Duration;
 
 use parry3d_f64::math::{Pose, Vector};
 use r2r::geometry_msgs::msg::{self as geometry, Point, Quaternion, Vector3};
 use r2r::std_msgs::msg::{ColorRGBA, Header};
 use r2r::visualization_msgs::msg::{Marker, MarkerArray};
 
+use super::handle::header;
 use crate::robot::Shape;
-use crate::world::Scene;
+use crate::world::{Frames, Object, Scene};
 
 /// More edges than this say nothing more to the eye, and would be drawn while the robot is unwatched.
 pub const MOST_EDGES: usize = 500;
@@ -76,20 +78,35 @@ fn solid(shape: &Shape) -> Marker {
     marker(kind, size, &points, [0.9, 0.45, 0.1, 0.9])
 }
 
+fn parts(object: &Object, header: &Header) -> impl Iterator<Item = Marker> {
+    object.shapes.iter().map(|part| Marker {
+        header: header.clone(),
+        pose: pose(object.pose * part.pose),
+        text: object.id.clone(),
+        ..solid(&part.shape)
+    })
+}
+
 /// The whole picture, which replaces the last one. An obstacle's marker holds its id as text.
-pub fn draw(scene: &Scene, sketch: &Sketch, header: &Header) -> MarkerArray {
-    let obstacles = scene.objects.iter().flat_map(|object| {
-        object.shapes.iter().map(|part| {
-            ("obstacles", Marker { pose: pose(object.pose * part.pose), text: object.id.clone(), ..solid(&part.shape) })
-        })
-    });
+pub fn draw(scene: &Scene, frames: Frames, sketch: &Sketch) -> MarkerArray {
+    // With no stamp RViz draws in the newest transform, however long the message has been latched.
+    let planning = &header(Duration::ZERO, frames.planning_frame());
+    let obstacles = scene.objects.iter().flat_map(|object| parts(object, planning)).map(|part| ("obstacles", part));
+    let mut attached = Vec::new();
+    if let Frames::Robot { robot, .. } = frames {
+        for held in &scene.attached {
+            let link = header(Duration::ZERO, &robot.links[held.link].name);
+            attached.extend(parts(&held.object, &link).map(|part| ("attached", Marker { frame_locked: true, ..part })));
+        }
+    }
     let width = Vector::X * sketch.line_width;
     let lines = [
         ("path", marker(Marker::LINE_STRIP as i32, width, &sketch.path, [0.1, 0.8, 0.3, 1.0])),
         ("tree", marker(Marker::LINE_LIST as i32, width / 4.0, &sketch.tree, [0.5, 0.5, 0.9, 0.6])),
     ];
-    let drawn = obstacles.chain(lines.into_iter().filter(|(_, marker)| marker.points.len() > 1));
-    let named = drawn.zip(1..).map(|((ns, marker), id)| Marker { header: header.clone(), ns: ns.into(), id, ..marker });
-    let clear = Marker { header: header.clone(), action: Marker::DELETEALL as i32, ..Marker::default() };
+    let lines = lines.map(|(ns, marker)| (ns, Marker { header: planning.clone(), ..marker }));
+    let drawn = obstacles.chain(attached).chain(lines.into_iter().filter(|(_, marker)| marker.points.len() > 1));
+    let named = drawn.zip(1..).map(|((ns, marker), id)| Marker { ns: ns.into(), id, ..marker });
+    let clear = Marker { header: planning.clone(), action: Marker::DELETEALL as i32, ..Marker::default() };
     MarkerArray { markers: std::iter::once(clear).chain(named).collect() }
 }

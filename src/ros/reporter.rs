@@ -15,13 +15,14 @@ pub struct Reporter {
     statuses: Publisher<Status>,
     replans: Publisher<Replan>,
     sketches: watch::Sender<Sketch>,
+    phases: watch::Sender<Option<Phase>>,
 }
 
 impl Reporter {
-    pub fn new(node: &mut Node, sketches: watch::Sender<Sketch>) -> Result<Self> {
+    pub fn new(node: &mut Node, sketches: watch::Sender<Sketch>, phases: watch::Sender<Option<Phase>>) -> Result<Self> {
         let statuses = node.create_publisher("~/status", LATCHED)?;
         let replans = node.create_publisher("~/replans", QosProfile::default())?;
-        let reporter = Self { handle: Handle::new(node), statuses, replans, sketches };
+        let reporter = Self { handle: Handle::new(node), statuses, replans, sketches, phases };
         reporter.status(0, Status::IDLE as u8, "", "waiting for a goal");
         Ok(reporter)
     }
@@ -52,6 +53,7 @@ impl Reporter {
             _ => self.handle.info(&format!("goal {goal_id}: {message}")),
         }
         self.status(goal_id, state, reason, message);
+        self.phases.send_replace(Some(phase.clone()));
     }
 
     fn status(&self, goal_id: u32, state: u8, reason: &str, message: &str) {

@@ -15,7 +15,7 @@ use tokio::sync::watch;
 
 use super::diagnostics::Diagnostics;
 use super::fault::{Fault, code};
-use super::handle::{Handle, LATCHED, header};
+use super::handle::{Handle, LATCHED};
 use super::inputs::{Inputs, Sensed};
 use super::markers::{self, Sketch};
 use super::parameters::Tuning;
@@ -58,13 +58,31 @@ type Lookup<S> = Box<dyn FnOnce(&Inputs<S>)>;
 
 pub enum News<S: Sensed> {
     Edit(Edit<S>),
+    /// Taking up or putting down an object. One that `needs_world` takes up an object from the scene.
+    Attachment {
+        edit: Edit<S>,
+        needs_world: bool,
+    },
     State(S::Message),
-    Transforms { message: TFMessage, is_static: bool },
+    Transforms {
+        message: TFMessage,
+        is_static: bool,
+    },
 }
 
 impl<S: Sensed> News<S> {
     pub fn edit(edit: impl FnOnce(&mut Inputs<S>, &mut Vec<String>) -> Result<(), Fault> + Send + 'static) -> Self {
         Self::Edit(Box::new(edit))
+    }
+
+    /// Topics do not keep their order among each other. Of what arrives together, that comes first on which the
+    /// rest may rely: a frame before an object in it, and an object's release before its removal.
+    fn rank(&self) -> u8 {
+        match self {
+            Self::State(_) | Self::Transforms { .. } => 0,
+            Self::Attachment { .. } => 1,
+            Self::Edit(_) => 2,
+        }
     }
 }
 
@@ -202,6 +220,10 @@ impl<S: Sensed, Goal: 'static> Sources<S, Goal> {
     }
 }
 
+fn is_overdue<T>(waiting: &[(Instant, T)]) -> bool {
+    waiting.first().is_some_and(|(since, _)| since.elapsed() > LONGEST_BACKLOG)
+}
+
 pub struct Server<S: Sensed, Goal> {
     node: Node,
     handle: Handle,
@@ -210,6 +232,8 @@ pub struct Server<S: Sensed, Goal> {
     snapshots: watch::Sender<Inputs<S>>,
     /// Requests that wait for the news to be drained, each with the time of its arrival.
     backlog: Vec<(Instant, Request<S, Goal>)>,
+    /// Attachments that wait likewise, for the object that they name may be among that news.
+    attachments: Vec<(Instant, Edit<S>)>,
     diagnostics: Diagnostics,
     pilot: JoinHandle<()>,
     commands: Option<mpsc::Sender<Command<Goal>>>,
@@ -230,19 +254,21 @@ impl<S: Sensed, Goal: Send + 'static> Server<S, Goal> {
         let (snapshots, newest) = watch::channel(inputs.clone());
         let (sketcher, sketches) = watch::channel(Sketch::default());
         let markers = node.create_publisher("~/markers", LATCHED)?;
-        let reporter = Reporter::new(&mut node, sketcher)?;
+        let (herald, phases) = watch::channel(None);
+        let reporter = Reporter::new(&mut node, sketcher, herald)?;
         let (commands, orders) = mpsc::channel();
         let pilot = std::thread::spawn(move || {
             Pilot::new(driver, newest, tuning, |goal_id, report| reporter.report(goal_id, report)).run(&orders);
         });
         Ok(Self {
             handle: Handle::new(&node),
-            diagnostics: Diagnostics::new(&mut node)?,
+            diagnostics: Diagnostics::new(&mut node, phases)?,
             node,
             sources,
             inputs,
             snapshots,
             backlog: Vec::new(),
+            attachments: Vec::new(),
             pilot,
             commands: Some(commands),
             cancels: Vec::new(),
@@ -275,7 +301,7 @@ impl<S: Sensed, Goal: Send + 'static> Server<S, Goal> {
     async fn spin_while_piloted(&mut self) {
         while !self.pilot.is_finished() {
             let is_drained = self.drain();
-            if is_drained || self.backlog.first().is_some_and(|(since, _)| since.elapsed() > LONGEST_BACKLOG) {
+            if is_drained || is_overdue(&self.backlog) {
                 std::mem::take(&mut self.backlog).into_iter().for_each(|(_, request)| self.hand_on(request));
             }
             self.redraw();
@@ -292,10 +318,11 @@ impl<S: Sensed, Goal: Send + 'static> Server<S, Goal> {
         self.node.spin_once(if self.backlog.is_empty() { SPIN_PERIOD } else { Duration::ZERO });
         let (began, mut is_changed) = (Instant::now(), false);
         let is_drained = loop {
-            let (mut has_news, mut has_change) = (false, false);
-            while let Some(news) = self.sources.news.next().now_or_never().flatten() {
-                (has_news, has_change) = (true, has_change || matches!(news, News::Edit(_)));
-                is_changed |= self.take(news);
+            let mut news: Vec<_> = std::iter::from_fn(|| self.sources.news.next().now_or_never().flatten()).collect();
+            news.sort_by_key(News::rank);
+            let (has_news, has_change) = (!news.is_empty(), news.last().is_some_and(|last| last.rank() > 0));
+            for each in news {
+                is_changed |= self.take(each);
             }
             while let Some(request) = self.sources.requests.next().now_or_never().flatten() {
                 self.backlog.push((Instant::now(), request));
@@ -307,6 +334,11 @@ impl<S: Sensed, Goal: Send + 'static> Server<S, Goal> {
             }
             self.node.spin_once(Duration::ZERO);
         };
+        if is_drained || is_overdue(&self.attachments) {
+            for (_, edit) in std::mem::take(&mut self.attachments) {
+                is_changed |= self.take(News::Edit(edit));
+            }
+        }
         self.share_inputs(is_changed);
         is_drained
     }
@@ -326,7 +358,11 @@ impl<S: Sensed, Goal: Send + 'static> Server<S, Goal> {
     /// Returns whether the scene may have changed.
     fn take(&mut self, news: News<S>) -> bool {
         let (topic, outcome) = match news {
-            News::Edit(edit) => {
+            News::Attachment { edit, needs_world } if needs_world || !self.attachments.is_empty() => {
+                self.attachments.push((Instant::now(), edit));
+                return false;
+            }
+            News::Edit(edit) | News::Attachment { edit, .. } => {
                 _ = self.edit(edit);
                 return true;
             }
@@ -385,10 +421,8 @@ impl<S: Sensed, Goal: Send + 'static> Server<S, Goal> {
 
     fn redraw(&mut self) {
         if self.drawn_at.elapsed() >= REDRAW_PERIOD && self.sketches.has_changed().unwrap_or(false) {
-            // With no stamp RViz draws in the newest transform, however long the message has been latched.
-            let header = header(Duration::ZERO, self.inputs.state.frames().planning_frame());
             let sketch = self.sketches.borrow_and_update().clone();
-            self.handle.publish(&self.markers, &markers::draw(&self.inputs.scene, &sketch, &header));
+            self.handle.publish(&self.markers, &markers::draw(&self.inputs.scene, self.inputs.state.frames(), &sketch));
             self.drawn_at = Instant::now();
         }
     }

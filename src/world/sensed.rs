@@ -36,6 +36,15 @@ impl Scene {
         Ok(())
     }
 
+    /// Takes over an octomap that was read into another scene, or its absence.
+    pub fn copy_octomap(&mut self, from: &Self) {
+        self.octomap.clone_from(&from.octomap);
+        match from.object(OCTOMAP_ID) {
+            Some(object) => self.put(Object::clone(object)),
+            None => self.set_voxels(OCTOMAP_ID, Pose::IDENTITY, None),
+        }
+    }
+
     /// Replaces what one sensor last saw.
     pub fn set_cloud(&mut self, sensor: &str, voxels: Option<Voxels>) {
         self.set_voxels(&format!("{CLOUD_PREFIX}{sensor}>"), Pose::IDENTITY, voxels);

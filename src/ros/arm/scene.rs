@@ -3,7 +3,7 @@
 use std::time::Duration;
 
 use futures::StreamExt;
-use r2r::moveit_msgs::msg::{CollisionObject, PlanningScene, PlanningSceneWorld};
+use r2r::moveit_msgs::msg::{AttachedCollisionObject, CollisionObject, PlanningScene, PlanningSceneWorld};
 use r2r::moveit_msgs::srv::{ApplyPlanningScene, GetPlanningScene};
 use r2r::std_srvs::srv::Empty;
 use r2r::{Node, Publisher, QosProfile};
@@ -13,15 +13,17 @@ use super::state::ArmState;
 use crate::failure::Result;
 use crate::ros::handle::Handle;
 use crate::ros::inputs::Inputs;
-use crate::ros::outgoing;
 use crate::ros::server::{LOSSLESS, News, Sources};
+use crate::ros::{incoming, outgoing};
 use crate::world::Change;
 
 const MONITOR_PERIOD: Duration = Duration::from_millis(200);
 
 pub fn serve<Goal: 'static>(node: &mut Node, sources: &mut Sources<ArmState, Goal>) -> Result<()> {
-    let attachments = node.subscribe("attached_collision_object", LOSSLESS)?;
-    sources.add_news(attachments.map(|held| News::edit(|inputs, warnings| inputs.take_attached(held, warnings))));
+    sources.add_news(node.subscribe("attached_collision_object", LOSSLESS)?.map(|held: AttachedCollisionObject| {
+        let needs_world = !incoming::is_removal(&held.object) && !incoming::has_shapes(&held.object);
+        News::Attachment { edit: Box::new(|inputs, warnings| inputs.take_attached(held, warnings)), needs_world }
+    }));
     sources.add_news(node.subscribe("planning_scene_world", LOSSLESS)?.map(|world| {
         News::edit(|inputs, warnings| inputs.take_scene("planning_scene_world", replacing_the_world(world), warnings))
     }));

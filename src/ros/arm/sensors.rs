@@ -3,8 +3,9 @@
 use std::sync::mpsc;
 use std::time::{Duration, Instant};
 
-use futures::StreamExt;
-use futures::channel::mpsc::{UnboundedSender, unbounded};
+use futures::channel::mpsc::unbounded;
+use futures::stream::select;
+use futures::{Stream, StreamExt};
 use r2r::octomap_msgs::msg::{Octomap, OctomapWithPose};
 use r2r::sensor_msgs::msg::PointCloud2;
 use r2r::{Node, QosProfile};
@@ -14,14 +15,21 @@ use crate::failure::{Failure, Reason, Result};
 use crate::robot::Voxels;
 use crate::ros::fault::survive;
 use crate::ros::frames::time_of;
-use crate::ros::handle::LATCHED;
+use crate::ros::handle::{LATCHED, header};
+use crate::ros::incoming;
 use crate::ros::inputs::{Inputs, Sensed};
 use crate::ros::parameters::CloudParameters;
 use crate::ros::server::{Edit, News, Sources};
-use crate::world::{Cloud, voxelize};
+use crate::world::{Cloud, Scene, voxelize};
 
 /// How long a cloud waits for the transforms of its own instant.
 const TRANSFORM_WAIT: Duration = Duration::from_millis(100);
+
+/// How long an octomap waits for its frame. A latched one may overtake `/tf_static`, and does not come again.
+const FRAME_WAIT: Duration = Duration::from_secs(1);
+
+/// Puts into a scene what a message was found to show.
+type Finding = Box<dyn FnOnce(&mut Scene) + Send>;
 
 pub fn subscribe<Goal: 'static>(
     node: &mut Node,
@@ -29,47 +37,62 @@ pub fn subscribe<Goal: 'static>(
     parameters: CloudParameters,
 ) -> Result<()> {
     // The first kind of subscriber never matches a volatile publisher, and the second misses a latched octomap.
-    for qos in [LATCHED, LATCHED.volatile()] {
-        sources.add_news(node.subscribe("octomap", qos)?.map(|octomap: Octomap| {
-            let placed = OctomapWithPose { octomap, ..Default::default() };
-            News::edit(|inputs, warnings| inputs.take_octomap(placed, warnings))
-        }));
-    }
-    let (edits, finished) = unbounded();
-    sources.add_news(finished.map(News::Edit));
+    let octomaps = select(node.subscribe("octomap", LATCHED)?, node.subscribe("octomap", LATCHED.volatile())?);
+    work_through(sources, "octomap", octomaps, read_octomap);
     for topic in &parameters.topics {
-        let (jobs, queue) = mpsc::channel();
-        sources.add_news(node.subscribe(topic, QosProfile::sensor_data().keep_last(1))?.map(move |cloud| {
-            let jobs = jobs.clone();
-            News::edit(move |inputs, _| {
-                _ = jobs.send((cloud, inputs.clone()));
-                Ok(())
-            })
-        }));
-        let (topic, parameters, edits) = (topic.clone(), parameters.clone(), edits.clone());
-        std::thread::spawn(move || filter_clouds(&topic, &parameters, &queue, &edits));
+        let clouds = node.subscribe(topic, QosProfile::sensor_data().keep_last(1))?;
+        let (sensor, parameters) = (topic.clone(), parameters.clone());
+        work_through(sources, topic, clouds, move |cloud, inputs| {
+            let (voxels, sensor) = (obstacles(&cloud, inputs, &parameters)?, sensor.clone());
+            Ok(Box::new(move |scene| scene.set_cloud(&sensor, voxels)))
+        });
     }
     Ok(())
 }
 
-/// A cloud takes too long for the spinning thread, and must not queue behind a plan. If they come faster than they
-/// are filtered, only the newest counts.
-fn filter_clouds(
+/// Reads a topic's messages on a thread of its own: they take too long for the spinning thread, and must not queue
+/// behind a plan. If they come faster than they are read, only the newest counts.
+fn work_through<Message: Send + 'static, Goal: 'static>(
+    sources: &mut Sources<ArmState, Goal>,
     topic: &str,
-    parameters: &CloudParameters,
-    queue: &mpsc::Receiver<(PointCloud2, Inputs<ArmState>)>,
-    edits: &UnboundedSender<Edit<ArmState>>,
+    messages: impl Stream<Item = Message> + 'static,
+    read: impl Fn(Message, Inputs<ArmState>) -> Result<Finding> + Send + 'static,
 ) {
-    while let Ok(first) = queue.recv() {
-        let (cloud, inputs) = queue.try_iter().last().unwrap_or(first);
-        let (voxels, topic) = (survive(|| Ok(obstacles(&cloud, inputs, parameters)?)), topic.to_owned());
-        _ = edits.unbounded_send(Box::new(move |inputs, _| {
-            inputs.take_reading(&topic, |_, scene| {
-                scene.set_cloud(&topic, voxels.map_err(|fault| Failure::bad_input(fault.message))?);
-                Ok(())
-            })
-        }));
+    let ((jobs, queue), (edits, finished), topic) = (mpsc::channel(), unbounded(), topic.to_owned());
+    sources.add_news(finished.map(News::Edit));
+    sources.add_news(messages.map(move |message| {
+        let jobs = jobs.clone();
+        News::edit(move |inputs, _| {
+            _ = jobs.send((message, inputs.clone()));
+            Ok(())
+        })
+    }));
+    std::thread::spawn(move || {
+        while let Ok(first) = queue.recv() {
+            let (message, inputs) = queue.try_iter().last().unwrap_or(first);
+            let found = survive(|| Ok(read(message, inputs)?)).map_err(|fault| Failure::bad_input(fault.message));
+            let topic = topic.clone();
+            let edit: Edit<ArmState> =
+                Box::new(move |inputs, _| inputs.take_reading(&topic, |_, scene| found.map(|put| put(scene))));
+            _ = edits.unbounded_send(edit);
+        }
+    });
+}
+
+fn wait_until(limit: Duration, is_ready: impl Fn() -> bool) {
+    let began = Instant::now();
+    while !is_ready() && began.elapsed() < limit {
+        std::thread::sleep(Duration::from_millis(5));
     }
+}
+
+fn read_octomap(octomap: Octomap, inputs: Inputs<ArmState>) -> Result<Finding> {
+    let latest = header(Duration::ZERO, &octomap.header.frame_id);
+    wait_until(FRAME_WAIT, || octomap.data.is_empty() || inputs.frame(&latest).is_ok());
+    let (mut placed, mut read) = (OctomapWithPose { octomap, ..Default::default() }, inputs.scene.clone());
+    inputs.pin_octomap(&mut placed, &mut read)?;
+    read.set_octomap(&incoming::octomap(&placed), inputs.state.frames(), &mut Vec::new())?;
+    Ok(Box::new(move |scene| scene.copy_octomap(&read)))
 }
 
 /// What a cloud shows besides the robot, as it stood when the cloud was taken.
@@ -93,7 +116,8 @@ fn obstacles(
         return Err(Failure::new(Reason::UnknownFrame, message));
     }
     if let Some(time) = time_of(&cloud.header) {
-        await_transforms(&inputs, &cloud.header.frame_id, time);
+        let (base, frame) = (inputs.state.frames().planning_frame(), &cloud.header.frame_id);
+        wait_until(TRANSFORM_WAIT, || inputs.transforms.known_until(base, frame).is_none_or(|end| end >= time));
         inputs.state.rewind(time);
     }
     let Inputs { state, scene, .. } = &inputs;
@@ -101,11 +125,4 @@ fn obstacles(
     let margin = parameters.margin + 0.5 * 3.0_f64.sqrt() * parameters.voxel_size;
     let is_own = state.model.own_body(&state.positions, scene, margin);
     Ok(voxelize(&points, inputs.frame(&cloud.header)?, parameters.voxel_size, is_own))
-}
-
-fn await_transforms(inputs: &Inputs<ArmState>, frame: &str, time: f64) {
-    let (began, base) = (Instant::now(), inputs.state.frames().planning_frame());
-    while inputs.transforms.known_until(base, frame).is_some_and(|end| end < time) && began.elapsed() < TRANSFORM_WAIT {
-        std::thread::sleep(TRANSFORM_WAIT / 20);
-    }
 }
