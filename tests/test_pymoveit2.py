@@ -13,7 +13,8 @@ from pymoveit2.robot_description import RobotDescription
 from rclpy.callback_groups import ReentrantCallbackGroup
 from rclpy.executors import SingleThreadedExecutor
 
-from umbra_demo.stages import ARM_GOAL, ARM_START, JOINTS
+from umbra_demo.controller import Controller
+from umbra_demo.stages import ARM_GOAL, ARM_START, JOINTS, ArmStage
 
 GOAL = list(ARM_GOAL.values())
 PATIENCE = 60.0
@@ -24,6 +25,15 @@ def wait_for(condition):
     while not condition():
         assert time.monotonic() < end
         time.sleep(0.02)
+
+
+@pytest.fixture
+def arm(simulation, started):
+    """Behind a FollowJointTrajectory controller, as under ros2_control."""
+    arm = ArmStage(simulation, controller="arm_controller", latency=0.3)
+    Controller(simulation, "/arm", arm.robot)
+    started(arm.planner)
+    return arm
 
 
 @pytest.fixture
@@ -50,8 +60,10 @@ def node(arm):
 
 
 @pytest.fixture
-def moveit(node):
-    moveit = MoveIt2(node, JOINTS, "base_link", "tool", "arm", callback_group=ReentrantCallbackGroup())
+def moveit(node, request):
+    """It plans and executes in two steps, unless a test parametrises it with True for move_action."""
+    options = {"callback_group": ReentrantCallbackGroup(), "use_move_group_action": getattr(request, "param", False)}
+    moveit = MoveIt2(node, JOINTS, "base_link", "tool", "arm", **options)
     moveit.allowed_planning_time = 20.0
     assert moveit.wait_for_joint_state(PATIENCE)
     wait_for(lambda: all(publisher.get_subscription_count() for publisher in scene_publishers(node)))
@@ -133,6 +145,34 @@ def test_it_plans_a_cartesian_path_and_one_that_keeps_the_orientation(arm, movei
     moveit.set_path_orientation_constraint(turn, tolerance=0.1)
     path = moveit.plan(position=(start[:3, 3] + [0.2, 0.1, 0]).tolist(), quat_xyzw=turn)
     assert max(np.abs(link_pose(arm, "tool", point.positions) - start)[:3, :3].max() for point in path.points) < 0.18
+
+
+@pytest.mark.parametrize("moveit", [False, True], ids=["execute_trajectory", "move_action"], indirect=True)
+def test_it_executes_and_cancels(arm, moveit):
+    moveit.max_velocity = 0.1
+    moveit.move_to_configuration(GOAL)
+    wait_for(lambda: arm.robot.positions[-1][0] > ARM_START["joint_1"] + 0.1)
+    assert moveit.cancel_execution()
+    assert not moveit.wait_until_executed(PATIENCE)
+    assert moveit.get_last_execution_error_code().val == Code.PREEMPTED
+    wait_for(lambda: not arm.robot.is_moving())
+    assert arm.robot.positions[-1][0] < 0
+
+    wait_for(lambda: list(moveit.joint_state.position) == arm.robot.positions[-1].tolist())
+    moveit.max_velocity = 1.0
+    moveit.move_to_configuration(GOAL, tolerance=0.0)
+    assert moveit.wait_until_executed(PATIENCE), moveit.last_failure()
+    assert arm.judge(may_halt=True).faults == []
+
+
+def test_it_executes_a_cartesian_path(arm, moveit):
+    start, (_, turn) = link_pose(arm, "tool"), tool_at(moveit, ARM_START.values())
+    target = (start[:3, 3] + [0, 0.1, 0]).tolist()
+    moveit.move_to_pose(position=target, quat_xyzw=turn, cartesian=True)
+    assert moveit.wait_until_executed(PATIENCE), moveit.last_failure()
+    poses = arm.body.frames(np.array(arm.robot.positions))["tool"]
+    assert poses[-1, :3, 3] == pytest.approx(target, abs=1e-3)
+    assert np.abs(poses - start)[:, [0, 2]].max() < 2e-3
 
 
 def test_it_finds_the_robot_among_the_parameters(node):
