@@ -299,6 +299,19 @@ def test_a_scan_blocks_the_way_but_the_vehicle_does_not(navigate):
     nav2.until(lambda result: result.error_code == 0, (4.7, 3.5, 0.0))
 
 
+def test_a_moving_vehicle_goes_round_what_a_scan_shows(navigate):
+    vehicle, _ = navigate()
+    scans = publisher(vehicle, LaserScan, "/vehicle/scan")
+    assert vehicle.send_goal(goal := (8.0, 2.0, 0.0)).code == 1
+    vehicle.simulation.run_for(0.3)
+    # Seen from the map's origin, a post at (6, 2).
+    bearing, distance = math.atan2(2, 6), math.hypot(6, 2)
+    scans.publish(LaserScan(header=Header(frame_id="map"), angle_min=bearing, range_max=10.0, ranges=[distance]))
+    assert vehicle.settle().state == Status.ARRIVED
+    assert vehicle.judge(goal, may_halt=True).faults == []
+    assert min(math.dist(place[:2], (6, 2)) for place in vehicle.robot.poses) > 0.3
+
+
 def test_a_vehicle_that_reverses_backs_out_of_a_dead_end(navigate):
     vehicle, nav2 = navigate(reverse=True)
     walls = [(6, 2.8, 9.6, 3.0), (6, 4.0, 9.6, 4.2), (9.4, 3.0, 9.6, 4.0)]

@@ -53,6 +53,28 @@ fn a_start_at_or_near_the_goal_has_arrived() {
 }
 
 #[test]
+fn flags_let_it_reverse_weigh_costs_and_move_a_blocked_goal() {
+    let shell = Shell::new();
+    let length = |flags: &str| shell.solved(flags)["cost"].as_f64().unwrap();
+    let back = map(&shell, |_| 255) + " --turning-radius 1 --start=0,0,0 --goal=-3,0,0";
+    assert_near(&[length(&back), length(&format!("{back} --reverse"))], &[3.0 + TAU, 3.0]);
+    shell.fails(&format!("{back} --cost-weight=-1"), 2, "bad_input", "cost weight");
+
+    let walled = map(&shell, |column| if column == 15 { 0 } else { 255 }) + " --turning-radius 0 --start=0,0,0";
+    shell.fails(&format!("{walled} --goal=5,0,0"), 1, "goal_in_collision", "occupied");
+    assert!((4.75..4.8).contains(&length(&format!("{walled} --goal=5,0,0 --goal-tolerance 0.5"))));
+
+    // A costly stripe 2 m wide, along which the start and the goal lie.
+    let along = map(&shell, |column| if (9..11).contains(&column) { 90 } else { 0 }) + " --turning-radius 0";
+    let usual = "resolution: 1, origin: [-10, -10, 0], negate: 0, occupied_thresh: 0.65, free_thresh: 0.2";
+    shell.write("map.yaml", format!("{{image: map.pgm, mode: raw, {usual}}}"));
+    let along = along + " --start=0.5,-8,0 --goal=0.5,8,0";
+    assert_near(&[length(&format!("{along} --cost-weight 0"))], &[16.0]);
+    let path = rows(&shell.solved(&along)["path"]);
+    assert!(path[path.len() / 2][0].abs() >= 1.0);
+}
+
+#[test]
 fn unknown_cells_block_unless_allowed() {
     let shell = Shell::new();
     let flags = map(&shell, |column| if column == 10 { 205 } else { 255 }) + " --turning-radius 1 --start=-5,0,0";

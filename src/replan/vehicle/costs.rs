@@ -5,10 +5,11 @@
 //! the vehicle's own curves, proven like any other. The path is in the roadmap, so the answer is never dearer.
 
 use std::cmp::Reverse;
-use std::collections::{BinaryHeap, HashMap, HashSet};
+use std::collections::BinaryHeap;
 use std::hash::Hash;
 
 use parry3d_f64::glamx::{DVec2, I64Vec2};
+use parry3d_f64::utils::{hashmap::HashMap, hashset::HashSet};
 
 use crate::collision::Validity;
 use crate::collision::vehicle::{VehicleChecker, VehicleSpace};
@@ -17,7 +18,7 @@ use crate::space::dubins::Curve;
 use crate::space::{Space, State};
 
 /// The lattice is as fine as the map, unless the path is longer than this many of its steps.
-const MOST_STEPS: f64 = 250.0;
+const MOST_STEPS: f64 = 160.0;
 
 /// Lattice steps between the poses of the roadmap.
 const STEPS_A_POSE: usize = 4;
@@ -30,6 +31,9 @@ const MOVES: [[i64; 2]; 4] = [[1, 0], [1, 1], [2, 1], [1, 2]];
 
 /// A longer edge is worth this share more than the short ones that it replaces, as it has fewer kinks.
 const SMOOTHING: f64 = 0.002;
+
+/// Bounds the work on a curve that is vast for its map.
+const MOST_STATIONS: f64 = 1e4;
 
 pub struct Costs<'a> {
     pub space: &'a VehicleSpace,
@@ -80,16 +84,23 @@ impl Costs<'_> {
         let known: HashSet<_> = on_path.chain([goal]).collect();
         let rate = |point: DVec2| 1.0 + self.weight * self.checker.cost_at(point);
         let moves = MOVES.map(I64Vec2::from).map(|way| [way, way.perp(), -way, -way.perp()]);
+        let mut least = HashMap::default();
         let line = cheapest_way(
             [[0, 0], goal.to_array()],
             clock,
             |node| I64Vec2::from(node).as_dvec2().distance(goal.as_dvec2()),
-            |from, reach| {
+            |from, so_far, reach| {
                 let from = I64Vec2::from(from);
-                if known.contains(&from) || self.checker.may_stand_at(place(from)) {
-                    for &way in moves.as_flattened() {
-                        let mean = rate(place(from)).midpoint(rate(place(from + way)));
-                        reach((from + way).to_array(), way.as_dvec2().length() * mean);
+                if !known.contains(&from) && !self.checker.may_stand_at(place(from)) {
+                    return;
+                }
+                let here = rate(place(from));
+                for &way in moves.as_flattened() {
+                    let cost = so_far + way.as_dvec2().length() * here.midpoint(rate(place(from + way)));
+                    let least = least.entry(from + way).or_insert(f64::INFINITY);
+                    if cost < *least {
+                        *least = cost;
+                        reach((from + way).to_array(), cost);
                     }
                 }
             },
@@ -116,9 +127,10 @@ impl Costs<'_> {
             [0, goal],
             clock,
             |at| space.straight_distance(&poses[at], &poses[goal]),
-            |from, reach| {
+            |from, so_far, reach| {
                 let near = (0..poses.len()).filter(|&to| space.straight_distance(&poses[from], &poses[to]) <= span);
-                near.filter(|&to| to != from).for_each(|to| reach(to, self.edge_cost(&poses[from], &poses[to])));
+                near.filter(|&to| to != from)
+                    .for_each(|to| reach(to, so_far + self.edge_cost(&poses[from], &poses[to])));
             },
             // The path may itself be short of room.
             |from, to| match (&poses[from], &poses[to]) {
@@ -150,23 +162,23 @@ impl Costs<'_> {
 
 /// Cuts a curve into equal parts of at most `longest`. Returns their length, and the pose in the middle of each.
 fn stations(curve: &Curve, longest: f64) -> (f64, impl Iterator<Item = State>) {
-    let parts = (curve.length() / longest).ceil().max(1.0);
+    let parts = (curve.length() / longest).ceil().clamp(1.0, MOST_STATIONS);
     let stride = curve.length() / parts;
     (stride, (0..parts as usize).map(move |part| curve.at((part as f64 + 0.5) * stride)))
 }
 
-/// A*, which puts an edge to the test `is_open` only when it is about to rely on it. `expand` names each successor
-/// of a node with the cost of getting there.
+/// A*, which puts an edge to the test `is_open` only when it is about to rely on it. `expand` is given a node and
+/// its cost from the start, and names each successor with its own.
 fn cheapest_way<N: Copy + Ord + Hash>(
     [start, goal]: [N; 2],
     clock: &Clock,
     estimate: impl Fn(N) -> f64,
-    expand: impl Fn(N, &mut dyn FnMut(N, f64)),
+    mut expand: impl FnMut(N, f64, &mut dyn FnMut(N, f64)),
     mut is_open: impl FnMut(N, N) -> bool,
 ) -> Option<Vec<N>> {
     // Numbers that are not negative sort as their bits do.
     let mut waiting = BinaryHeap::from([Reverse((0, 0, start, start))]);
-    let mut parents = HashMap::new();
+    let mut parents = HashMap::default();
     while !parents.contains_key(&goal) {
         let Reverse((_, cost, node, parent)) = waiting.pop()?;
         if parents.contains_key(&node) || node != start && !is_open(parent, node) {
@@ -176,9 +188,8 @@ fn cheapest_way<N: Copy + Ord + Hash>(
             return None;
         }
         parents.insert(node, parent);
-        expand(node, &mut |next, more| {
+        expand(node, f64::from_bits(cost), &mut |next, cost| {
             if !parents.contains_key(&next) {
-                let cost = f64::from_bits(cost) + more;
                 waiting.push(Reverse(((cost + estimate(next)).to_bits(), cost.to_bits(), next, node)));
             }
         });
