@@ -52,18 +52,18 @@ class Panda:
         curve = self.checker.Curve.through(result["trajectory"])
         return np.array([np.interp(times, curve.times, joint) for joint in curve.positions.T]).T
 
-    def ball_at_hand(self, positions):
+    def ball_at_hand(self, positions, radius=0.03):
         model, data = self.robot.model, self.robot.model.createData()
         pin.framesForwardKinematics(model, data, self.robot.configuration(dict(zip(JOINTS, positions, strict=True))))
         place = {"position": data.oMf[model.getFrameId("panda_hand")].translation.tolist()}
-        ball = {"id": "ball", "primitives": [{"type": "sphere", "dimensions": [0.03]}], "primitive_poses": [place]}
+        ball = {"id": "ball", "primitives": [{"type": "sphere", "dimensions": [radius]}], "primitive_poses": [place]}
         return {"is_diff": True, "world": {"collision_objects": [ball]}}
 
     def first_touch(self, result, diff):
-        """When the old motion would first touch what is added, and whether it still would in its last tenth."""
+        """When the old motion would first touch what is added."""
         world, times = self.checker.World(self.robot, [diff], {}), np.linspace(0, duration(result), 200)
         touches = [world.contact(positions) is not None for positions in self.positions(result, times)]
-        return times[touches.index(True)], any(touches[-20:])
+        return times[touches.index(True)]
 
 
 def duration(result):
@@ -103,8 +103,11 @@ def test_a_ball_on_the_hands_way_is_passed_without_a_halt(panda, plans, family, 
     tried = []
     for name in (f"{family}/{number:04}" for number in range(1, 101)):
         old = plans[0][name]
-        diff = panda.ball_at_hand(panda.positions(old, [0.6 * duration(old)])[0])
-        touch, at_goal = panda.first_touch(old, diff)
+        ahead = panda.positions(old, [0.6 * duration(old)])[0]
+        diff = panda.ball_at_hand(ahead)
+        touch = panda.first_touch(old, diff)
+        # The checker takes meshes for hollow, so only a ball wider than a link shows whether one lies inside.
+        at_goal = panda.checker.World(panda.robot, [panda.ball_at_hand(ahead, 0.06)], {}).contact(old["path"][-1])
         # The Panda stops within 0.15 s of its path, and the ball must leave it a goal.
         if touch < 0.4 or at_goal:
             continue

@@ -207,11 +207,15 @@ fn random_robots_stay_clear_and_within_limits_through_repeated_changes() {
 
 /// A disc of 0.3 m radius drives 20 m along the x axis at 1 m/s.
 fn drive(turning_radius: f64) -> LiveGoal<VehicleMover> {
+    drive_by(Planner::Auto, turning_radius)
+}
+
+fn drive_by(planner: Planner, turning_radius: f64) -> LiveGoal<VehicleMover> {
     let vehicle = Vehicle::new(Footprint::Disc { radius: 0.3 }, turning_radius, false).unwrap();
     let task =
         VehicleTask { start: [0.0; 3], goal: [20.0, 0.0, 0.0], tolerance: [0.0; 2], speed: 1.0, deceleration: 1.0 };
     let mover = VehicleMover::new(vehicle.clone(), Ground::new(&vehicle, &Scene::default()), task).unwrap();
-    LiveGoal::start(mover, &Scene::default(), settings(Planner::Auto)).unwrap()
+    LiveGoal::start(mover, &Scene::default(), settings(planner)).unwrap()
 }
 
 fn drum(x: f64) -> Scene {
@@ -270,11 +274,12 @@ fn a_way_that_opens_is_taken_only_if_it_saves_enough() {
     }
 }
 
-/// The drum sways across the straight line and grows, so that the shorter side changes with every repair.
+/// The drum sways across the straight line and grows, so that the shorter side changes with every repair. A
+/// planner that starts afresh each time does dither.
 #[test]
 fn repairs_keep_to_one_side_of_a_moving_obstacle() {
-    for turning_radius in [0.0, 1.0] {
-        let (mut live, mut sides) = (drive(turning_radius), Vec::new());
+    for (planner, turning_radius) in [(Planner::Auto, 0.0), (Planner::Auto, 1.0), (Planner::RrtConnect, 0.0)] {
+        let (mut live, mut sides) = (drive_by(planner, turning_radius), Vec::new());
         for step in 0..14 {
             let (sway, radius) = (0.03 * f64::from(step % 2 * 2 - 1), 1.0 + 0.15 * f64::from(step));
             let scene = scene_of(vec![object("drum", Pose::translation(12.0, sway, 0.0), Shape::Sphere { radius })]);
@@ -282,6 +287,7 @@ fn repairs_keep_to_one_side_of_a_moving_obstacle() {
                 sides.extend(live.motion.poses().find(|(_, pose)| pose[0] > 12.0).map(|(_, pose)| pose[1] > 0.0));
             }
         }
-        assert!(sides.len() > 5 && sides.iter().all(|&side| side == sides[0]), "{sides:?}");
+        assert!(sides.len() > 5);
+        assert_eq!(sides.iter().all(|&side| side == sides[0]), planner == Planner::Auto, "{planner:?}: {sides:?}");
     }
 }
