@@ -73,7 +73,12 @@ impl<D: Driver, R: FnMut(u32, Report)> Pilot<D, R> {
         let seen = Observation { scene: self.driver.scene(goal, &inputs)?, progress };
         match if self.tuning.replan { terms.remedy } else { Remedy::GiveUp } {
             Remedy::GoRound => Ok(self.go_round(&seen, refusal)),
-            Remedy::GiveUp => refusal.or_else(|| mission.blockage(&seen)).map_or(Ok(false), Err),
+            Remedy::GiveUp => {
+                let why =
+                    if self.tuning.replan { "a given trajectory is never left" } else { "replanning is switched off" };
+                let explained = |fault: Fault| blocked(format!("{}, and {why}", fault.message));
+                refusal.or_else(|| mission.blockage(&seen).map(explained)).map_or(Ok(false), Err)
+            }
             Remedy::StopThenGo if !mission.is_held => {
                 if let Some(why) = refusal.or_else(|| mission.blockage(&seen)) {
                     mission.examined = None;
