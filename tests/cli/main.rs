@@ -11,6 +11,7 @@ mod library;
 mod limits;
 mod lines;
 mod planners;
+mod released;
 mod report;
 mod terminal;
 mod vehicle;
