@@ -3,18 +3,20 @@
 use std::fs;
 use std::path::{Path, PathBuf};
 
-const ORDER: [&str; 16] = [
+const ORDER: [&str; 18] = [
     "failure",
     "limits",
     "hints",
+    "geometry",
     "space",
-    "robot",
-    "world",
+    "model",
+    "scene",
     "collision",
     "search",
     "planners",
     "trajectory",
-    "replan",
+    "request",
+    "execution",
     "formats",
     "report",
     "ros",

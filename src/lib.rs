@@ -23,24 +23,26 @@
 mod api;
 mod cli;
 mod collision;
+mod execution;
 mod failure;
 mod formats;
+mod geometry;
 mod hints;
 #[cfg(test)]
 mod layers;
 mod limits;
+mod model;
 mod planners;
-mod replan;
 mod report;
-mod robot;
+mod request;
 #[cfg(feature = "ros")]
 mod ros;
+mod scene;
 mod search;
 mod space;
 #[cfg(test)]
 mod testing;
 mod trajectory;
-mod world;
 
 pub use api::{Arm, ArmDescription, ArmGoal, ArmMotion, ArmRequest, JointState};
 pub use api::{Error, Options, Outcome, Pose, Scene, Shape};

@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use crate::failure::Result;
 use crate::formats::{RobotFiles, RobotText};
-use crate::robot::Robot;
+use crate::model::arm::Robot;
 
 /// The folder of public robots, problems and maps, or `None` with a note that the test is skipped.
 pub fn shared_data() -> Option<PathBuf> {

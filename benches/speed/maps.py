@@ -20,11 +20,11 @@ RIM = 0.6
 
 
 def inside(name: str, floor: Floor, queries: Sequence[Query] = ()) -> list[Any]:
-    """The lines of a measurement in src/replan/vehicle/speed.rs."""
+    """The lines of a measurement in src/execution/speed.rs."""
     pairs = [[query.start, query.goal] for query in queries]
     job = {"map": str(floor.file), "radius": RADIUS, "turning_radius": TURNING_RADIUS, "queries": pairs}
     cargo = ["cargo", "test", "--locked", "--release", f"--manifest-path={ROOT / 'Cargo.toml'}", "--lib"]
-    test = [f"vehicle::speed::{name}", "--", "--ignored", "--nocapture"]
+    test = [f"execution::speed::{name}", "--", "--ignored", "--nocapture"]
     output = run(*cargo, *test, environment={"UMBRA_JOB": json.dumps(job)})
     return [json.loads(line[line.index("{") :]) for line in output.splitlines() if "{" in line]
 

@@ -7,28 +7,32 @@
 
 #[path = "../../src/collision/mod.rs"]
 mod collision;
+#[path = "../../src/execution/mod.rs"]
+mod execution;
 #[path = "../../src/failure.rs"]
 mod failure;
 #[path = "../../src/formats/mod.rs"]
 mod formats;
+#[path = "../../src/geometry/mod.rs"]
+mod geometry;
 #[path = "../../src/hints.rs"]
 mod hints;
 #[path = "../../src/limits.rs"]
 mod limits;
+#[path = "../../src/model/mod.rs"]
+mod model;
 #[path = "../../src/planners/mod.rs"]
 mod planners;
-#[path = "../../src/replan/mod.rs"]
-mod replan;
-#[path = "../../src/robot/mod.rs"]
-mod robot;
+#[path = "../../src/request/mod.rs"]
+mod request;
+#[path = "../../src/scene/mod.rs"]
+mod scene;
 #[path = "../../src/search/mod.rs"]
 mod search;
 #[path = "../../src/space/mod.rs"]
 mod space;
 #[path = "../../src/trajectory/mod.rs"]
 mod trajectory;
-#[path = "../../src/world/mod.rs"]
-mod world;
 
 use std::path::PathBuf;
 use std::sync::LazyLock;
@@ -37,8 +41,10 @@ use parry3d_f64::math::Pose;
 use tempfile::TempDir;
 
 use formats::{RobotFiles, read_map, read_request, read_scene};
-use robot::{Robot, Shape};
-use world::{Cloud, DEFAULT_START_TOLERANCE, Frames, OctomapUpdate, Scene, voxelize};
+use geometry::Shape;
+use model::arm::Robot;
+use request::DEFAULT_START_TOLERANCE;
+use scene::{Cloud, Frames, OctomapUpdate, PlanningScene, voxelize};
 
 const ARM_URDF: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/../urdf/umbra_arm.urdf");
 const ARM_SRDF: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/../urdf/umbra_arm.srdf");
@@ -74,7 +80,7 @@ fn check_shape(pose: Pose, shape: &Shape) {
     }
 }
 
-fn check_scene(scene: &Scene) {
+fn check_scene(scene: &PlanningScene) {
     for object in scene.objects.iter().map(|object| &**object).chain(scene.attached.iter().map(|held| &held.object)) {
         object.shapes.iter().for_each(|part| check_shape(object.pose * part.pose, &part.shape));
     }
@@ -122,7 +128,8 @@ pub fn image(bytes: &[u8]) {
 /// The second time, moves and removals find something to act on.
 pub fn scene(bytes: &[u8]) {
     let Ok(update) = read_scene(&file("scene.yaml", bytes)) else { return };
-    let (mut scene, frames) = (Scene::default(), Frames::Robot { robot: &ARM, positions: &ARM.default_positions() });
+    let (mut scene, frames) =
+        (PlanningScene::default(), Frames::Robot { robot: &ARM, positions: &ARM.default_positions() });
     for _ in 0..2 {
         _ = scene.apply(&update, frames, &mut Vec::new());
         check_scene(&scene);
@@ -132,8 +139,13 @@ pub fn scene(bytes: &[u8]) {
 pub fn request(bytes: &[u8]) {
     let Ok(request) = read_request(&file("request.yaml", bytes)) else { return };
     request.planning_time();
-    let task =
-        request.resolve(&ARM, &Scene::default(), &ARM.default_positions(), DEFAULT_START_TOLERANCE, &mut Vec::new());
+    let task = request.resolve(
+        &ARM,
+        &PlanningScene::default(),
+        &ARM.default_positions(),
+        DEFAULT_START_TOLERANCE,
+        &mut Vec::new(),
+    );
     let mut goals = task.iter().flat_map(|task| &task.goals).flat_map(|goal| &goal.joints);
     assert!(goals.all(|goal| goal.target.is_finite() && goal.lower <= goal.target && goal.target <= goal.upper));
 }
@@ -143,7 +155,7 @@ pub fn octomap(bytes: &[u8]) {
     let Some((&kind, data)) = bytes.split_first() else { return };
     let (binary, resolution) = (kind % 2 == 0, 1.2_f64.powi(i32::from(kind / 2) - 80));
     let update = OctomapUpdate { id: "OcTree".into(), binary, resolution, data: data.into(), ..Default::default() };
-    let mut scene = Scene::default();
+    let mut scene = PlanningScene::default();
     _ = scene.set_octomap(&update, Frames::Map("map"), &mut Vec::new());
     check_scene(&scene);
 }

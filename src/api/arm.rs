@@ -8,12 +8,13 @@ use std::time::Duration;
 use super::outcome::{duration, replan};
 use super::{Error, Options, Outcome, Pose, Scene};
 use crate::collision::arm::{ArmModel, check_level};
+use crate::execution::Replanner;
 use crate::failure::Result;
 use crate::formats::{GoalPose, RobotFiles, Shorthand};
-use crate::replan::{ArmMover, LiveGoal};
-use crate::robot::check_sizes;
+use crate::geometry::check_sizes;
+use crate::request::{ArmProblem, Constraints, DEFAULT_START_TOLERANCE, JointConstraint, MotionRequest};
+use crate::scene::{self};
 use crate::trajectory::Knot;
-use crate::world::{self, Constraints, DEFAULT_START_TOLERANCE, JointConstraint, MotionRequest};
 
 /// An arm's files. Start from [`ArmDescription::new`] and set fields.
 #[derive(Clone, Debug)]
@@ -110,18 +111,18 @@ impl Arm {
 
     fn start(
         &self,
-        scene: &world::Scene,
+        scene: &crate::scene::PlanningScene,
         request: &MotionRequest,
         options: &Options,
         warnings: &mut Vec<String>,
-    ) -> Result<LiveGoal<ArmMover>> {
+    ) -> Result<Replanner<ArmProblem>> {
         let robot = &self.model.robot;
         let task = request.resolve(robot, scene, &robot.default_positions(), DEFAULT_START_TOLERANCE, warnings)?;
-        LiveGoal::start(ArmMover::new(self.model.clone(), task), scene, options.settings()?)
+        Replanner::start(ArmProblem::new(self.model.clone(), task), scene, options.settings()?)
     }
 
-    fn padded(&self, scene: &Scene) -> world::Scene {
-        world::Scene { padding: self.padding.clone(), ..scene.0.clone() }
+    fn padded(&self, scene: &Scene) -> crate::scene::PlanningScene {
+        crate::scene::PlanningScene { padding: self.padding.clone(), ..scene.0.clone() }
     }
 
     fn motion_request(&self, asked: &ArmRequest) -> Result<MotionRequest, Error> {
@@ -171,14 +172,14 @@ fn joint_state(knot: &Knot) -> JointState {
 /// An arm's proven trajectory, with the goal and the tree that it takes to repair it.
 pub struct ArmMotion {
     arm: Arm,
-    live: LiveGoal<ArmMover>,
+    live: Replanner<ArmProblem>,
     warnings: Vec<String>,
 }
 
 impl ArmMotion {
     /// The joints that move.
     pub fn joint_names(&self) -> Vec<String> {
-        self.arm.model.robot.joint_names(&self.live.mover.task.joints)
+        self.arm.model.robot.joint_names(&self.live.problem.task.joints)
     }
 
     /// The points to send to a controller. What is proven is the cubic spline through their positions and velocities.

@@ -7,7 +7,7 @@ use std::time::Duration;
 use crate::failure::Result;
 use crate::formats::DEFAULT_TIME;
 use crate::planners::Planner;
-use crate::replan::Settings;
+use crate::request::Settings;
 use crate::search::Budget;
 
 /// The planner and its budget. Start from [`Options::default`] and set fields.
@@ -52,6 +52,6 @@ impl Options {
         let planner = self.parameters.iter().try_fold(named, |planner, (name, value)| planner.with(name, value))?;
         let budget =
             Budget { time, improve, iterations: None, cancel: self.cancel.clone(), journal: None, watch: None };
-        Ok(Settings { planner, seed, budget, patience: time, latency: latency.as_secs_f64() })
+        Ok(Settings { planner, seed, budget, timeout: time, latency: latency.as_secs_f64() })
     }
 }

@@ -3,8 +3,9 @@
 use std::time::Duration;
 
 use super::Error;
-use crate::replan::{LiveGoal, Mover, Observation, Step};
-use crate::world::Scene;
+use crate::execution::{Observation, Replanner, Step};
+use crate::request::PlanningProblem;
+use crate::scene::PlanningScene;
 
 /// What a `replan` did to its motion.
 #[derive(Clone, Debug, PartialEq)]
@@ -22,7 +23,11 @@ pub enum Outcome {
 }
 
 /// Searches for as long as there is still room to brake.
-pub(super) fn replan<M: Mover>(live: &mut LiveGoal<M>, scene: &Scene, mut now: impl FnMut() -> Duration) -> Outcome {
+pub(super) fn replan<M: PlanningProblem>(
+    live: &mut Replanner<M>,
+    scene: &PlanningScene,
+    mut now: impl FnMut() -> Duration,
+) -> Outcome {
     loop {
         match live.step(|| Observation { scene: scene.clone(), progress: now().as_secs_f64() }) {
             Step::Searching => {}

@@ -1,13 +1,13 @@
 //! Obstacles.
 
 use super::Error;
-use crate::world::{self, Frames, MeshUpdate, ObjectUpdate, Operation, Primitive, RawPose};
+use crate::scene::{self, Frames, MeshUpdate, ObjectUpdate, Operation, Primitive, RawPose};
 
 /// Named obstacles, in an arm's root frame or a vehicle's map frame. A vehicle avoids their outlines from above.
 ///
 /// A clone is cheap, and a refused change leaves the scene as it was.
 #[derive(Clone, Debug, Default)]
-pub struct Scene(pub(super) world::Scene);
+pub struct Scene(pub(super) crate::scene::PlanningScene);
 
 /// A solid that is centred on its pose, in metres.
 #[derive(Clone, Debug, PartialEq)]

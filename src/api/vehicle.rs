@@ -6,11 +6,12 @@ use std::time::Duration;
 
 use super::outcome::{duration, replan};
 use super::{Error, Options, Outcome, Scene};
-use crate::collision::vehicle::{self, DEFAULT_COST_WEIGHT, Ground};
+use crate::collision::vehicle::{self, CollisionMap, DEFAULT_COST_WEIGHT};
+use crate::execution::Replanner;
 use crate::failure::Result;
 use crate::formats::read_map;
-use crate::replan::{LiveGoal, VehicleMover, VehicleTask};
-use crate::world::{self, Grid};
+use crate::request::{VehicleProblem, VehicleTask};
+use crate::scene::{self, Grid};
 
 /// A vehicle seen from above, in metres, with x ahead from the point that follows the path.
 #[derive(Clone, Debug, PartialEq)]
@@ -53,7 +54,7 @@ pub struct Vehicle {
     description: VehicleDescription,
     body: vehicle::Vehicle,
     grid: Option<Arc<Grid>>,
-    ground: Ground,
+    ground: CollisionMap,
     warnings: Vec<String>,
 }
 
@@ -67,9 +68,9 @@ impl Vehicle {
         let body = vehicle::Vehicle::new(footprint, description.turning_radius, description.allow_unknown)
             .and_then(|body| body.driving(description.reverse, DEFAULT_COST_WEIGHT))
             .map_err(Error)?;
-        let (mut scene, mut warnings) = (world::Scene::default(), Vec::new());
+        let (mut scene, mut warnings) = (crate::scene::PlanningScene::default(), Vec::new());
         scene.set_grid(read_map(map.as_ref(), &mut warnings).map_err(Error)?);
-        let ground = Ground::new(&body, &scene);
+        let ground = CollisionMap::new(&body, &scene);
         Ok(Self { description: description.clone(), body, grid: scene.grid, ground, warnings })
     }
 
@@ -88,19 +89,19 @@ impl Vehicle {
     ) -> Result<VehicleMotion, Error> {
         let VehicleDescription { speed, deceleration, .. } = self.description;
         let task = VehicleTask { start, goal, tolerance: [0.0; 2], speed, deceleration };
-        let live = VehicleMover::new(self.body.clone(), self.ground.clone(), task)
-            .and_then(|mover| LiveGoal::start(mover, &on_grid(scene, &self.grid), options.settings()?));
+        let live = VehicleProblem::new(self.body.clone(), self.ground.clone(), task)
+            .and_then(|problem| Replanner::start(problem, &on_grid(scene, &self.grid), options.settings()?));
         Ok(VehicleMotion { live: live.map_err(Error)?, grid: self.grid.clone() })
     }
 }
 
-fn on_grid(scene: &Scene, grid: &Option<Arc<Grid>>) -> world::Scene {
-    world::Scene { grid: grid.clone(), ..scene.0.clone() }
+fn on_grid(scene: &Scene, grid: &Option<Arc<Grid>>) -> crate::scene::PlanningScene {
+    crate::scene::PlanningScene { grid: grid.clone(), ..scene.0.clone() }
 }
 
 /// A vehicle's proven route, with the goal and the tree that it takes to repair it. Its times assume full speed.
 pub struct VehicleMotion {
-    live: LiveGoal<VehicleMover>,
+    live: Replanner<VehicleProblem>,
     grid: Option<Arc<Grid>>,
 }
 

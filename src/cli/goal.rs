@@ -4,7 +4,7 @@ use clap::Args;
 
 use super::values::{angles, goal_pose, number, share};
 use crate::formats::{GoalPose, Shorthand};
-use crate::world::MotionRequest;
+use crate::request::MotionRequest;
 
 #[derive(Args)]
 #[group(conflicts_with = "map")]

@@ -8,7 +8,7 @@ use super::values::Choice;
 use crate::failure::Result;
 use crate::formats::DEFAULT_TIME;
 use crate::planners::Planner;
-use crate::replan::Settings;
+use crate::request::Settings;
 use crate::search::Budget;
 
 impl Options {
@@ -18,8 +18,8 @@ impl Options {
         let (planner, journal) = (self.tuned(planner)?, self.journal.clone());
         let budget =
             Budget { time: self.time.unwrap_or(time), improve, iterations, cancel: Arc::default(), journal, watch };
-        let patience = self.time.unwrap_or(time.min(DEFAULT_TIME));
-        Ok(Settings { planner, seed: self.seed, budget, patience, latency: 0.0 })
+        let timeout = self.time.unwrap_or(time.min(DEFAULT_TIME));
+        Ok(Settings { planner, seed: self.seed, budget, timeout, latency: 0.0 })
     }
 
     /// A planner with the parameters of the flags.

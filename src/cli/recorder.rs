@@ -4,13 +4,14 @@ use std::collections::HashSet;
 
 use super::args::Options;
 use crate::collision::vehicle::{Vehicle, VehicleSpace};
+use crate::execution::{Journey, Replanner, WorldTask};
 use crate::formats::{KEPT, PlanResult};
-use crate::replan::{ArmMover, Journey, LiveGoal, Mover, VehicleMover, WorldTask};
 use crate::report::{Explored, Line, Recording, Track};
+use crate::request::{ArmProblem, PlanningProblem, VehicleProblem};
+use crate::scene::{Change, PlanningScene};
 use crate::search::{GoalTree, Journal, Trace};
 use crate::space::{Space, State};
 use crate::trajectory::Spline;
-use crate::world::{Change, Scene};
 
 /// A curve is drawn in steps that turn by this many radians at most, and in so many at most.
 const CURVE_STEP: f64 = 0.3;
@@ -31,7 +32,7 @@ pub struct Recorder {
 
 impl Recorder {
     pub fn new(start: &[f64], options: &Options) -> Self {
-        let (recording, from_start) = (Recording::new(Scene::default(), start), options.from_start);
+        let (recording, from_start) = (Recording::new(PlanningScene::default(), start), options.from_start);
         Self { recording, from_start, trace: Trace::default(), tree: GoalTree::default() }
     }
 
@@ -43,18 +44,18 @@ impl Recorder {
     }
 
     /// `motion` is `None` if the first plan failed.
-    pub fn arm(&mut self, scene: &Scene, mover: &ArmMover, motion: Option<&Spline>, result: &PlanResult) {
-        let (at, task) = (self.see(scene, result), &mover.task);
+    pub fn arm(&mut self, scene: &PlanningScene, problem: &ArmProblem, motion: Option<&Spline>, result: &PlanResult) {
+        let (at, task) = (self.see(scene, result), &problem.task);
         self.recording.joints.clone_from(&task.joints);
         match motion {
             Some(_) if is_kept(result) => {}
             Some(motion) => {
-                let state_at = |time| mover.positions_at(motion, time).into();
+                let state_at = |time| problem.positions_at(motion, time).into();
                 self.recording.follow(Track::sample(at, motion.end().time.max(at), state_at));
             }
             None => {
-                let whole = |goal: &State| mover.model.robot.with_state(&task.positions, &task.joints, goal).into();
-                self.recording.goals = mover.goal_states().iter().map(whole).collect();
+                let whole = |goal: &State| problem.model.robot.with_state(&task.positions, &task.joints, goal).into();
+                self.recording.goals = problem.goal_states().iter().map(whole).collect();
             }
         }
     }
@@ -62,18 +63,18 @@ impl Recorder {
     /// `live` is `None` if the first plan failed.
     pub fn vehicle(
         &mut self,
-        scene: &Scene,
+        scene: &PlanningScene,
         vehicle: &Vehicle,
-        live: Option<&LiveGoal<VehicleMover>>,
+        live: Option<&Replanner<VehicleProblem>>,
         result: &PlanResult,
     ) {
         let (at, start) = (self.see(scene, result), &self.recording.motion.states[0]);
         let space = VehicleSpace::new(vehicle, scene, start, start);
         match live {
             Some(_) if is_kept(result) => {}
-            Some(LiveGoal { mover, motion, tree, .. }) => {
+            Some(Replanner { problem, motion, tree, .. }) => {
                 self.recording.follow(Track::sample(at, motion.duration().max(at), |time| motion.pose_at(time)));
-                self.searched(at, &space, tree, |old| mover.clone().trim(scene, &Change::everything(scene), old));
+                self.searched(at, &space, tree, |old| problem.clone().trim(scene, &Change::everything(scene), old));
             }
             None => self.searched(at, &space, &GoalTree::default(), |_| {}),
         }
@@ -81,7 +82,7 @@ impl Recorder {
 
     /// `journey` is `None` if the first plan failed.
     pub fn world(&mut self, task: &WorldTask, journey: Option<&Journey>, result: &PlanResult) {
-        let (at, space) = (self.see(&Scene::default(), result), task.world.space());
+        let (at, space) = (self.see(&PlanningScene::default(), result), task.world.space());
         let Some((ahead, tree)) = journey.map(Journey::outlook) else {
             return self.searched(at, &*space, &GoalTree::default(), |_| {});
         };
@@ -93,7 +94,7 @@ impl Recorder {
     }
 
     /// Returns the time from which the scene holds.
-    fn see(&mut self, scene: &Scene, result: &PlanResult) -> f64 {
+    fn see(&mut self, scene: &PlanningScene, result: &PlanResult) -> f64 {
         let Some(addition) = result.replans.last() else {
             self.recording.scenes = vec![(0.0, scene.clone())];
             return 0.0;

@@ -2,29 +2,30 @@
 
 use std::time::{Duration, Instant};
 
+use crate::execution::{Effort, Outcome, Replanner};
 use crate::failure::Result;
 use crate::formats::{KEPT, PlanResult, REPLANNED, ReplanEntry, SOLVED, STOPPED};
-use crate::replan::{Effort, LiveGoal, Mover, Outcome, Settings};
-use crate::world::{Frames, Scene, SceneUpdate};
+use crate::request::{PlanningProblem, Settings};
+use crate::scene::{Frames, PlanningScene, SceneUpdate};
 
-pub struct Rehearsal<M: Mover> {
-    pub live: LiveGoal<M>,
+pub struct Rehearsal<M: PlanningProblem> {
+    pub live: Replanner<M>,
     /// With `--from-start`, what each replan is given.
     from_start: Option<Settings>,
 }
 
-impl<M: Mover> Rehearsal<M> {
+impl<M: PlanningProblem> Rehearsal<M> {
     /// Plans the first motion, and records the times since `began`.
     pub fn start(
-        mover: M,
-        scene: &Scene,
+        problem: M,
+        scene: &PlanningScene,
         settings: Settings,
         from_start: bool,
         began: Instant,
         result: &mut PlanResult,
     ) -> Result<Self> {
         let from_start = from_start.then(|| settings.clone());
-        let live = LiveGoal::start(mover, scene, settings);
+        let live = Replanner::start(problem, scene, settings);
         result.total_us = Some(microseconds(began.elapsed()));
         result.plan_us = live.as_ref().map(|live| microseconds(live.first_path.1 - began)).ok().or(result.total_us);
         result.began.push(began);
@@ -34,7 +35,7 @@ impl<M: Mover> Rehearsal<M> {
     /// Applies one addition and records the answer to it.
     pub fn add(
         &mut self,
-        scene: &mut Scene,
+        scene: &mut PlanningScene,
         (at, addition): (f64, &SceneUpdate),
         frames: Frames,
         result: &mut PlanResult,

@@ -8,8 +8,8 @@ use crate::collision::vehicle::{Footprint, Vehicle};
 use crate::failure::{Failure, Result};
 use crate::formats::{Observed, ObservedRobot, PlanResult, RobotFiles, SOLVED, STOPPED, read_map, read_observed};
 use crate::report::{Explored, Line, Recording, Subject, Track, motion_report};
+use crate::scene::{Frames, PlanningScene};
 use crate::space::State;
-use crate::world::{Frames, Scene};
 
 pub fn run(file: &Path, report: &Path) -> Result<u8> {
     let observed = read_observed(file)?;
@@ -50,7 +50,7 @@ fn recording(observed: &Observed, frames: Frames, state: impl Fn(&[f64]) -> Stat
         let (times, states) = rows.iter().map(|row| (row[0], state(&row[1..]))).unzip();
         Track { times, states }
     };
-    let (mut scene, mut scenes, warnings) = (Scene::default(), Vec::new(), &mut Vec::new());
+    let (mut scene, mut scenes, warnings) = (PlanningScene::default(), Vec::new(), &mut Vec::new());
     for change in &observed.changes {
         scene.apply(&change.scene, frames, warnings)?;
         if let Some(map) = &change.map {

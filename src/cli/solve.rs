@@ -7,17 +7,17 @@ use super::args::Options;
 use super::recorder::Recorder;
 use super::rehearsal::{Rehearsal, microseconds};
 use crate::collision::arm::ArmModel;
-use crate::collision::vehicle::{DEFAULT_COST_WEIGHT, Ground, Vehicle};
+use crate::collision::vehicle::{CollisionMap, DEFAULT_COST_WEIGHT, Vehicle};
 use crate::failure::{Failure, Result};
-use crate::formats::{DEFAULT_TIME, read_map, requested_planner};
-use crate::formats::{Drive, PlanResult, Points, RobotFiles};
-use crate::replan::{ArmMover, VehicleMover, VehicleTask};
-use crate::replan::{CartesianPath, CartesianRequest};
+use crate::formats::{DEFAULT_TIME, Drive, PlanResult, Points, RobotFiles, read_map, requested_planner};
+use crate::model::arm::Robot;
 use crate::report::Recording;
-use crate::robot::Robot;
+use crate::request::{
+    ArmProblem, CartesianPath, CartesianRequest, DEFAULT_START_TOLERANCE, MotionRequest, VehicleProblem, VehicleTask,
+};
+use crate::scene::{Frames, PlanningScene, SceneUpdate};
 use crate::space::{Control, State};
 use crate::trajectory::Spline;
-use crate::world::{DEFAULT_START_TOLERANCE, Frames, MotionRequest, Scene, SceneUpdate};
 
 /// The frame that a map file is in.
 const MAP_FRAME: &str = "map";
@@ -70,26 +70,26 @@ impl Arm {
         result.planner = Some(planner.name());
         let (mut scene, positions) = self.set_up(update, request, recorder.as_deref_mut(), warnings)?;
         let task = request.resolve(robot, &scene, &positions, DEFAULT_START_TOLERANCE, warnings)?;
-        let mover = ArmMover::new(self.0.clone(), task);
-        let watched = recorder.as_deref_mut().map(|recorder| (recorder, mover.clone()));
-        let started = Rehearsal::start(mover, &scene, settings, from_start, began, result);
-        if let Some((recorder, mover)) = watched {
-            recorder.arm(&scene, &mover, started.as_ref().ok().map(|it| &it.live.motion), result);
+        let problem = ArmProblem::new(self.0.clone(), task);
+        let watched = recorder.as_deref_mut().map(|recorder| (recorder, problem.clone()));
+        let started = Rehearsal::start(problem, &scene, settings, from_start, began, result);
+        if let Some((recorder, problem)) = watched {
+            recorder.arm(&scene, &problem, started.as_ref().ok().map(|it| &it.live.motion), result);
         }
 
         let mut rehearsal = started?;
         let first = rehearsal.live.motion.clone();
         for (at, addition) in additions {
             let live = &rehearsal.live;
-            let positions = &live.mover.positions_at(&live.motion, if from_start { 0.0 } else { *at });
+            let positions = &live.problem.positions_at(&live.motion, if from_start { 0.0 } else { *at });
             rehearsal.add(&mut scene, (*at, addition), Frames::Robot { robot, positions }, result)?;
             if let Some(recorder) = &mut recorder {
-                recorder.arm(&scene, &rehearsal.live.mover, Some(&rehearsal.live.motion), result);
+                recorder.arm(&scene, &rehearsal.live.problem, Some(&rehearsal.live.motion), result);
             }
         }
         let live = rehearsal.live;
         let waypoints = (live.motion == first).then_some(&live.first_path.0[..]);
-        record(&live.mover, &live.motion, waypoints, result);
+        record(&live.problem, &live.motion, waypoints, result);
         if planner.applies_controls() {
             let glide = |edge: &[Vec<f64>]| Control::glide(edge[0].iter().zip(&edge[1]).map(|(from, to)| to - from));
             result.controls = result.path.windows(2).filter_map(glide).collect();
@@ -112,13 +112,13 @@ impl Arm {
         });
         let total_us = Some(microseconds(began.elapsed()));
         if let Some((recorder, (path, scene))) = recorder.zip(traced.as_ref().ok()) {
-            recorder.arm(scene, &path.mover, Some(&path.motion), &result);
+            recorder.arm(scene, &path.problem, Some(&path.motion), &result);
         }
         match traced {
             Ok((CartesianPath { shortfall: Some(failure), .. }, _)) | Err(failure) => result.failed(failure),
-            Ok((CartesianPath { mover, motion, .. }, _)) => {
+            Ok((CartesianPath { problem, motion, .. }, _)) => {
                 (result.planner, result.plan_us, result.total_us) = (Some("line"), total_us, total_us);
-                record(&mover, &motion, None, &mut result);
+                record(&problem, &motion, None, &mut result);
                 result
             }
         }
@@ -131,14 +131,14 @@ impl Arm {
         request: &MotionRequest,
         recorder: Option<&mut Recorder>,
         warnings: &mut Vec<String>,
-    ) -> Result<(Scene, Vec<f64>)> {
+    ) -> Result<(PlanningScene, Vec<f64>)> {
         let robot = self.robot();
         let mut current = robot.default_positions();
         let in_scene = |failure: Failure| failure.within("scene");
         robot.overlay(&mut current, &update.state.names, &update.state.positions).map_err(in_scene)?;
         let in_start = |failure: Failure| failure.within("start_state");
         let positions = request.start.laid_over(robot, &current).map_err(in_start)?;
-        let (mut scene, frames) = (Scene::default(), Frames::Robot { robot, positions: &positions });
+        let (mut scene, frames) = (PlanningScene::default(), Frames::Robot { robot, positions: &positions });
         scene.apply(update, frames, warnings).map_err(in_scene)?;
         scene.apply_state(&request.start, frames, warnings).map_err(in_start)?;
         if let Some(recorder) = recorder {
@@ -151,7 +151,7 @@ impl Arm {
 }
 
 /// Puts an arm's motion into the result. Without waypoints, its path is that of the knots.
-fn record(mover: &ArmMover, motion: &Spline, waypoints: Option<&[State]>, result: &mut PlanResult) {
+fn record(problem: &ArmProblem, motion: &Spline, waypoints: Option<&[State]>, result: &mut PlanResult) {
     let points = Points {
         times: motion.knots.iter().map(|knot| knot.time).collect(),
         positions: motion.knots.iter().map(|knot| knot.position.to_vec()).collect(),
@@ -162,14 +162,14 @@ fn record(mover: &ArmMover, motion: &Spline, waypoints: Option<&[State]>, result
     let step = |pair: &[Vec<f64>]| pair[0].iter().zip(&pair[1]).map(|(a, b)| (a - b).powi(2)).sum::<f64>().sqrt();
     result.cost = Some(result.path.windows(2).map(step).fold(0.0, |sum, step| sum + step));
     result.unit = "in joint space";
-    (result.joint_names, result.trajectory) = (mover.model.robot.joint_names(&mover.task.joints), Some(points));
+    (result.joint_names, result.trajectory) = (problem.model.robot.joint_names(&problem.task.joints), Some(points));
 }
 
 /// A vehicle on its loaded map.
 pub struct Driver {
     pub vehicle: Vehicle,
-    mover: VehicleMover,
-    map: Scene,
+    problem: VehicleProblem,
+    map: PlanningScene,
 }
 
 impl Driver {
@@ -177,7 +177,7 @@ impl Driver {
         drive.warn_of_units(warnings);
         let vehicle = Vehicle::new(drive.footprint.clone(), drive.turning_radius, drive.allow_unknown)?
             .driving(drive.reverse, drive.cost_weight.unwrap_or(DEFAULT_COST_WEIGHT))?;
-        let mut map = Scene::default();
+        let mut map = PlanningScene::default();
         map.set_grid(read_map(&drive.map, warnings)?);
         let task = VehicleTask {
             start: drive.start,
@@ -186,8 +186,8 @@ impl Driver {
             speed: drive.speed.unwrap_or(DEFAULT_SPEED),
             deceleration: DECELERATION,
         };
-        let mover = VehicleMover::new(vehicle.clone(), Ground::new(&vehicle, &map), task)?;
-        Ok(Self { vehicle, mover, map })
+        let problem = VehicleProblem::new(vehicle.clone(), CollisionMap::new(&vehicle, &map), task)?;
+        Ok(Self { vehicle, problem, map })
     }
 
     pub fn solve(
@@ -218,7 +218,7 @@ impl Driver {
         let planner = settings.planner;
         result.planner = Some(planner.name());
         scene.apply(update, frames, &mut result.warnings).map_err(|failure| failure.within("scene"))?;
-        let started = Rehearsal::start(self.mover.clone(), scene, settings, options.from_start, began, result);
+        let started = Rehearsal::start(self.problem.clone(), scene, settings, options.from_start, began, result);
         if let Some(recorder) = &mut recorder {
             recorder.vehicle(scene, &self.vehicle, started.as_ref().ok().map(|it| &it.live), result);
         }

@@ -8,14 +8,15 @@ use super::report::write_report;
 use super::solve::{Arm, Driver};
 use super::world;
 use crate::collision::vehicle::Footprint;
+use crate::execution::WorldTask;
 use crate::failure::{Failure, Result};
 use crate::formats::{
     DEFAULT_TIME, Drive, Mission, PlanResult, Scenario, read_addition, read_request, read_scenario, read_scene,
 };
 use crate::planners::Planner;
-use crate::replan::{CartesianRequest, WorldTask};
 use crate::report::{Subject, motion_report};
-use crate::world::{MotionRequest, SceneUpdate};
+use crate::request::{CartesianRequest, MotionRequest};
+use crate::scene::SceneUpdate;
 
 pub struct Task {
     loaded: Loaded,

@@ -5,9 +5,9 @@ use std::time::Instant;
 use super::args::Options;
 use super::recorder::Recorder;
 use super::rehearsal::{microseconds, record_replan};
+use crate::execution::{Journey, Travel, WorldTask};
 use crate::failure::Result;
 use crate::formats::{DEFAULT_TIME, PlanResult};
-use crate::replan::{Journey, Travel, WorldTask};
 
 pub fn solve(task: &WorldTask, options: &Options, recorder: Option<&mut Recorder>) -> PlanResult {
     let mut result = PlanResult::solved();

@@ -34,18 +34,18 @@ pub trait Validity {
 
     /// As `edge_is_free`, but also keeps a small gap where the problem leaves one. Shortening asks this, since
     /// it would otherwise pull the path tight against obstacles.
-    fn edge_has_room(&mut self, from: &[f64], to: &[f64]) -> bool {
+    fn edge_has_clearance(&mut self, from: &[f64], to: &[f64]) -> bool {
         self.edge_is_free(from, to)
     }
 
-    /// Whether `obstruction` tells more than `edge_has_room` does.
+    /// Whether `obstruction` tells more than `edge_has_clearance` does.
     fn explains(&self) -> bool {
         false
     }
 
-    /// Why an edge fails `edge_has_room`, if it does. With `first`, it has room all the way up to the obstruction.
+    /// Why an edge fails `edge_has_clearance`, if it does. With `first`, it has room all the way up to the obstruction.
     fn obstruction(&mut self, from: &[f64], to: &[f64], _first: bool) -> Option<Obstruction> {
-        (!self.edge_has_room(from, to)).then_some(Obstruction { at: 0.0, away: None })
+        (!self.edge_has_clearance(from, to)).then_some(Obstruction { at: 0.0, away: None })
     }
 
     /// A free state in the middle of the narrow passage that a state is in, if there is one and that is cheap to find.

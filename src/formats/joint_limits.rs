@@ -7,7 +7,7 @@ use super::Assumption;
 use super::yaml::{self, Field};
 use crate::failure::{Failure, Result};
 use crate::hints::{DEGREES, did_you_mean, looks_like_degrees};
-use crate::robot::{Joint, JointKind, Limits};
+use crate::model::arm::{Joint, JointKind, Limits};
 
 /// For a joint whose files state none, in radians or metres a second. Slow on purpose.
 const DEFAULT_VELOCITY: f64 = 1.0;

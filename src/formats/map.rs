@@ -11,7 +11,7 @@ use super::yaml::{self, Field};
 use crate::failure::{Failure, Result};
 use crate::hints::{DEGREES, looks_like_degrees};
 use crate::limits::{DATA_BYTES, MAP_CELLS};
-use crate::world::Grid;
+use crate::scene::Grid;
 
 const KEYS: &str = "image resolution origin negate occupied_thresh free_thresh mode";
 

@@ -44,11 +44,11 @@ pub use urdf::UnreadMesh;
 pub use xacro::parse_xacro_arg;
 
 #[cfg(test)]
-pub fn parse_scene(text: &str) -> crate::failure::Result<crate::world::SceneUpdate> {
+pub fn parse_scene(text: &str) -> crate::failure::Result<crate::scene::SceneUpdate> {
     yaml::parse(text, |file| moveit::scene(file, false))
 }
 
 #[cfg(test)]
-pub fn parse_request(text: &str) -> crate::failure::Result<crate::world::MotionRequest> {
+pub fn parse_request(text: &str) -> crate::failure::Result<crate::request::MotionRequest> {
     yaml::parse(text, moveit::request)
 }

@@ -5,9 +5,11 @@ use std::path::Path;
 
 use super::yaml::{self, Field};
 use crate::failure::{Failure, Result};
-use crate::world::{AttachUpdate, OctomapUpdate, Operation, Primitive, RawPose, SceneUpdate, StateUpdate};
-use crate::world::{Constraints, OrientationConstraint, PositionConstraint};
-use crate::world::{FrameUpdate, JointConstraint, Matrix, MeshUpdate, MotionRequest, ObjectUpdate};
+use crate::request::{Constraints, JointConstraint, MotionRequest, OrientationConstraint, PositionConstraint};
+use crate::scene::{
+    AttachUpdate, FrameUpdate, Matrix, MeshUpdate, ObjectUpdate, OctomapUpdate, Operation, Primitive, RawPose,
+    SceneUpdate, StateUpdate,
+};
 
 pub fn read_scene(path: &Path) -> Result<SceneUpdate> {
     yaml::read(path, |file| scene(file, false))

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use super::yaml::{self, Field};
 use super::{REPLANNED, ReplanEntry, STOPPED, moveit};
 use crate::failure::Result;
-use crate::world::SceneUpdate;
+use crate::scene::SceneUpdate;
 
 const VERSION: u32 = 1;
 
@@ -79,7 +79,7 @@ pub fn read_observed(path: &Path) -> Result<Observed> {
 
 fn coordinate(field: Field) -> Result<f64> {
     let number = field.number()?;
-    crate::robot::check_coordinates("it", &[number]).map(|()| number).map_err(|failure| failure.within(field))
+    crate::geometry::check_coordinates("it", &[number]).map(|()| number).map_err(|failure| failure.within(field))
 }
 
 fn row(field: Field, size: usize) -> Result<Vec<f64>> {

@@ -9,7 +9,7 @@ use super::xacro::{self, Arguments};
 use super::{Assumption, UnreadMesh, srdf, urdf};
 use crate::failure::Result;
 use crate::limits::DESCRIPTION_BYTES;
-use crate::robot::Robot;
+use crate::model::arm::Robot;
 
 /// A robot described by files. Each may be given by a path, or by a `file://` or `package://` address.
 #[derive(Clone, Debug, Default)]

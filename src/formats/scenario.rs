@@ -3,16 +3,16 @@
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
-use super::moveit;
 use super::text::file_size;
 use super::world::world_task;
 use super::yaml::{self, Field};
-use super::{Drive, GoalPose, RobotFiles, Shorthand};
+use super::{Drive, GoalPose, RobotFiles, Shorthand, moveit};
 use crate::collision::vehicle::Footprint;
+use crate::execution::WorldTask;
 use crate::failure::Result;
 use crate::planners::Planner;
-use crate::replan::WorldTask;
-use crate::world::{Constraints, JointConstraint, MotionRequest, SceneUpdate, StateUpdate};
+use crate::request::{Constraints, JointConstraint, MotionRequest};
+use crate::scene::{SceneUpdate, StateUpdate};
 
 const VERSION: u32 = 1;
 

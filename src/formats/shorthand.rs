@@ -1,9 +1,9 @@
 //! An arm's goals in short, as flags and scenarios give them, and the constraints that they stand for.
 
 use crate::failure::{Failure, Result};
-use crate::replan::CartesianRequest;
-use crate::robot::Robot;
-use crate::world::{Constraints, MotionRequest, OrientationConstraint, PoseTarget, RawPose};
+use crate::model::arm::Robot;
+use crate::request::{CartesianRequest, Constraints, MotionRequest, OrientationConstraint, PoseTarget};
+use crate::scene::RawPose;
 
 /// MoveGroupInterface's defaults, in metres and radians.
 const POSITION_TOLERANCE: f64 = 1e-4;

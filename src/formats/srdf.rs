@@ -6,7 +6,7 @@ use super::xml::Element;
 use crate::failure::Result;
 use crate::hints::did_you_mean;
 use crate::limits::{GROUPS, NESTING};
-use crate::robot::{Group, NamedState, Robot, Semantics, VirtualJoint};
+use crate::model::arm::{Group, NamedState, Robot, Semantics, VirtualJoint};
 
 /// As in MoveIt, a link or joint that the URDF lacks is passed over with a warning, since one SRDF often serves
 /// a robot with and without its gripper.

@@ -5,8 +5,8 @@ use std::ops::RangeInclusive;
 use super::yaml::Field;
 use crate::collision::geometric::{Mobile, Obstacles, Shape, World, Zone, reach};
 use crate::collision::vehicle::{Outline, check_simple};
+use crate::execution::WorldTask;
 use crate::failure::Result;
-use crate::replan::WorldTask;
 use crate::space::State;
 
 /// Within these sizes, rounding stays far below the gap that counts as contact, and that gap below any size.

@@ -4,9 +4,9 @@
 use super::{Algorithm, Solve};
 use crate::failure::Result;
 use crate::search::{
-    EXPLOIT, EXPLORE, GOAL_BIAS, NEAR, NEAR_FACTOR, RANGE, RESET, SAMPLER, SHORTCUTS, WIDTH, ZOOM_AFTER,
+    EXPLOIT, EXPLORE, Focus, GOAL_BIAS, Growth, Link, NEAR, NEAR_FACTOR, Neighbourhood, RANGE, RESET, SAMPLER,
+    SHORTCUTS, Search, Tree, WIDTH, ZOOM_AFTER,
 };
-use crate::search::{Focus, Growth, Link, Neighbourhood, Search, Tree};
 use crate::space::State;
 
 pub const FR: Algorithm = Algorithm {

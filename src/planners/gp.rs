@@ -3,8 +3,9 @@
 
 use super::{Algorithm, Solve};
 use crate::failure::Result;
-use crate::search::{GOAL_BIAS, NEAR, NEAR_FACTOR, RANGE, SAMPLER, SHORTCUTS, ZOOM_AFTER};
-use crate::search::{Growth, Neighbourhood, Search, Step, Tree};
+use crate::search::{
+    GOAL_BIAS, Growth, NEAR, NEAR_FACTOR, Neighbourhood, RANGE, SAMPLER, SHORTCUTS, Search, Step, Tree, ZOOM_AFTER,
+};
 use crate::space::State;
 
 pub const GP: Algorithm = Algorithm {

@@ -3,8 +3,10 @@
 
 use super::{Algorithm, Solve, rrt_star};
 use crate::failure::Result;
-use crate::search::{GOAL_BIAS, NEAR, NEAR_FACTOR, RANGE, REGION, REGION_SHARE, SAMPLER, SHORTCUTS, WIDTH, ZOOM_AFTER};
-use crate::search::{GoalTree, Growth, Neighbourhood, Region, Search, Step, Tree};
+use crate::search::{
+    GOAL_BIAS, GoalTree, Growth, NEAR, NEAR_FACTOR, Neighbourhood, RANGE, REGION, REGION_SHARE, Region, SAMPLER,
+    SHORTCUTS, Search, Step, Tree, WIDTH, ZOOM_AFTER,
+};
 use crate::space::State;
 
 pub const GT: Algorithm = Algorithm {

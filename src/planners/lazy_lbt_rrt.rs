@@ -4,8 +4,9 @@
 use super::lbt_rrt::EPSILON;
 use super::{Algorithm, Solve};
 use crate::failure::Result;
-use crate::search::{Edge, Graph, GraphGrowth, Lpa, Search, Status};
-use crate::search::{GOAL_BIAS, NEAR, NEAR_FACTOR, RANGE, SAMPLER, SHORTCUTS, ZOOM_AFTER};
+use crate::search::{
+    Edge, GOAL_BIAS, Graph, GraphGrowth, Lpa, NEAR, NEAR_FACTOR, RANGE, SAMPLER, SHORTCUTS, Search, Status, ZOOM_AFTER,
+};
 use crate::space::State;
 
 pub const LAZY_LBT_RRT: Algorithm = Algorithm {

@@ -4,8 +4,10 @@
 
 use super::{Algorithm, Solve};
 use crate::failure::Result;
-use crate::search::{Edge, GraphGrowth, Parameter, Queue, Search, ShortestPaths, Status, Vertex};
-use crate::search::{GOAL_BIAS, NEAR, NEAR_FACTOR, RANGE, SAMPLER, SHORTCUTS, ZOOM_AFTER};
+use crate::search::{
+    Edge, GOAL_BIAS, GraphGrowth, NEAR, NEAR_FACTOR, Parameter, Queue, RANGE, SAMPLER, SHORTCUTS, Search,
+    ShortestPaths, Status, Vertex, ZOOM_AFTER,
+};
 use crate::space::State;
 
 pub const EPSILON: Parameter =

@@ -5,8 +5,7 @@ use std::collections::HashSet;
 
 use super::{Algorithm, Solve};
 use crate::failure::Result;
-use crate::search::{Clock, Edge, Graph, Learning, Near, Roadmap, Search, Vertex};
-use crate::search::{K, RADIUS, SAMPLER, SHORTCUTS};
+use crate::search::{Clock, Edge, Graph, K, Learning, Near, RADIUS, Roadmap, SAMPLER, SHORTCUTS, Search, Vertex};
 use crate::space::State;
 
 pub const PRM: Algorithm = Algorithm {

@@ -3,8 +3,10 @@
 
 use super::{Algorithm, Solve};
 use crate::failure::Result;
-use crate::search::{GOAL_BIAS, NEAR, NEAR_FACTOR, RANGE, SAMPLER, SHORTCUTS, ZOOM_AFTER};
-use crate::search::{GraphGrowth, Search, ShortestPaths, Status, Vertex};
+use crate::search::{
+    GOAL_BIAS, GraphGrowth, NEAR, NEAR_FACTOR, RANGE, SAMPLER, SHORTCUTS, Search, ShortestPaths, Status, Vertex,
+    ZOOM_AFTER,
+};
 use crate::space::State;
 
 pub const RRG: Algorithm = Algorithm {

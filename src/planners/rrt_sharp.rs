@@ -7,8 +7,10 @@
 use super::{Algorithm, Solve};
 use crate::collision::Validity;
 use crate::failure::Result;
-use crate::search::{Edge, Estimates, Graph, GraphGrowth, Key, Parameter, Search, Sprout, Status, Vertex};
-use crate::search::{GOAL_BIAS, NEAR, NEAR_FACTOR, RANGE, SAMPLER, SHORTCUTS, ZOOM_AFTER};
+use crate::search::{
+    Edge, Estimates, GOAL_BIAS, Graph, GraphGrowth, Key, NEAR, NEAR_FACTOR, Parameter, RANGE, SAMPLER, SHORTCUTS,
+    Search, Sprout, Status, Vertex, ZOOM_AFTER,
+};
 use crate::space::State;
 
 /// A better path may stir the whole graph, so the deadline is looked at after this many vertices.

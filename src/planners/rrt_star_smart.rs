@@ -5,8 +5,10 @@ use rand::seq::IndexedRandom;
 
 use super::{Algorithm, Solve, rrt_star};
 use crate::failure::Result;
-use crate::search::{GOAL_BIAS, NEAR, NEAR_FACTOR, RANGE, SAMPLER, SHORTCUTS, ZOOM_AFTER};
-use crate::search::{Growth, Neighbourhood, Parameter, Search, Tree, Vertex, sample_ball};
+use crate::search::{
+    GOAL_BIAS, Growth, NEAR, NEAR_FACTOR, Neighbourhood, Parameter, RANGE, SAMPLER, SHORTCUTS, Search, Tree, Vertex,
+    ZOOM_AFTER, sample_ball,
+};
 use crate::space::State;
 
 pub const RRT_STAR_SMART: Algorithm = Algorithm {

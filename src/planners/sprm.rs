@@ -3,8 +3,7 @@
 
 use super::{Algorithm, Solve};
 use crate::failure::Result;
-use crate::search::{K, RADIUS, SAMPLER, SHORTCUTS};
-use crate::search::{Learning, Near, Parameter, Roadmap, Search};
+use crate::search::{K, Learning, Near, Parameter, RADIUS, Roadmap, SAMPLER, SHORTCUTS, Search};
 use crate::space::State;
 
 pub const BATCH: Parameter =

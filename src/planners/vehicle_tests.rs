@@ -9,18 +9,18 @@ use rand::SeedableRng;
 use super::Planner;
 use crate::collision::Validity;
 use crate::collision::vehicle::testing::{clearance, clutter, disc, forklift, grid, mapped};
-use crate::collision::vehicle::{Ground, Vehicle, VehicleSpace};
+use crate::collision::vehicle::{CollisionMap, Vehicle, VehicleSpace};
 use crate::failure::{Reason, Result};
+use crate::scene::PlanningScene;
 use crate::search::testing::iterations;
 use crate::search::{Budget, GoalTree, Query};
 use crate::space::dubins::{Curve, Segment};
 use crate::space::{Axis, Rng, Space, State};
 use crate::testing::shared_data;
-use crate::world::Scene;
 
 struct Case<'a> {
     vehicle: &'a Vehicle,
-    scene: &'a Scene,
+    scene: &'a PlanningScene,
     start: State,
     goal: State,
     seed: u64,
@@ -28,7 +28,7 @@ struct Case<'a> {
 
 impl<'a> Case<'a> {
     /// Between any two free poses, however they face.
-    fn random(vehicle: &'a Vehicle, scene: &'a Scene, seed: u64) -> Self {
+    fn random(vehicle: &'a Vehicle, scene: &'a PlanningScene, seed: u64) -> Self {
         let (space, rng) = (VehicleSpace::new(vehicle, scene, &[0.0; 3], &[0.0; 3]), &mut Rng::seed_from_u64(!seed));
         let is_free = |pose: &State| scene.grid.iter().all(|grid| clearance(vehicle, grid, pose, 0.002) > 0.001);
         let [start, goal] = [(); 2].map(|()| std::iter::repeat_with(|| space.sample(rng)).find(is_free).unwrap());
@@ -42,7 +42,7 @@ impl<'a> Case<'a> {
     fn solve(&self, planner: Planner, budget: &Budget) -> Result<Vec<State>> {
         let space = self.space();
         let query = Query { start: &self.start, goals: std::slice::from_ref(&self.goal), seed: self.seed, budget };
-        let checker = &mut Ground::new(self.vehicle, self.scene).checker(&space);
+        let checker = &mut CollisionMap::new(self.vehicle, self.scene).checker(&space);
         planner.solve(&space, checker, &query, &mut GoalTree::default())
     }
 
@@ -72,7 +72,7 @@ impl<'a> Case<'a> {
     fn floods_meet(&self) -> bool {
         let cell = 0.05;
         let (space, curvature) = (self.space(), 1.0 / self.vehicle.turning_radius);
-        let mut checker = Ground::new(self.vehicle, self.scene).checker(&space);
+        let mut checker = CollisionMap::new(self.vehicle, self.scene).checker(&space);
         let (length, bins) = (1.5 * cell, (TAU / (cell * curvature)).ceil());
         let key = |pose: &State| {
             [pose[0] / cell, pose[1] / cell, (pose[2] / TAU).rem_euclid(1.0) * bins].map(|value| value.floor() as i32)
@@ -110,14 +110,14 @@ fn fleet() -> Vec<Vehicle> {
     discs.chain([forklift(0.4), forklift(1.0)]).collect()
 }
 
-fn shared_maps() -> Vec<(&'static str, Scene)> {
+fn shared_maps() -> Vec<(&'static str, PlanningScene)> {
     let Some(data) = shared_data() else { return Vec::new() };
     let read = |name| crate::formats::read_map(&data.join(format!("maps/{name}.yaml")), &mut Vec::new()).unwrap();
     ["warehouse", "depot", "maze", "100by100_20"].map(|name| (name, mapped(read(name)))).into()
 }
 
 /// Each query is solved soundly, or has no way by the floods.
-fn assert_complete(scene: &Scene) {
+fn assert_complete(scene: &PlanningScene) {
     let mut solved = 0;
     for (seed, vehicle) in fleet().iter().enumerate() {
         let case = Case::random(vehicle, scene, seed as u64);
@@ -141,7 +141,7 @@ fn auto_solves_what_can_be_solved_in_clutter() {
 
 #[test]
 fn on_open_ground_the_path_is_the_dubins_curve() {
-    let (vehicle, scene) = (disc(0.3, 1.0), Scene::default());
+    let (vehicle, scene) = (disc(0.3, 1.0), PlanningScene::default());
     for seed in 0..100 {
         let case = Case::random(&vehicle, &scene, seed);
         assert_eq!(case.solve(Planner::default(), &iterations(100, true)).unwrap(), [case.start, case.goal]);
@@ -149,11 +149,11 @@ fn on_open_ground_the_path_is_the_dubins_curve() {
 }
 
 /// A 10 m room, split at x = 5 m by a wall with a door of some cells about y = 5 m.
-fn two_rooms(door: usize) -> Scene {
+fn two_rooms(door: usize) -> PlanningScene {
     mapped(grid(200, [0.0; 3], |x, y| 100 * i8::from(x == 100 && !(100..100 + door).contains(&y))))
 }
 
-fn across<'a>(vehicle: &'a Vehicle, scene: &'a Scene, seed: u64) -> Case<'a> {
+fn across<'a>(vehicle: &'a Vehicle, scene: &'a PlanningScene, seed: u64) -> Case<'a> {
     Case {
         vehicle,
         scene,

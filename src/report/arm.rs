@@ -8,9 +8,10 @@ use super::recording::{Recording, Stay};
 use super::solids::{Meshes, Place, Solid, place};
 use crate::collision::arm::{ArmChecker, ArmModel, Contact};
 use crate::formats::{PlanResult, printable};
-use crate::robot::{JointKind, PlacedShape, Robot};
+use crate::geometry::PlacedShape;
+use crate::model::arm::{JointKind, Robot};
+use crate::scene::PlanningScene;
 use crate::space::{Euclidean, State};
-use crate::world::Scene;
 
 /// The checker is asked about states alone, which takes no space.
 static NO_SPACE: Euclidean = Euclidean { axes: Vec::new() };
@@ -98,7 +99,7 @@ pub fn describe<'a>(model: &'a ArmModel, recording: &'a Recording, result: &Plan
     (arm, vec![Curve::speed("Speed of the hand", "m/s", speeds), clearance(model, recording)])
 }
 
-fn joint(joint: &crate::robot::Joint) -> Joint {
+fn joint(joint: &crate::model::arm::Joint) -> Joint {
     Joint {
         parent: joint.parent,
         origin: place(joint.origin),
@@ -144,7 +145,7 @@ fn fault<'a>(model: &ArmModel, recording: &'a Recording, message: &str) -> Optio
 }
 
 /// `None` if the request failed before it had a scene.
-fn checker<'a>(model: &'a ArmModel, recording: &Recording, scene: &Scene) -> Option<ArmChecker<'a>> {
+fn checker<'a>(model: &'a ArmModel, recording: &Recording, scene: &PlanningScene) -> Option<ArmChecker<'a>> {
     let (joints, start) = (&recording.joints, &recording.motion.states[0]);
     (!joints.is_empty()).then(|| ArmChecker::new(model, &NO_SPACE, joints, start, scene, None))
 }

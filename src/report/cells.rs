@@ -3,8 +3,8 @@
 use parry3d_f64::glamx::DVec2;
 use serde::Serialize;
 
+use crate::scene::Grid;
 use crate::space::dubins::pose;
-use crate::world::Grid;
 
 /// Larger maps are drawn in blocks of several cells, at most this many to a side, to keep the file small.
 const MOST_BLOCKS: usize = 900;

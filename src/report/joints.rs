@@ -7,7 +7,7 @@ use super::picture::{FONT, picture, span};
 use super::recording::Recording;
 use crate::failure::Result;
 use crate::formats::{PlanResult, printable};
-use crate::robot::Robot;
+use crate::model::arm::Robot;
 
 /// Draws the curve that the controller follows, with an upright line at each addition.
 pub fn joint_picture(robot: &Robot, recording: &Recording, result: &PlanResult, format: Format) -> Result<Vec<u8>> {

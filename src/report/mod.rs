@@ -24,9 +24,9 @@ pub use recording::{Explored, Line, Recording, Track};
 
 use crate::collision::arm::ArmModel;
 use crate::collision::vehicle::Vehicle;
+use crate::execution::WorldTask;
 use crate::failure::Result;
 use crate::formats::PlanResult;
-use crate::replan::WorldTask;
 use plane::Plane;
 
 /// What moved in a recording.

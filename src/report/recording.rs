@@ -5,8 +5,8 @@ use std::sync::Arc;
 
 use serde::Serialize;
 
+use crate::scene::PlanningScene;
 use crate::space::State;
-use crate::world::Scene;
 
 /// A motion is sampled in this many steps.
 const STEPS: u32 = 600;
@@ -41,7 +41,7 @@ pub struct Recording {
     pub motion: Track,
     pub goals: Vec<State>,
     /// There is at least one.
-    pub scenes: Vec<(f64, Scene)>,
+    pub scenes: Vec<(f64, PlanningScene)>,
     /// Each motion that the robot was given, from then on. None is empty.
     pub plans: Vec<Track>,
     pub searches: Vec<Explored>,
@@ -90,7 +90,7 @@ impl<T> Stay<T> {
 
 impl Recording {
     /// A robot that stands in a scene.
-    pub fn new(scene: Scene, start: &[f64]) -> Self {
+    pub fn new(scene: PlanningScene, start: &[f64]) -> Self {
         Self { motion: Track::sample(0.0, 0.0, |_| start.into()), scenes: vec![(0.0, scene)], ..Self::default() }
     }
 
@@ -99,7 +99,7 @@ impl Recording {
     }
 
     /// Takes note of a changed scene. A robot whose motion is over by then has stood still.
-    pub fn see(&mut self, at: f64, scene: Scene) {
+    pub fn see(&mut self, at: f64, scene: PlanningScene) {
         if at > self.duration() {
             self.motion.times.push(at);
             self.motion.states.extend(self.motion.states.last().cloned());
@@ -117,12 +117,12 @@ impl Recording {
         self.plans.push(plan);
     }
 
-    pub fn last_scene(&self) -> &Scene {
+    pub fn last_scene(&self) -> &PlanningScene {
         &self.scenes[self.scenes.len() - 1].1
     }
 
     /// Each scene, with the states of the motion during it. Together those are all the states, in order.
-    pub fn acts(&self) -> impl Iterator<Item = (&Scene, &[State])> {
+    pub fn acts(&self) -> impl Iterator<Item = (&PlanningScene, &[State])> {
         let first = |act: usize| {
             let begins = self.scenes.get(act).map_or(f64::INFINITY, |(at, _)| *at);
             if act == 0 { 0 } else { self.motion.times.partition_point(|&time| time < begins) }
@@ -132,7 +132,7 @@ impl Recording {
     }
 
     /// For how long each of some things of the scenes is there.
-    pub fn stays<'a, T>(&'a self, things: impl Fn(&'a Scene) -> &'a [Arc<T>]) -> Vec<Stay<&'a T>> {
+    pub fn stays<'a, T>(&'a self, things: impl Fn(&'a PlanningScene) -> &'a [Arc<T>]) -> Vec<Stay<&'a T>> {
         let (mut stays, mut present) = (Vec::<Stay<&T>>::new(), HashMap::new());
         for (act, (at, scene)) in self.scenes.iter().enumerate() {
             let mut gone = std::mem::take(&mut present);

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use parry3d_f64::math::Pose;
 use serde::Serialize;
 
-use crate::robot::{Mesh, PlacedShape, Shape};
+use crate::geometry::{Mesh, PlacedShape, Shape};
 
 /// Of a larger octomap or cloud, only so many cubes are drawn: those nearest to the robot.
 const MOST_CUBES: usize = 30_000;

@@ -8,10 +8,10 @@ use super::plane::{Obstacle, Plane};
 use super::plot::Curve;
 use super::recording::Recording;
 use crate::collision::Validity;
-use crate::collision::vehicle::{Ground, Vehicle, VehicleChecker, VehicleSpace, project};
+use crate::collision::vehicle::{CollisionMap, Vehicle, VehicleChecker, VehicleSpace, project};
 use crate::formats::printable;
+use crate::scene::{Object, PlanningScene};
 use crate::space::dubins::pose;
-use crate::world::{Object, Scene};
 
 /// An obstacle this near to a pose that is not free is the cause of that.
 const TOUCHING: f64 = 2e-4;
@@ -25,7 +25,7 @@ pub fn describe<'a>(vehicle: &Vehicle, recording: &'a Recording, is_solved: bool
     let places = plane.poses.iter().chain(&plane.goals).map(|poses| (poses[0][0], poses[0][1]));
     let shown: Vec<_> = maps.iter().flat_map(|map| map.thing.border()).chain(places).collect();
 
-    let mut checker = checker(vehicle, &Ground::new(vehicle, scene), scene, recording);
+    let mut checker = checker(vehicle, &CollisionMap::new(vehicle, scene), scene, recording);
     let fault = recording.suspects().take_while(|_| !is_solved).find(|state| !checker.state_is_free(state));
     let floor = Floor::around(&shown);
     let obstacle = |object: &Object, is_there: bool| {
@@ -54,7 +54,7 @@ pub fn describe<'a>(vehicle: &Vehicle, recording: &'a Recording, is_solved: bool
 
 pub fn curves(vehicle: &Vehicle, recording: &Recording) -> Vec<Curve> {
     let place = |at: usize| DVec2::from_slice(&recording.motion.states[at]);
-    let (mut ground, mut clearances) = (Ground::new(vehicle, &Scene::default()), Vec::new());
+    let (mut ground, mut clearances) = (CollisionMap::new(vehicle, &PlanningScene::default()), Vec::new());
     for (scene, states) in recording.acts() {
         ground = ground.updated(scene);
         let checker = checker(vehicle, &ground, scene, recording);
@@ -64,7 +64,7 @@ pub fn curves(vehicle: &Vehicle, recording: &Recording) -> Vec<Curve> {
     vec![Curve::speed("Speed", "m/s", speeds), Curve::clearance("Clearance", "m", clearances)]
 }
 
-fn checker(vehicle: &Vehicle, ground: &Ground, scene: &Scene, recording: &Recording) -> VehicleChecker {
+fn checker(vehicle: &Vehicle, ground: &CollisionMap, scene: &PlanningScene, recording: &Recording) -> VehicleChecker {
     let start = &recording.motion.states[0];
     ground.checker(&VehicleSpace::new(vehicle, scene, start, start))
 }

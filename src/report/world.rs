@@ -9,8 +9,8 @@ use super::recording::{Recording, Stay};
 use crate::collision::geometric::{Mobile, Shape, World};
 use crate::collision::vehicle::Outline;
 use crate::collision::widest_gap;
+use crate::execution::WorldTask;
 use crate::formats::printable;
-use crate::replan::WorldTask;
 use crate::space::State;
 use crate::space::dubins::pose;
 

@@ -10,7 +10,7 @@ use super::handle::seconds;
 use super::incoming;
 use super::inputs::{Inputs, Sensed};
 use crate::failure::{Failure, Result};
-use crate::world::{Frames, RawPose, Scene, SceneUpdate, StateUpdate};
+use crate::scene::{Frames, PlanningScene, RawPose, SceneUpdate, StateUpdate};
 
 /// Jitter of the robot's base below this many metres or radians does not shift the scene.
 const BASE_NOISE: f64 = 1e-3;
@@ -18,7 +18,7 @@ const BASE_NOISE: f64 = 1e-3;
 /// Sets the name of a pinned frame apart from those that messages use.
 const PINNED: &str = " in TF at ";
 
-pub fn unpin_frames(scene: &mut Scene) {
+pub fn unpin_frames(scene: &mut PlanningScene) {
     scene.fixed_frames.retain(|name, _| !name.contains(PINNED));
 }
 
@@ -53,7 +53,7 @@ impl<S: Sensed> Inputs<S> {
 
     /// If only TF knows a header's frame, fixes it in `scene` as it was at the stamp, under a name that is written
     /// to the header. The scene then resolves it like any other, until `unpin_frames`.
-    pub fn pin_frame(&self, header: &mut Header, scene: &mut Scene) -> Result<()> {
+    pub fn pin_frame(&self, header: &mut Header, scene: &mut PlanningScene) -> Result<()> {
         let Some(pose) = self.through_tf(&header.frame_id, time_of(header)).transpose()? else {
             return self.state.check_frame(&header.frame_id);
         };
@@ -62,7 +62,7 @@ impl<S: Sensed> Inputs<S> {
         Ok(())
     }
 
-    pub fn pin_object(&self, object: &mut CollisionObject, scene: &mut Scene) -> Result<()> {
+    pub fn pin_object(&self, object: &mut CollisionObject, scene: &mut PlanningScene) -> Result<()> {
         if incoming::is_removal(object) {
             return Ok(());
         }
@@ -70,7 +70,7 @@ impl<S: Sensed> Inputs<S> {
     }
 
     /// An object that is given in the frame of its own link needs no knowledge of where that link is.
-    pub fn pin_attached(&self, held: &mut AttachedCollisionObject, scene: &mut Scene) -> Result<()> {
+    pub fn pin_attached(&self, held: &mut AttachedCollisionObject, scene: &mut PlanningScene) -> Result<()> {
         let AttachedCollisionObject { link_name, object, .. } = held;
         let has_shapes = incoming::has_shapes(object);
         if incoming::is_removal(object) || (has_shapes && ["", link_name].contains(&object.header.frame_id.as_str())) {
@@ -81,7 +81,7 @@ impl<S: Sensed> Inputs<S> {
     }
 
     /// An octomap stands still in its frame, however long ago it was stamped, so the latest transform places it.
-    pub fn pin_octomap(&self, placed: &mut OctomapWithPose, scene: &mut Scene) -> Result<()> {
+    pub fn pin_octomap(&self, placed: &mut OctomapWithPose, scene: &mut PlanningScene) -> Result<()> {
         if placed.header.frame_id.is_empty() {
             placed.header.frame_id.clone_from(&placed.octomap.header.frame_id);
         }
@@ -90,7 +90,7 @@ impl<S: Sensed> Inputs<S> {
     }
 
     /// The scene, knowing every frame of TF as well, at its latest pose.
-    pub fn scene_with_frames(&self) -> Scene {
+    pub fn scene_with_frames(&self) -> PlanningScene {
         let mut scene = self.scene.clone();
         for name in self.transforms.names() {
             if let Some(Ok(pose)) = self.through_tf(&name, None) {

@@ -9,9 +9,10 @@ use r2r::octomap_msgs::msg::OctomapWithPose;
 use r2r::shape_msgs::msg::{Mesh, SolidPrimitive};
 
 use crate::failure::{Failure, Result};
-use crate::world::{
-    AttachUpdate, Constraints, FrameUpdate, Grid, JointConstraint, Matrix, MeshUpdate, MotionRequest, ObjectUpdate,
-    OctomapUpdate, Operation, OrientationConstraint, PositionConstraint, Primitive, RawPose, SceneUpdate, StateUpdate,
+use crate::request::{Constraints, JointConstraint, MotionRequest, OrientationConstraint, PositionConstraint};
+use crate::scene::{
+    AttachUpdate, FrameUpdate, Grid, Matrix, MeshUpdate, ObjectUpdate, OctomapUpdate, Operation, Primitive, RawPose,
+    SceneUpdate, StateUpdate,
 };
 
 fn quaternion(q: &Quaternion) -> [f64; 4] {

@@ -11,7 +11,7 @@ use super::incoming;
 use super::pulses::Pulses;
 use super::transforms::Transforms;
 use crate::failure::Result;
-use crate::world::{Frames, Operation, Scene, StateUpdate};
+use crate::scene::{Frames, Operation, PlanningScene, StateUpdate};
 
 /// What a robot reports of itself.
 pub trait Sensed: Clone + Send + Sync + 'static {
@@ -53,7 +53,7 @@ enum Subject {
     /// A topic on which each message stands in place of the last.
     Topic(String),
     /// The part of a PlanningScene that is not its objects.
-    Scene,
+    PlanningScene,
     Object(Place, String),
     /// A sensor that has fallen silent, whose messages are missing as much as refused ones.
     Sensor(String),
@@ -97,7 +97,7 @@ impl Refusals {
     fn record(&mut self, subject: Subject, is_move: bool, fault: &Fault) {
         self.count += 1;
         let is_lumped = self.standing.len() >= MOST_REFUSALS && matches!(subject, Subject::Object(..));
-        let subject = if is_lumped && !self.standing.contains_key(&subject) { Subject::Scene } else { subject };
+        let subject = if is_lumped && !self.standing.contains_key(&subject) { Subject::PlanningScene } else { subject };
         let only_move = is_move && self.standing.get(&subject).is_none_or(|earlier| earlier.only_move);
         self.standing.insert(subject, Refusal { serial: self.count, only_move, fault: fault.clone() });
     }
@@ -120,7 +120,7 @@ impl Refusals {
 /// A snapshot, cheap to clone. A refused message leaves its scene as it was.
 #[derive(Clone)]
 pub struct Inputs<S> {
-    pub scene: Scene,
+    pub scene: PlanningScene,
     pub state: S,
     pub refusals: Refusals,
     pub transforms: Transforms,
@@ -161,7 +161,11 @@ impl<S: Sensed> Inputs<S> {
 
     /// Lets `apply` change a copy of the scene, which takes its place if all goes well. Frames that it pins are
     /// dropped again.
-    fn change_scene(&mut self, topic: &str, apply: impl FnOnce(&Self, &mut Scene) -> Result<()>) -> Result<(), Fault> {
+    fn change_scene(
+        &mut self,
+        topic: &str,
+        apply: impl FnOnce(&Self, &mut PlanningScene) -> Result<()>,
+    ) -> Result<(), Fault> {
         let mut scene = self.scene.clone();
         survive(|| Ok(apply(self, &mut scene)?)).map_err(|fault| refusal(topic, fault))?;
         unpin_frames(&mut scene);
@@ -213,7 +217,7 @@ impl<S: Sensed> Inputs<S> {
         if let Err(fault) = &outcome
             && self.with_scene(message, &mut Vec::new()).is_err()
         {
-            self.refusals.record(Subject::Scene, false, fault);
+            self.refusals.record(Subject::PlanningScene, false, fault);
         }
         outcome
     }
@@ -239,7 +243,7 @@ impl<S: Sensed> Inputs<S> {
     pub fn take_reading(
         &mut self,
         topic: &str,
-        apply: impl FnOnce(&Self, &mut Scene) -> Result<()>,
+        apply: impl FnOnce(&Self, &mut PlanningScene) -> Result<()>,
     ) -> Result<(), Fault> {
         let (outcome, subject) = (self.change_scene(topic, apply), Subject::Topic(topic.to_owned()));
         match &outcome {

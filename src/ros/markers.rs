@@ -9,8 +9,8 @@ use r2r::std_msgs::msg::{ColorRGBA, Header};
 use r2r::visualization_msgs::msg::{Marker, MarkerArray};
 
 use super::handle::header;
-use crate::robot::Shape;
-use crate::world::{Frames, Object, Scene};
+use crate::geometry::Shape;
+use crate::scene::{Frames, Object, PlanningScene};
 
 /// More edges than this say nothing more to the eye, and would be drawn while the robot is unwatched.
 pub const MOST_EDGES: usize = 500;
@@ -88,7 +88,7 @@ fn parts(object: &Object, header: &Header) -> impl Iterator<Item = Marker> {
 }
 
 /// The whole picture, which replaces the last one. An obstacle's marker holds its id as text.
-pub fn draw(scene: &Scene, frames: Frames, sketch: &Sketch) -> MarkerArray {
+pub fn draw(scene: &PlanningScene, frames: Frames, sketch: &Sketch) -> MarkerArray {
     // With no stamp RViz draws in the newest transform, however long the message has been latched.
     let planning = &header(Duration::ZERO, frames.planning_frame());
     let obstacles = scene.objects.iter().flat_map(|object| parts(object, planning)).map(|part| ("obstacles", part));

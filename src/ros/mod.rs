@@ -55,16 +55,16 @@ async fn serve() -> Result<()> {
     let mut stop = pin!(stop_signal()?);
     let mut node = r2r::Node::create(context()?, "umbra", "")?;
     let mut warnings = Vec::new();
-    let (robot, tuning) = parameters::read(&mut node, &mut warnings)?;
+    let (robot, configuration) = parameters::read(&mut node, &mut warnings)?;
     handle::Handle::new(&node).warn(&warnings);
     match robot {
-        RobotParameters::Vehicle(parameters) => vehicle::server(node, parameters, tuning)?.run(stop).await,
+        RobotParameters::Vehicle(parameters) => vehicle::server(node, parameters, configuration)?.run(stop).await,
         RobotParameters::Arm(mut parameters) => {
             tokio::select! {
                 () = &mut stop => return Ok(()),
                 found = arm::await_descriptions(&mut node, &mut parameters) => found?,
             }
-            arm::server(node, parameters, tuning)?.run(stop).await
+            arm::server(node, parameters, configuration)?.run(stop).await
         }
     }
 }

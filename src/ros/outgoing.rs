@@ -11,8 +11,9 @@ use r2r::shape_msgs::msg::{Mesh, MeshTriangle, Plane, SolidPrimitive};
 use r2r::std_msgs::msg::Header;
 
 use super::markers::{point, pose};
-use crate::robot::{Robot, Shape};
-use crate::world::{OCTOMAP_ID, Object, Primitive, Scene, is_sensed};
+use crate::geometry::Shape;
+use crate::model::arm::Robot;
+use crate::scene::{OCTOMAP_ID, Object, PlanningScene, Primitive, is_sensed};
 
 fn in_frame(frame: &str) -> Header {
     Header { frame_id: frame.to_owned(), ..Header::default() }
@@ -59,7 +60,7 @@ fn object(object: &Object, frame: &str) -> CollisionObject {
 }
 
 /// Where the robot is, as a diff that leaves attached objects alone. `positions` is a full set.
-pub fn posture(robot: &Robot, positions: &[f64], scene: &Scene) -> RobotState {
+pub fn posture(robot: &Robot, positions: &[f64], scene: &PlanningScene) -> RobotState {
     let mut state = RobotState { is_diff: true, ..RobotState::default() };
     let joints: Vec<_> = (0..robot.joints.len()).filter(|&joint| robot.joints[joint].is_independent()).collect();
     state.joint_state.header = in_frame(&robot.links[0].name);
@@ -74,7 +75,7 @@ pub fn posture(robot: &Robot, positions: &[f64], scene: &Scene) -> RobotState {
 }
 
 /// Where the robot is, and what it holds.
-pub fn state(robot: &Robot, positions: &[f64], scene: &Scene) -> RobotState {
+pub fn state(robot: &Robot, positions: &[f64], scene: &PlanningScene) -> RobotState {
     let attached = scene.attached.iter().map(|held| {
         let link_name = robot.links[held.link].name.clone();
         let (object, touch_links) = (object(&held.object, &link_name), held.touch_links.clone());
@@ -84,7 +85,7 @@ pub fn state(robot: &Robot, positions: &[f64], scene: &Scene) -> RobotState {
 }
 
 /// The scene's own matrix, or else what the SRDF allows. Clients change an entry and send the whole back.
-fn matrix(robot: &Robot, scene: &Scene) -> AllowedCollisionMatrix {
+fn matrix(robot: &Robot, scene: &PlanningScene) -> AllowedCollisionMatrix {
     let (entry_names, rows, default_entry_names, default_entry_values) = match &scene.matrix {
         Some(matrix) => matrix.fields(),
         None => {
@@ -97,7 +98,7 @@ fn matrix(robot: &Robot, scene: &Scene) -> AllowedCollisionMatrix {
     AllowedCollisionMatrix { entry_names, entry_values, default_entry_names, default_entry_values }
 }
 
-fn octomap(scene: &Scene, frame: &str) -> Option<OctomapWithPose> {
+fn octomap(scene: &PlanningScene, frame: &str) -> Option<OctomapWithPose> {
     let (given, placed) = (scene.octomap.as_ref()?, scene.object(OCTOMAP_ID)?);
     let octomap = Octomap {
         header: in_frame(frame),
@@ -110,7 +111,7 @@ fn octomap(scene: &Scene, frame: &str) -> Option<OctomapWithPose> {
 }
 
 /// The parts of a scene that `components` names, as PlanningSceneComponents numbers them. 0 means all.
-pub fn scene(robot: &Robot, positions: &[f64], scene: &Scene, components: u32) -> PlanningScene {
+pub fn scene(robot: &Robot, positions: &[f64], scene: &PlanningScene, components: u32) -> PlanningScene {
     let (frame, mut message) = (&robot.links[0].name, PlanningScene::default());
     let wants = |part: u32| components == 0 || components & part != 0;
     if wants(Part::ROBOT_STATE_ATTACHED_OBJECTS as u32) {

@@ -7,8 +7,8 @@ use tokio::sync::watch;
 use super::handle::{Handle, LATCHED, header};
 use super::markers::Sketch;
 use super::pilot::{Phase, Report};
+use crate::execution::Effort;
 use crate::failure::Result;
-use crate::replan::Effort;
 
 pub struct Reporter {
     handle: Handle,

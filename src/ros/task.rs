@@ -6,70 +6,81 @@ use std::time::Duration;
 
 use super::fault::Fault;
 use super::inputs::Inputs;
-use super::parameters::Tuning;
+use super::parameters::Configuration;
 use super::server::Turn;
+use crate::execution::{Observation, Replanner, conflict};
 use crate::failure::Failure;
 use crate::planners::Planner;
-use crate::replan::{LiveGoal, Mover, Observation, Settings, conflict};
+use crate::request::{PlanningProblem, Settings};
+use crate::scene::PlanningScene;
 use crate::search::Budget;
-use crate::world::Scene;
 
 /// A request, resolved against one snapshot of the inputs.
 pub struct Task<M> {
-    pub mover: M,
-    pub scene: Scene,
+    pub problem: M,
+    pub scene: PlanningScene,
     pub planner: Planner,
     pub time: Duration,
 }
 
-impl<M: Mover> Task<M> {
+impl<M: PlanningProblem> Task<M> {
     /// Plans for at most `time`.
-    pub fn start(self, time: Duration, tuning: &Tuning, cancel: &Arc<AtomicBool>) -> Result<LiveGoal<M>, Failure> {
+    pub fn start(
+        self,
+        time: Duration,
+        configuration: &Configuration,
+        cancel: &Arc<AtomicBool>,
+    ) -> Result<Replanner<M>, Failure> {
         #[cfg(test)]
         super::tripwire::check(&self.scene, "planning");
-        let settings = self.settings(time, tuning, cancel);
-        LiveGoal::start(self.mover, &self.scene, settings)
+        let settings = self.settings(time, configuration, cancel);
+        Replanner::start(self.problem, &self.scene, settings)
     }
 
     /// Proves a motion that was planned elsewhere.
-    pub fn adopt(self, motion: M::Motion, tuning: &Tuning, cancel: &Arc<AtomicBool>) -> Result<LiveGoal<M>, Failure> {
-        let settings = self.settings(self.time, tuning, cancel);
-        LiveGoal::adopt(self.mover, motion, &self.scene, settings)
+    pub fn adopt(
+        self,
+        motion: M::Motion,
+        configuration: &Configuration,
+        cancel: &Arc<AtomicBool>,
+    ) -> Result<Replanner<M>, Failure> {
+        let settings = self.settings(self.time, configuration, cancel);
+        Replanner::adopt(self.problem, motion, &self.scene, settings)
     }
 
-    fn settings(&self, time: Duration, tuning: &Tuning, cancel: &Arc<AtomicBool>) -> Settings {
+    fn settings(&self, time: Duration, configuration: &Configuration, cancel: &Arc<AtomicBool>) -> Settings {
         let budget = Budget {
             time,
-            improve: tuning.improve,
+            improve: configuration.improve,
             iterations: None,
             cancel: cancel.clone(),
             journal: None,
             watch: None,
         };
         Settings {
-            planner: tuning.planner(self.planner),
+            planner: configuration.planner(self.planner),
             seed: 0,
             budget,
-            patience: self.time,
-            latency: tuning.latency,
+            timeout: self.time,
+            latency: configuration.latency,
         }
     }
 }
 
 /// Plans until a motion is found that is still free in the newest scene, which is returned with it.
-pub fn plan<S: Clone, M: Mover>(
+pub fn plan<S: Clone, M: PlanningProblem>(
     turn: &Turn<S>,
-    tuning: &Tuning,
+    configuration: &Configuration,
     mut resolve: impl FnMut(&Inputs<S>) -> Result<Task<M>, Fault>,
-) -> Result<(LiveGoal<M>, Scene), Fault> {
+) -> Result<(Replanner<M>, PlanningScene), Fault> {
     let mut resolve_newest = || resolve(&turn.newest());
     let mut task = resolve_newest()?;
     loop {
         let (planned_in, time) = (task.scene.clone(), task.time);
-        let mut live = task.start(turn.time_left(time), tuning, &turn.cancel)?;
+        let mut live = task.start(turn.time_left(time), configuration, &turn.cancel)?;
         task = resolve_newest()?;
         let newest = Observation { scene: task.scene.clone(), progress: 0.0 };
-        let Some(contact) = conflict(&mut live.mover, &planned_in, &newest, &live.motion) else {
+        let Some(contact) = conflict(&mut live.problem, &planned_in, &newest, &live.motion) else {
             return Ok((live, newest.scene));
         };
         if turn.time_left(time).is_zero() {

@@ -44,8 +44,8 @@ impl<V: Validity + ?Sized> Validity for Counted<'_, V> {
         self.tested((from, to), is_free)
     }
 
-    fn edge_has_room(&mut self, from: &[f64], to: &[f64]) -> bool {
-        let is_free = self.inner.edge_has_room(from, to);
+    fn edge_has_clearance(&mut self, from: &[f64], to: &[f64]) -> bool {
+        let is_free = self.inner.edge_has_clearance(from, to);
         self.tested((from, to), is_free)
     }
 

@@ -46,7 +46,7 @@ pub struct Growth {
     /// Those that have yet to try for a target.
     untried: Vec<Vertex>,
     /// How many more samples may fail before the zoom begins, if it ever does.
-    patience: Option<usize>,
+    timeout: Option<usize>,
     ending: Option<Failure>,
 }
 
@@ -76,8 +76,8 @@ impl Growth {
             untried.extend(near.found.iter().rev().map(|near| near.vertex));
             near.found.iter().map(|near| near.vertex).find(|&vertex| tree.state(vertex) == &target[..])
         });
-        let patience = Some(search.parameters.count(&ZOOM_AFTER)).filter(|&samples| samples > 0);
-        Self { range, sampler, reached: reached.collect(), seen: tree.len(), untried, patience, ending: None }
+        let timeout = Some(search.parameters.count(&ZOOM_AFTER)).filter(|&samples| samples > 0);
+        Self { range, sampler, reached: reached.collect(), seen: tree.len(), untried, timeout, ending: None }
     }
 
     /// Takes note of what the last iteration did to the tree, and says whether there is to be another.
@@ -127,8 +127,8 @@ impl Growth {
     /// cage. RRT-GoalZoom (LaValle and Kuffner, 2001) draws the tree to all sides of it instead.
     pub fn sample(&mut self, search: &mut Search, tree: &Tree) -> State {
         let (space, best) = (search.space, self.best_cost(tree));
-        let zooms = self.patience == Some(0) && best.is_infinite();
-        self.patience = self.patience.map(|samples| samples.saturating_sub(1));
+        let zooms = self.timeout == Some(0) && best.is_infinite();
+        self.timeout = self.timeout.map(|samples| samples.saturating_sub(1));
         let radius = |target: &[f64]| ZOOM_REACH * tree.nearest(space, target).distance;
         zooms.then(|| self.sampler.zoom(search, radius)).flatten().unwrap_or_else(|| self.sampler.draw(search, best))
     }

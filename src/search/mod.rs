@@ -140,7 +140,7 @@ impl<'a, S: Space + ?Sized, V: Validity + ?Sized> Search<'a, S, V> {
 
     /// Whether an edge may be part of a tree.
     pub fn accepts(&mut self, from: &[f64], to: &[f64]) -> bool {
-        if self.wants_room { self.validity.edge_has_room(from, to) } else { self.validity.edge_is_free(from, to) }
+        if self.wants_room { self.validity.edge_has_clearance(from, to) } else { self.validity.edge_is_free(from, to) }
     }
 
     /// The length that no path can beat.

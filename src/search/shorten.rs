@@ -82,7 +82,7 @@ impl<S: Space + ?Sized, V: Validity + ?Sized> Shortener<'_, '_, S, V> {
         if self.blocked.contains(&key) || self.search.clock.is_overdue() {
             return false;
         }
-        let has_room = self.search.validity.edge_has_room(from, to);
+        let has_room = self.search.validity.edge_has_clearance(from, to);
         self.blocked.extend((!has_room).then_some(key));
         has_room
     }

@@ -4,9 +4,9 @@ use super::retime::retime;
 use super::segment::{Cubic, Segment};
 use super::spline::{Knot, Spline};
 use super::timing::fastest;
-use crate::collision::arm::{ArmChecker, Curve, Gap};
+use crate::collision::arm::{ArmChecker, Curve, Margin};
 use crate::failure::{Failure, Reason, Result};
-use crate::robot::Limits;
+use crate::model::arm::Limits;
 use crate::space::State;
 use crate::space::vector::distance;
 
@@ -27,20 +27,20 @@ const SMALLEST_ROOMY_BLEND: f64 = 0.02;
 const SHRINK: f64 = 0.6;
 
 /// Whatever has to pass a curve before the arm may follow it.
-pub trait Prover {
+pub trait CurveValidator {
     /// Whether the curve is proven at every point.
-    fn passes(&mut self, curve: &(impl Curve + ?Sized), gap: Gap) -> bool;
+    fn passes(&mut self, curve: &(impl Curve + ?Sized), gap: Margin) -> bool;
 
     /// Why it does not pass, in words.
-    fn objection(&mut self, curve: &(impl Curve + ?Sized), gap: Gap) -> Option<String>;
+    fn objection(&mut self, curve: &(impl Curve + ?Sized), gap: Margin) -> Option<String>;
 }
 
-impl Prover for ArmChecker<'_> {
-    fn passes(&mut self, curve: &(impl Curve + ?Sized), gap: Gap) -> bool {
+impl CurveValidator for ArmChecker<'_> {
+    fn passes(&mut self, curve: &(impl Curve + ?Sized), gap: Margin) -> bool {
         self.clears(curve, gap)
     }
 
-    fn objection(&mut self, curve: &(impl Curve + ?Sized), gap: Gap) -> Option<String> {
+    fn objection(&mut self, curve: &(impl Curve + ?Sized), gap: Margin) -> Option<String> {
         self.prove(curve, gap).err().map(|contact| contact.to_string())
     }
 }
@@ -54,17 +54,17 @@ struct Leg {
 
 /// The fastest proven trajectory that starts in the state `first`, follows a free path and ends at rest at its
 /// last waypoint. If `first` is moving, the path must set out along its velocity, far enough to stop.
-pub fn follow(path: &[State], first: Knot, limits: &[Limits], checker: &mut impl Prover) -> Result<Spline> {
-    follow_closely(path, first, limits, f64::INFINITY, checker)
+pub fn follow(path: &[State], first: Knot, limits: &[Limits], checker: &mut impl CurveValidator) -> Result<Spline> {
+    time_parameterize_within(path, first, limits, f64::INFINITY, checker)
 }
 
 /// As `follow`, and passes each corner at no more than the distance `cut`.
-pub fn follow_closely(
+pub fn time_parameterize_within(
     path: &[State],
     first: Knot,
     limits: &[Limits],
     cut: f64,
-    checker: &mut impl Prover,
+    checker: &mut impl CurveValidator,
 ) -> Result<Spline> {
     let legs = legs(path);
     let Some(destination) = path.last().filter(|_| !legs.is_empty()) else { return Ok(Spline { knots: vec![first] }) };
@@ -76,7 +76,7 @@ pub fn follow_closely(
             *blend = free_blend(corner, *blend, checker);
         }
         match time(&legs, &mut blends, &first, destination, limits, checker) {
-            Some(spline) => match checker.objection(&spline.segments_from(first.time)[..], Gap::Trajectory) {
+            Some(spline) => match checker.objection(&spline.segments_from(first.time)[..], Margin::Trajectory) {
                 None => return Ok(spline),
                 Some(objection) => fault = objection,
             },
@@ -112,9 +112,9 @@ fn widest_blend(legs: &[Leg], corner: usize, moving_start: bool, cut: f64) -> f6
     (share * before.length).min(0.5 * after.length).min(4.0 * cut / bend)
 }
 
-fn free_blend(corner: &[Leg], mut size: f64, checker: &mut impl Prover) -> f64 {
+fn free_blend(corner: &[Leg], mut size: f64, checker: &mut impl CurveValidator) -> f64 {
     while size > SMALLEST_BLEND {
-        let gap = if size > SMALLEST_ROOMY_BLEND { Gap::Roomy } else { Gap::Free };
+        let gap = if size > SMALLEST_ROOMY_BLEND { Margin::Preferred } else { Margin::Free };
         if checker.passes(&[parabola(corner, size)][..], gap) {
             break;
         }
@@ -155,7 +155,7 @@ fn time(
     first: &Knot,
     destination: &[f64],
     limits: &[Limits],
-    checker: &mut impl Prover,
+    checker: &mut impl CurveValidator,
 ) -> Option<Spline> {
     let [aimed_at, allowed] = [TIMING_SHARES, SPLINE_SHARES]
         .map(|[velocity, acceleration]| limits.iter().map(|it| it.scaled(velocity, acceleration)).collect::<Vec<_>>());

@@ -3,7 +3,7 @@
 use super::retime::retime;
 use super::spline::{Knot, Spline};
 use super::timing::Step;
-use crate::robot::Limits;
+use crate::model::arm::Limits;
 
 /// The share of the acceleration limits that braking aims at, and the longest step in seconds of the old
 /// trajectory. Limits are imposed at the ends of a step; if they break in between, the next pair is tried.

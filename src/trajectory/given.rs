@@ -2,7 +2,7 @@
 
 use super::spline::{Knot, SHORTEST_PIECE, Spline, whole_nanoseconds};
 use crate::failure::{Failure, Reason, Result};
-use crate::robot::Limits;
+use crate::model::arm::Limits;
 use crate::space::State;
 
 /// How far over a limit a stated value may be, as a factor. Other planners' timing is no more exact than this.

@@ -18,7 +18,7 @@ pub mod testing;
 mod tests;
 mod timing;
 
-pub use blend::{Prover, follow, follow_closely};
+pub use blend::{CurveValidator, follow, time_parameterize_within};
 pub use brake::{brake, stopping_time};
 pub use given::{Given, GivenPoint};
 pub use route::Route;

@@ -3,7 +3,7 @@
 use super::segment::Segment;
 use super::spline::{Knot, SHORTEST_PIECE, Spline, whole_nanoseconds};
 use super::timing::Phase;
-use crate::robot::Limits;
+use crate::model::arm::Limits;
 
 /// A piece that breaks a limit is halved this many times at most. Each halving quarters its error.
 const MOST_HALVINGS: u32 = 8;

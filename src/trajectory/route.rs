@@ -61,6 +61,11 @@ impl Route {
         driven.filter(|(leg, driven)| *driven < leg.length)
     }
 
+    /// The time at which the vehicle has driven a distance along one of this route's legs.
+    pub fn time_at(&self, leg: &Leg, distance: f64) -> f64 {
+        leg.departure + distance / self.speed
+    }
+
     pub fn pose_at(&self, time: f64) -> State {
         let last = self.legs.last().map(|leg| (leg, leg.length));
         self.legs_from(time).next().or(last).map_or_else(|| self.start.clone(), |(leg, driven)| leg.pose_at(driven))

@@ -3,7 +3,7 @@
 use smallvec::SmallVec;
 
 use crate::collision::arm::{Curve, Span, Travel};
-use crate::robot::Limits;
+use crate::model::arm::Limits;
 
 /// Coefficients from the constant term up.
 #[derive(Clone, Copy, Debug)]

@@ -1,6 +1,7 @@
 //! An arm's trajectory: the cubic spline that joint_trajectory_controller draws through positions and velocities.
 
 use super::segment::{Cubic, Segment};
+use crate::collision::arm::Span;
 use crate::space::State;
 use crate::space::vector::norm;
 
@@ -83,6 +84,16 @@ impl Spline {
         segments.extend(self.segments_after(&self.cut_point(time - 2.0 * SHORTEST_PIECE)));
         segments.push(standing);
         segments
+    }
+
+    /// The time at which the arm is in the middle of a span of `segments_from(from)`.
+    pub fn time_of(&self, span: Span, from: f64) -> f64 {
+        let first = self.cut_point(from - 2.0 * SHORTEST_PIECE).time;
+        let later = self.knots[self.knot_before(first) + 1..].iter().map(|knot| knot.time);
+        let mut times = std::iter::once(first).chain(later).skip(span.piece);
+        let begins = times.next().unwrap_or(self.end().time);
+        let ends = times.next().unwrap_or(begins);
+        (begins + span.middle * (ends - begins)).max(from)
     }
 
     /// The same curve up to the first knot of `rest`, which must be a cut point, and then `rest`.

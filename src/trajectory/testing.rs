@@ -1,7 +1,7 @@
 //! A judge of splines that evaluates them its own way, in the Hermite basis.
 
 use super::Spline;
-use crate::robot::Limits;
+use crate::model::arm::Limits;
 use crate::space::State;
 
 /// Position, velocity and acceleration at a share of the piece that starts at a knot.

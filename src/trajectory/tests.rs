@@ -5,13 +5,14 @@ use super::testing::{assert_same_until, assert_sound, position_at};
 use super::*;
 use crate::collision::arm::ArmModel;
 use crate::collision::arm::testing::{Case, object, scene_of};
-use crate::robot::{Limits, Shape};
+use crate::geometry::Shape;
+use crate::model::arm::Limits;
+use crate::scene::PlanningScene;
 use crate::space::{Rng, Space, State};
 use crate::testing::{limb, robot};
-use crate::world::Scene;
 
 /// A ball of 1 cm radius on slides along x, y and z, so that joint space is the workspace.
-fn gantry(scene: Scene) -> Case {
+fn gantry(scene: PlanningScene) -> Case {
     let slides = [("x", "base", "1 0 0"), ("y", "x", "0 1 0"), ("z", "y", "0 0 1")];
     let urdf = slides
         .map(|(name, parent, axis)| limb(name, parent, "prismatic", &format!(r#"<axis xyz="{axis}"/>"#)))
@@ -35,7 +36,7 @@ fn follow_from_rest(case: &Case, path: &[[f64; 3]], limits: &[Limits]) -> Spline
 
 #[test]
 fn a_straight_move_takes_the_time_of_the_closed_form() {
-    let case = gantry(Scene::default());
+    let case = gantry(PlanningScene::default());
     for (distance, least) in [(2.0, 2.0 / 1.0 + 1.0 / 4.0), (0.04, 2.0 * (0.04_f64 / 4.0).sqrt())] {
         let spline = follow_from_rest(&case, &[[0.0; 3], [distance, 0.5 * distance, 0.0]], &[limits(1.0, 4.0); 3]);
         assert!((least..1.02 * least).contains(&spline.end().time), "{} against {least}", spline.end().time);
@@ -44,7 +45,7 @@ fn a_straight_move_takes_the_time_of_the_closed_form() {
 
 #[test]
 fn reversals_and_crowded_waypoints_stay_within_limits() {
-    let (case, limits) = (gantry(Scene::default()), [limits(1.0, 4.0); 3]);
+    let (case, limits) = (gantry(PlanningScene::default()), [limits(1.0, 4.0); 3]);
     let there_and_back = follow_from_rest(&case, &[[0.0; 3], [1.0, 0.0, 0.0], [0.0; 3]], &limits);
     let turn = there_and_back.knots.iter().max_by(|a, b| a.position[0].total_cmp(&b.position[0])).unwrap();
     assert!(turn.speed() < 1e-6);
@@ -61,7 +62,7 @@ fn a_corner_is_cut_no_further_than_the_obstacle_inside_it_allows() {
     let block = Shape::Box { half_extents: Vector::splat(0.3) };
     let case = gantry(scene_of(vec![object("block", Pose::translation(0.68, 0.32, 0.0), block)]));
     let (tight, wide) =
-        (follow_from_rest(&case, &path, &limits), follow_from_rest(&gantry(Scene::default()), &path, &limits));
+        (follow_from_rest(&case, &path, &limits), follow_from_rest(&gantry(PlanningScene::default()), &path, &limits));
     let clearance = |spline: &Spline| {
         (0..3000).map(|ms| case.clearance(&position_at(spline, f64::from(ms) / 1e3))).fold(1.0, f64::min)
     };
@@ -84,7 +85,7 @@ fn a_blocked_path_gets_no_trajectory() {
 #[test]
 fn braking_on_a_line_takes_the_distance_of_the_closed_form() {
     let limits = [limits(1.0, 4.0); 3];
-    let spline = follow_from_rest(&gantry(Scene::default()), &[[0.0; 3], [2.0, 0.0, 0.0]], &limits);
+    let spline = follow_from_rest(&gantry(PlanningScene::default()), &[[0.0; 3], [2.0, 0.0, 0.0]], &limits);
     let cruising = spline.cut_point(1.0);
     let (distance, least) =
         (brake(&spline, 1.0, &limits).end().position[0] - cruising.position[0], cruising.speed().powi(2) / 8.0);
@@ -93,7 +94,7 @@ fn braking_on_a_line_takes_the_distance_of_the_closed_form() {
 
 #[test]
 fn random_paths_are_timed_and_braked_within_limits_and_on_the_path() {
-    let (case, mut rng) = (gantry(Scene::default()), Rng::seed_from_u64(0));
+    let (case, mut rng) = (gantry(PlanningScene::default()), Rng::seed_from_u64(0));
     for _ in 0..1000 {
         let limits = [(); 3]
             .map(|()| limits(10_f64.powf(rng.random_range(-1.0..0.7)), 10_f64.powf(rng.random_range(-0.5..2.0))));

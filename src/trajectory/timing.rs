@@ -7,7 +7,7 @@
 use smallvec::SmallVec;
 
 use super::segment::Segment;
-use crate::robot::Limits;
+use crate::model::arm::Limits;
 
 /// A curved segment is timed in this many steps. A straight one needs no steps.
 const STEPS_IN_A_CURVE: usize = 10;

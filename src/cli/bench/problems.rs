@@ -5,7 +5,8 @@ use std::path::{Path, PathBuf};
 
 use crate::failure::{Failure, Result};
 use crate::formats::{read_request, read_scene};
-use crate::world::{MotionRequest, SceneUpdate};
+use crate::request::MotionRequest;
+use crate::scene::SceneUpdate;
 
 /// A scene and a request, known by their folder and number.
 #[derive(PartialEq, Eq, PartialOrd, Ord)]

@@ -11,7 +11,8 @@ use crate::cli::solve::Arm;
 use crate::cli::table::aligned;
 use crate::failure::Result;
 use crate::formats::{PlanResult, printable, quantile};
-use crate::world::{MotionRequest, SceneUpdate};
+use crate::request::MotionRequest;
+use crate::scene::SceneUpdate;
 
 /// Returns the worst exit status among the problems.
 pub fn run(top: &Path, args: &BenchArgs) -> Result<u8> {

@@ -5,7 +5,7 @@ use serde::Serialize;
 use crate::collision::arm::ArmModel;
 use crate::failure::Reason;
 use crate::formats::{Assumption, RobotFiles, Survey, UnreadMesh};
-use crate::robot::{Group, JointKind, Robot};
+use crate::model::arm::{Group, JointKind, Robot};
 
 const VERSION: u32 = 1;
 

@@ -8,9 +8,10 @@ use parry3d_f64::math::{Pose, Vector};
 use super::sketch::Sketch;
 use crate::failure::{Failure, Result};
 use crate::formats::{Mission, PlanResult, Points, Scenario, read_map};
-use crate::robot::{Robot, Shape};
+use crate::geometry::Shape;
+use crate::model::arm::Robot;
+use crate::scene::{Frames, Grid, PlanningScene};
 use crate::trajectory::{Knot, Spline};
-use crate::world::{Frames, Grid, Scene};
 
 /// A film lasts 3.6 s, however long its motion does.
 const FRAMES: usize = 90;
@@ -30,13 +31,13 @@ pub struct Film {
     /// As it was first planned, and as it was taken.
     motions: [Vec<Figure>; 2],
     /// What is added, and when.
-    scene: Scene,
+    scene: PlanningScene,
     added_at: f64,
 }
 
 impl Film {
     pub fn new(scenario: &Scenario, results: [&PlanResult; 2]) -> Result<Self> {
-        let (mut scene, warnings) = (Scene::default(), &mut Vec::new());
+        let (mut scene, warnings) = (PlanningScene::default(), &mut Vec::new());
         for (_, addition) in &scenario.additions {
             scene.apply(addition, Frames::Map(""), warnings)?;
         }

@@ -7,7 +7,7 @@ use smallvec::SmallVec;
 
 use super::curve::{Curve, Span, Travel};
 use super::rigid::{Rigid, Twist};
-use crate::robot::{JointKind, Mimic, Robot};
+use crate::model::arm::{JointKind, Mimic, Robot};
 
 /// Frame 0 is the robot's root, and `joints[i]` carries frame `i + 1`.
 pub struct Chain {

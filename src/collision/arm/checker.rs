@@ -11,8 +11,8 @@ use super::model::ArmModel;
 use super::proof::{Demand, Meeting, settle};
 use super::screen::{Batch, Doubt, Hit, MAX_LANES, Screen, Terms};
 use crate::collision::{Obstruction, Validity};
+use crate::scene::{Object, PlanningScene};
 use crate::space::{Euclidean, State};
-use crate::world::{Object, Scene};
 
 pub(super) const ROOMY_GAP: f64 = 3e-3;
 const FREE_GAP: f64 = 1e-4;
@@ -33,9 +33,9 @@ const MOST_SPANS: usize = 1 << 12;
 /// The clearance that a proof asks for. Each leaves some to spare for the next, so that a path found with
 /// one is not lost to rounding when its trajectory is proven with the next.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Gap {
+pub enum Margin {
     /// For shortcuts: 3 mm. The screen may refuse a curve that keeps a few millimetres more.
-    Roomy,
+    Preferred,
     /// For the search: 0.1 mm.
     Free,
     /// For the curve that is published.
@@ -44,12 +44,12 @@ pub enum Gap {
     Watch,
 }
 
-impl Gap {
+impl Margin {
     /// The gap for a pair that has no more than `available` to give.
     fn metres(self, available: f64) -> f64 {
         let free = FREE_GAP.min(available);
         match self {
-            Self::Roomy => ROOMY_GAP.min(available),
+            Self::Preferred => ROOMY_GAP.min(available),
             Self::Free => free,
             Self::Trajectory => 0.5 * free,
             Self::Watch => 0.05 * free,
@@ -95,7 +95,7 @@ impl<'a> ArmChecker<'a> {
         space: &'a Euclidean,
         planned: &[usize],
         positions: &[f64],
-        scene: &Scene,
+        scene: &PlanningScene,
         only: Option<&[Arc<Object>]>,
     ) -> Self {
         let layout = Layout::new(model, planned, positions, scene, only);
@@ -149,23 +149,29 @@ impl<'a> ArmChecker<'a> {
     }
 
     /// Proves that a curve keeps a gap at every point.
-    pub fn prove(&mut self, curve: &(impl Curve + ?Sized), gap: Gap) -> Result<(), Contact> {
+    pub fn prove(&mut self, curve: &(impl Curve + ?Sized), gap: Margin) -> Result<(), Contact> {
         self.prove_quietly(curve, gap).map_err(|doubt| self.contact(doubt.pair))
     }
 
+    /// As `prove`, and also gives the span of the curve in which the contact was found.
+    pub fn find_contact(&mut self, curve: &(impl Curve + ?Sized), gap: Margin) -> Option<(Contact, Span)> {
+        let doubt = self.prove_quietly(curve, gap).err()?;
+        Some((self.contact(doubt.pair), doubt.span))
+    }
+
     /// As `prove`, without the cost of naming what is in the way.
-    pub fn clears(&mut self, curve: &(impl Curve + ?Sized), gap: Gap) -> bool {
+    pub fn clears(&mut self, curve: &(impl Curve + ?Sized), gap: Margin) -> bool {
         self.prove_quietly(curve, gap).is_ok()
     }
 
-    fn prove_quietly(&mut self, curve: &(impl Curve + ?Sized), gap: Gap) -> Result<(), Doubt> {
+    fn prove_quietly(&mut self, curve: &(impl Curve + ?Sized), gap: Margin) -> Result<(), Doubt> {
         self.doubts.clear();
         let hit = if curve.pieces() == 1 { self.sift_piece(curve, gap, false) } else { self.sift_pieces(curve, gap) };
         hit.map_or_else(|| self.settle(curve, gap), |hit| Err(hit.doubt))
     }
 
     /// Unless the first hit is wanted, each batch is spread over the whole piece, so that a hit shows at once.
-    fn sift_piece(&mut self, curve: &(impl Curve + ?Sized), gap: Gap, finds_first: bool) -> Option<Hit> {
+    fn sift_piece(&mut self, curve: &(impl Curve + ?Sized), gap: Margin, finds_first: bool) -> Option<Hit> {
         let lanes = self.screen.lanes();
         let batches = self.span_count(curve, 0).div_ceil(lanes);
         (0..batches).find_map(|batch| {
@@ -174,7 +180,7 @@ impl<'a> ArmChecker<'a> {
         })
     }
 
-    fn sift_pieces(&mut self, curve: &(impl Curve + ?Sized), gap: Gap) -> Option<Hit> {
+    fn sift_pieces(&mut self, curve: &(impl Curve + ?Sized), gap: Margin) -> Option<Hit> {
         let mut spans = Vec::with_capacity(curve.pieces() + 4 * MAX_LANES);
         for piece in 0..curve.pieces() {
             let count = self.span_count(curve, piece);
@@ -183,14 +189,14 @@ impl<'a> ArmChecker<'a> {
         spans.chunks(self.screen.lanes()).find_map(|spans| self.sift(curve, &Batch::of(spans), gap, false))
     }
 
-    fn sift(&mut self, curve: &(impl Curve + ?Sized), batch: &Batch, gap: Gap, finds_first: bool) -> Option<Hit> {
-        let strict_but_for = (gap == Gap::Roomy).then_some(&self.close[..]);
+    fn sift(&mut self, curve: &(impl Curve + ?Sized), batch: &Batch, gap: Margin, finds_first: bool) -> Option<Hit> {
+        let strict_but_for = (gap == Margin::Preferred).then_some(&self.close[..]);
         let terms = Terms { gap: gap.metres(f64::MAX), strict_but_for, finds_first };
         self.screen.sift(&self.layout, curve, batch, terms, &mut self.doubts)
     }
 
     /// Where a line first comes too near something.
-    fn first_obstruction(&mut self, line: &Line, gap: Gap) -> Option<Obstruction> {
+    fn first_obstruction(&mut self, line: &Line, gap: Margin) -> Option<Obstruction> {
         let begins = |span: Span| span.middle - span.half;
         let mut found = self.sift_piece(line, gap, true).map(|hit| Obstruction {
             at: begins(hit.doubt.span),
@@ -216,11 +222,11 @@ impl<'a> ArmChecker<'a> {
     }
 
     /// Has the exact tier judge the screen's doubts.
-    fn settle(&mut self, curve: &(impl Curve + ?Sized), gap: Gap) -> Result<(), Doubt> {
+    fn settle(&mut self, curve: &(impl Curve + ?Sized), gap: Margin) -> Result<(), Doubt> {
         if self.doubts.is_empty() {
             return Ok(());
         }
-        let hollow_links = self.hull_refusals_left == 0 || matches!(gap, Gap::Trajectory | Gap::Watch);
+        let hollow_links = self.hull_refusals_left == 0 || matches!(gap, Margin::Trajectory | Margin::Watch);
         let demand = |pair: Pair| {
             let tight = self.tight.iter().filter(|tight| tight.0 == pair).map(|tight| tight.1);
             let available = tight.clone().map(|demand| demand.gap).fold(f64::MAX, f64::min);
@@ -231,13 +237,13 @@ impl<'a> ArmChecker<'a> {
         };
         settle(&self.layout, curve, &mut self.doubts, &mut self.posture, demand).inspect_err(|doubt| {
             let real_shapes = || Meeting::of_pair(&self.layout, &self.posture, doubt.pair, true).0;
-            if gap == Gap::Free && !hollow_links && real_shapes().middle_keeps(ROOMY_GAP).is_some() {
+            if gap == Margin::Free && !hollow_links && real_shapes().middle_keeps(ROOMY_GAP).is_some() {
                 self.hull_refusals_left -= 1;
             }
         })
     }
 
-    fn line_keeps(&mut self, from: &[f64], to: &[f64], gap: Gap) -> bool {
+    fn line_keeps(&mut self, from: &[f64], to: &[f64], gap: Margin) -> bool {
         let step: State = self.space.difference(from, to).collect();
         self.clears(&Line { from, step: &step }, gap)
     }
@@ -256,16 +262,16 @@ impl<'a> ArmChecker<'a> {
 impl Validity for ArmChecker<'_> {
     fn state_is_free(&mut self, state: &[f64]) -> bool {
         self.doubts.clear();
-        self.sift(state, &Batch::of(&[Span::of(0, 0, 1)]), Gap::Free, false).is_none()
-            && self.settle(state, Gap::Free).is_ok()
+        self.sift(state, &Batch::of(&[Span::of(0, 0, 1)]), Margin::Free, false).is_none()
+            && self.settle(state, Margin::Free).is_ok()
     }
 
     fn edge_is_free(&mut self, from: &[f64], to: &[f64]) -> bool {
-        self.line_keeps(from, to, Gap::Free)
+        self.line_keeps(from, to, Margin::Free)
     }
 
-    fn edge_has_room(&mut self, from: &[f64], to: &[f64]) -> bool {
-        self.line_keeps(from, to, Gap::Roomy)
+    fn edge_has_clearance(&mut self, from: &[f64], to: &[f64]) -> bool {
+        self.line_keeps(from, to, Margin::Preferred)
     }
 
     fn explains(&self) -> bool {
@@ -277,14 +283,17 @@ impl Validity for ArmChecker<'_> {
         let line = &Line { from, step: &step };
         self.doubts.clear();
         if first {
-            return self.first_obstruction(line, Gap::Roomy);
+            return self.first_obstruction(line, Margin::Preferred);
         }
-        match self.sift_piece(line, Gap::Roomy, false) {
+        match self.sift_piece(line, Margin::Preferred, false) {
             Some(hit) => Some(Obstruction {
                 at: hit.doubt.span.middle,
                 away: escape(&self.layout, &self.screen, &hit, from.len()),
             }),
-            None => self.settle(line, Gap::Roomy).err().map(|doubt| Obstruction { at: doubt.span.middle, away: None }),
+            None => self
+                .settle(line, Margin::Preferred)
+                .err()
+                .map(|doubt| Obstruction { at: doubt.span.middle, away: None }),
         }
     }
 }

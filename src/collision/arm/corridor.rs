@@ -4,8 +4,8 @@
 use parry3d_f64::math::{Pose, Rotation};
 
 use super::chain::{Chain, Levers, Posture};
-use super::{Curve, Gap, Span};
-use crate::robot::{FULL_USAGE, LinkConstraint, Robot, Sway};
+use super::{Curve, Margin, Span};
+use crate::model::arm::{FULL_USAGE, LinkConstraint, Robot, Sway};
 
 /// The share of a tolerance that shortcuts leave unused. Each later proof asks for half as much.
 const SPARE: f64 = 0.04;
@@ -16,7 +16,7 @@ const SHORTEST_SPAN: f64 = 1e-7;
 /// So is one that runs along the very edge of a tolerance for this many spans of a piece.
 const MOST_SPANS: usize = 1 << 13;
 
-pub struct Corridor<'a> {
+pub struct PathConstraintChecker<'a> {
     chain: Chain,
     walls: Vec<Wall<'a>>,
     posture: Posture,
@@ -29,7 +29,7 @@ struct Wall<'a> {
     spare: f64,
 }
 
-impl<'a> Corridor<'a> {
+impl<'a> PathConstraintChecker<'a> {
     /// States give the `planned` joints; the others stay at `positions`. `None` if there is nothing to keep.
     pub fn new(robot: &Robot, planned: &[usize], positions: &[f64], keep: &'a [LinkConstraint]) -> Option<Self> {
         let chain = (!keep.is_empty()).then(|| Chain::new(robot, planned, positions))?;
@@ -50,12 +50,17 @@ impl<'a> Corridor<'a> {
     }
 
     /// Proves that a curve keeps every constraint, or gives one that it may break.
-    pub fn prove(&mut self, curve: &(impl Curve + ?Sized), gap: Gap) -> Result<(), &'a LinkConstraint> {
+    pub fn prove(&mut self, curve: &(impl Curve + ?Sized), gap: Margin) -> Result<(), &'a LinkConstraint> {
+        self.find_violation(curve, gap).map_or(Ok(()), |(constraint, _)| Err(constraint))
+    }
+
+    /// As `prove`, and also gives the span of the curve in which the constraint may be broken.
+    pub fn find_violation(&mut self, curve: &(impl Curve + ?Sized), gap: Margin) -> Option<(&'a LinkConstraint, Span)> {
         let share = match gap {
-            Gap::Roomy => 1.0,
-            Gap::Free => 0.5,
-            Gap::Trajectory => 0.25,
-            Gap::Watch => 0.0,
+            Margin::Preferred => 1.0,
+            Margin::Free => 0.5,
+            Margin::Trajectory => 0.25,
+            Margin::Watch => 0.0,
         };
         for piece in 0..curve.pieces() {
             self.spans.clear();
@@ -71,7 +76,7 @@ impl<'a> Corridor<'a> {
                     let can_halve = middle <= limit && span.half > SHORTEST_SPAN && next < MOST_SPANS;
                     cleared &= most <= limit;
                     if !(most <= limit || can_halve) {
-                        return Err(wall.constraint);
+                        return Some((wall.constraint, span));
                     }
                 }
                 if !cleared {
@@ -79,7 +84,7 @@ impl<'a> Corridor<'a> {
                 }
             }
         }
-        Ok(())
+        None
     }
 
     /// In the middle of the posed span, and at most anywhere in it.
@@ -108,7 +113,8 @@ mod tests {
     use super::*;
     use crate::collision::arm::Travel;
     use crate::collision::arm::testing::{random_pose, random_robot};
-    use crate::robot::{Attitude, Parameterization, PlacedShape, Region, Shape, Zone};
+    use crate::geometry::{PlacedShape, Shape};
+    use crate::model::arm::{Attitude, Parameterization, Region, Zone};
     use crate::space::Rng;
 
     /// For each joint, the coefficients of 1, s and s².
@@ -165,7 +171,7 @@ mod tests {
             let sizes = samples.fold(Vector::ZERO, Vector::max);
             let passes = |sizes: Vector| {
                 let keep = [LinkConstraint { link, mount, zone: zone(kind, centre, frame, sizes) }];
-                Corridor::new(&robot, &planned, &rest, &keep).unwrap().prove(&curve, Gap::Watch).is_ok()
+                PathConstraintChecker::new(&robot, &planned, &rest, &keep).unwrap().prove(&curve, Margin::Watch).is_ok()
             };
             if kind == 3 && sizes.y > 1.4 {
                 continue;

@@ -9,7 +9,7 @@ use super::obstacles::Obstacles;
 use super::pair_table::PairTable;
 use super::rigid::Rigid;
 use super::screen::{Columns, Sphere, columns};
-use crate::world::{Entry, Matrix, Object, Scene};
+use crate::scene::{Entry, Matrix, Object, PlanningScene};
 
 /// A scene's collision matrix, with the entry of each body.
 type BodyMatrix<'a> = (&'a Matrix, Vec<Entry>);
@@ -92,7 +92,7 @@ impl<'a> Layout<'a> {
         model: &'a ArmModel,
         planned: &[usize],
         positions: &[f64],
-        scene: &Scene,
+        scene: &PlanningScene,
         only: Option<&[Arc<Object>]>,
     ) -> Self {
         let chain = Chain::new(&model.robot, planned, positions);

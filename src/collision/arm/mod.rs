@@ -19,18 +19,18 @@ mod layout;
 mod level;
 mod model;
 mod obstacles;
-mod own_body;
 mod pair_table;
 mod proof;
 mod rigid;
 mod screen;
+mod self_filter;
 #[cfg(test)]
 pub mod testing;
 #[cfg(test)]
 mod tests;
 
-pub use checker::{ArmChecker, Contact, Gap};
-pub use corridor::Corridor;
+pub use checker::{ArmChecker, Contact, Margin};
+pub use corridor::PathConstraintChecker;
 pub use curve::{Curve, Line, Span, Travel};
 pub use level::{check_level, level};
 pub use model::ArmModel;

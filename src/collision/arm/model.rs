@@ -6,8 +6,9 @@ use super::exact::{HullTree, Solid};
 use super::pair_table::PairTable;
 use super::rigid::Rigid;
 use super::screen::SphereTree;
-use crate::robot::{Mesh, PlacedShape, Robot};
-use crate::world::{Attached, Scene};
+use crate::geometry::{Mesh, PlacedShape};
+use crate::model::arm::Robot;
+use crate::scene::{Attached, PlanningScene};
 
 /// How far the spheres stand out from a link, as a share of the robot's size. Tighter spheres are more in
 /// number, and looser ones leave more to the exact tier.
@@ -67,7 +68,7 @@ impl ArmModel {
         let links: Vec<_> = solids.into_iter().map(|solids| Arc::new(Geometry::new(solids, overhang))).collect();
         let (obstacle_hulls, held_geometry) = (Prepared(Mutex::default()), Prepared(Mutex::default()));
         let mut model = Self { robot, links, tables: Vec::new(), overhang, obstacle_hulls, held_geometry };
-        let parts: Vec<_> = model.parts(&Scene::default()).collect();
+        let parts: Vec<_> = model.parts(&PlanningScene::default()).collect();
         let pairs = parts.iter().enumerate().flat_map(|(index, a)| parts[index + 1..].iter().map(move |b| [a, b]));
         model.tables = pairs.filter_map(|pair| PairTable::new(&model.robot, pair)).collect();
         model
@@ -80,7 +81,7 @@ impl ArmModel {
     }
 
     /// The links in the robot's order, and then what they hold.
-    pub(super) fn parts<'a>(&'a self, scene: &'a Scene) -> impl DoubleEndedIterator<Item = Part> {
+    pub(super) fn parts<'a>(&'a self, scene: &'a PlanningScene) -> impl DoubleEndedIterator<Item = Part> {
         let links = self.links.iter().enumerate().filter(|(_, geometry)| !geometry.solids.is_empty());
         let held = scene.attached.iter().map(|held| {
             let make = || Geometry::new(solids(&held.object.shapes, held.object.pose.into()), self.overhang);

@@ -8,8 +8,8 @@ use super::exact::Solid;
 use super::model::ArmModel;
 use super::rigid::Rigid;
 use super::screen::{Bound, Boxes};
-use crate::robot::Shape;
-use crate::world::Object;
+use crate::geometry::Shape;
+use crate::scene::Object;
 
 /// One shape of an object.
 pub struct Obstacle {

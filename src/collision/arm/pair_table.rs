@@ -11,7 +11,7 @@ use super::curve::{Span, Travel};
 use super::layout::Body;
 use super::model::Part;
 use super::proof::Meeting;
-use crate::robot::{JointKind, Robot};
+use crate::model::arm::{JointKind, Robot};
 
 const CELLS: usize = 64;
 

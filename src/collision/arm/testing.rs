@@ -10,14 +10,15 @@ use rand::RngExt;
 
 pub use super::exact::separate;
 use super::{ArmChecker, ArmModel};
-use crate::robot::{Joint, JointKind, Limits, Link, Mesh, Mimic, PlacedShape, Robot, Shape, VoxelBox, Voxels};
+use crate::geometry::{Mesh, PlacedShape, Shape, VoxelBox, Voxels};
+use crate::model::arm::{Joint, JointKind, Limits, Link, Mimic, Robot};
+use crate::scene::{Object, PlanningScene};
 use crate::space::{Axis, Euclidean, Rng, Space, State};
-use crate::world::{Object, Scene};
 
 /// A robot that plans all its joints, in a scene.
 pub struct Case {
     pub model: ArmModel,
-    pub scene: Scene,
+    pub scene: PlanningScene,
     pub joints: Vec<usize>,
     pub space: Euclidean,
 }
@@ -26,9 +27,9 @@ pub fn object(id: &str, pose: Pose, shape: Shape) -> Arc<Object> {
     Arc::new(Object::new(id, pose, vec![PlacedShape { pose: Pose::IDENTITY, shape }]))
 }
 
-pub fn scene_of(mut objects: Vec<Arc<Object>>) -> Scene {
+pub fn scene_of(mut objects: Vec<Arc<Object>>) -> PlanningScene {
     objects.sort_by(|a, b| a.id.cmp(&b.id));
-    Scene { objects, ..Scene::default() }
+    PlanningScene { objects, ..PlanningScene::default() }
 }
 
 pub fn random_pose(rng: &mut Rng, reach: f64) -> Pose {
@@ -135,7 +136,7 @@ pub fn reference_distance((pose_a, a): (Pose, &Shape), (pose_b, b): (Pose, &Shap
 }
 
 impl Case {
-    pub fn new(model: ArmModel, scene: Scene) -> Self {
+    pub fn new(model: ArmModel, scene: PlanningScene) -> Self {
         let joints: Vec<_> = (0..model.robot.joints.len()).filter(|&joint| model.robot.is_driven(joint)).collect();
         let axis = |&joint: &usize| match model.robot.joints[joint].limits {
             Limits { lower, upper, .. } if upper.is_finite() => Axis::Bounded { lower, upper },
@@ -217,7 +218,7 @@ fn placed_shapes<'a>(robot: &'a Robot, positions: &[f64]) -> Vec<(usize, Pose, &
 }
 
 /// The least distance between any two things that must not touch.
-pub fn clearance(robot: &Robot, positions: &[f64], scene: &Scene) -> f64 {
+pub fn clearance(robot: &Robot, positions: &[f64], scene: &PlanningScene) -> f64 {
     let (shapes, mut least) = (placed_shapes(robot, positions), f64::MAX);
     for &(link, pose, shape) in shapes.iter().filter(|&&(link, ..)| rigid_root(robot, link) != 0) {
         let obstacles = scene.objects.iter().flat_map(|o| o.shapes.iter().map(|s| (o.pose * s.pose, &s.shape)));

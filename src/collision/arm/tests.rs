@@ -9,10 +9,10 @@ use super::proof::Meeting;
 use super::testing::{Case, cuboid_mesh, object, random_pose, random_shape, reference_distance, scene_of};
 use super::*;
 use crate::collision::{Obstruction, Validity};
-use crate::robot::{Mesh, Shape};
+use crate::geometry::{Mesh, Shape};
+use crate::scene::{Attached, Matrix, PlanningScene};
 use crate::space::{Rng, Space, State};
 use crate::testing::{limb, robot, shared_arms, umbra_arm};
-use crate::world::{Attached, Matrix, Scene};
 
 /// Every instruction set that this processor runs.
 fn levels() -> Vec<Level> {
@@ -84,7 +84,7 @@ fn an_edge_has_room_up_to_its_first_obstruction_and_the_way_out_gains_room() {
             let to = case.space.sample(&mut rng);
             let along = |share: f64| case.space.interpolate(&from, &to, share);
             let first = checker.obstruction(&from, &to, true);
-            assert_eq!(first.is_none(), checker.edge_has_room(&from, &to));
+            assert_eq!(first.is_none(), checker.edge_has_clearance(&from, &to));
             let free = first.as_ref().map_or(1.0, |first| first.at);
             assert!(free == 0.0 || (0..=30).all(|step| case.clearance(&along(free * f64::from(step) / 30.0)) > 2.3e-3));
             let Some(Obstruction { at, away }) = first.filter(|_| free > 0.0) else { continue };
@@ -127,7 +127,7 @@ fn a_grain_in_the_sweep_is_never_missed() {
     let own = cases().map(|(case, rng)| (case.model, rng));
     let shared = shared_arms().into_iter().map(|files| files.load(&mut Vec::new()).unwrap());
     for (model, mut rng) in own.chain(shared.map(|robot| (ArmModel::new(robot), Rng::seed_from_u64(1)))) {
-        let mut case = Case::new(model, Scene::default());
+        let mut case = Case::new(model, PlanningScene::default());
         for _ in 0..300 {
             let (from, to) = (case.space.sample(&mut rng), case.space.sample(&mut rng));
             let state = case.space.interpolate(&from, &to, rng.random());
@@ -135,7 +135,7 @@ fn a_grain_in_the_sweep_is_never_missed() {
             case.scene = scene_of(vec![object("grain", Pose::from_translation(point), Shape::Sphere { radius: 1e-6 })]);
             let mut checker = case.checker_of_objects();
             assert!(!checker.state_is_free(&state));
-            assert!(!checker.edge_is_free(&from, &to) && !checker.edge_has_room(&from, &to));
+            assert!(!checker.edge_is_free(&from, &to) && !checker.edge_has_clearance(&from, &to));
         }
     }
 }
@@ -244,7 +244,7 @@ fn every_vector_width_gives_the_same_verdicts() {
 }
 
 /// A 2 cm cube at the end of a metre-long boom that turns about Z.
-fn boom(obstacles: Vec<Arc<crate::world::Object>>) -> Case {
+fn boom(obstacles: Vec<Arc<crate::scene::Object>>) -> Case {
     let tip = r#"<link name="boom"><collision><origin xyz="1 0 0"/><geometry><box size=".02 .02 .02"/></geometry></collision></link>"#;
     let urdf = limb("boom", "base", "revolute", r#"<axis xyz="0 0 1"/>"#).replace(r#"<link name="boom"/>"#, tip);
     Case::new(ArmModel::new(robot(&format!(r#"<link name="base"/>{urdf}"#), "").unwrap()), scene_of(obstacles))
@@ -283,7 +283,7 @@ fn a_close_start_can_be_left_and_a_touching_one_is_named() {
     let mut checker = case.checker();
     assert!(!checker.edge_is_free(&[0.0], &[1.0]));
     assert_eq!(checker.admit(&[0.0]), Ok(()));
-    assert!(checker.edge_has_room(&[0.0], &[1.0]) && !checker.edge_is_free(&[0.0], &[-1e-4]));
+    assert!(checker.edge_has_clearance(&[0.0], &[1.0]) && !checker.edge_is_free(&[0.0], &[-1e-4]));
     assert_eq!(near(-1e-6).checker().admit(&[0.0]).unwrap_err().to_string(), r#"link "boom" touches "post""#);
 }
 
@@ -299,8 +299,8 @@ fn a_hollow_of_a_link_is_avoided_unless_an_end_or_a_long_search_needs_it() {
     let mut searching = fresh();
     assert!(!searching.edge_is_free(&[0.0], &[0.01]) && (0..100).any(|_| searching.edge_is_free(&[0.0], &[0.01])));
     let mut arriving = fresh();
-    assert!(arriving.admit(&[0.0]).is_ok() && arriving.edge_has_room(&[0.01], &[0.0]));
-    assert!(fresh().clears(&[0.0][..], Gap::Watch));
+    assert!(arriving.admit(&[0.0]).is_ok() && arriving.edge_has_clearance(&[0.01], &[0.0]));
+    assert!(fresh().clears(&[0.0][..], Margin::Watch));
 }
 
 #[test]
@@ -314,7 +314,7 @@ fn padding_keeps_obstacles_at_its_distance() {
 
 #[test]
 fn a_held_rod_is_checked_and_may_touch_only_its_touch_links() {
-    let mut case = Case::new(ArmModel::new(umbra_arm()), Scene::default());
+    let mut case = Case::new(ArmModel::new(umbra_arm()), PlanningScene::default());
     let (robot, state) = (&case.model.robot, [0.0, 0.5, 0.0, 1.3, 0.0, 0.9, 0.0]);
     let link = robot.link_index("tool").unwrap();
     let tip = robot.link_poses(&case.positions(&state))[link] * Pose::translation(0.0, 0.0, 0.28);
@@ -338,7 +338,7 @@ fn a_held_rod_is_checked_and_may_touch_only_its_touch_links() {
 #[test]
 fn the_own_body_is_what_lies_within_the_margin_of_a_link() {
     let case = boom(Vec::new());
-    let is_own = case.model.own_body(&[std::f64::consts::FRAC_PI_2], &case.scene, 0.05);
+    let is_own = case.model.self_filter(&[std::f64::consts::FRAC_PI_2], &case.scene, 0.05);
     assert_eq!([1.0, 1.059, 1.061, 0.5].map(|y| is_own(Vector::Y * y)), [true, true, false, false]);
 }
 

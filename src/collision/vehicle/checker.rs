@@ -2,18 +2,19 @@
 
 use parry3d_f64::glamx::{DPose2, DVec2};
 
+use super::contact::VehicleContact;
 use super::outline::{Bounds, Outline, seen_from};
 use super::sweep::Sweep;
-use super::{Ground, VehicleSpace, cut_off, passage};
+use super::{CollisionMap, VehicleSpace, cut_off, passage};
 use crate::collision::{Validity, widest_gap};
+use crate::scene::Object;
 use crate::space::State;
 use crate::space::dubins::{Curve, Segment, pose};
-use crate::world::Object;
 
 /// Anything nearer than this, in metres, is touched. It covers rounding and the slack in Dubins curves.
 pub(super) const CONTACT: f64 = 1e-4;
 
-/// The gap that `edge_has_room` keeps.
+/// The gap that `edge_has_clearance` keeps.
 const ROOM: f64 = 0.02;
 
 /// A clearance is sought by doubling that gap, out to some 10 km.
@@ -21,7 +22,7 @@ const FARTHEST_DOUBLING: i32 = 20;
 
 #[derive(Clone)]
 pub struct VehicleChecker {
-    pub(super) ground: Ground,
+    pub(super) ground: CollisionMap,
     pub(super) space: VehicleSpace,
     pub(super) core: f64,
     /// A start or goal that is itself short of room, and the gap that is asked near it.
@@ -35,7 +36,7 @@ pub struct VehicleChecker {
 }
 
 impl VehicleChecker {
-    pub(super) fn new(ground: Ground, space: VehicleSpace) -> Self {
+    pub(super) fn new(ground: CollisionMap, space: VehicleSpace) -> Self {
         let reach = ground.footprint.reach();
         let stride = ground.walls.as_ref().map_or(f64::INFINITY, |walls| reach.max(2.0 * walls.tile_size()));
         let tight_reach = 2.0 * (reach + space.turning_radius) + ROOM;
@@ -54,20 +55,22 @@ impl VehicleChecker {
     }
 
     /// What is wrong with a state that is not free, worded to follow "the start" or "the goal".
-    pub fn contact(&mut self, state: &[f64]) -> Option<String> {
+    pub fn contact(&mut self, state: &[f64]) -> Option<VehicleContact> {
         if self.state_is_free(state) {
             return None;
         }
         if self.is_off_map(state) {
-            return Some("is not wholly on the map".into());
+            return Some(VehicleContact::OffMap);
         }
         let (footprint, pose) = (&self.ground.footprint, pose(state));
         if self.fits(footprint, pose, CONTACT) {
-            return Some("is in the inscribed cells (99) of the costmap".into());
+            return Some(VehicleContact::InscribedCells);
         }
-        let object = self.object_touched(footprint, pose, CONTACT).map(|object| format!("object {:?}", object.id));
-        let touched = object.or_else(|| self.ground.walls.as_ref()?.cell_touched(footprint, pose, 2.0 * CONTACT));
-        Some(format!("touches {}", touched.as_deref().unwrap_or("an obstacle")))
+        if let Some(object) = self.object_touched(footprint, pose, CONTACT) {
+            return Some(VehicleContact::Object(object.id.clone()));
+        }
+        let cell = self.ground.walls.as_ref().and_then(|walls| walls.cell_touched(footprint, pose, 2.0 * CONTACT));
+        Some(cell.map_or(VehicleContact::Unnamed, VehicleContact::Cell))
     }
 
     /// Whether any of the footprint is beyond the edge of the map.
@@ -75,7 +78,7 @@ impl VehicleChecker {
         self.ground.walls.as_ref().is_some_and(|walls| walls.overhangs(&self.ground.footprint, pose(state), CONTACT))
     }
 
-    /// Whether a pose keeps the gap that `edge_has_room` does.
+    /// Whether a pose keeps the gap that `edge_has_clearance` does.
     pub fn has_room_at(&self, state: &[f64]) -> bool {
         self.fits(&self.ground.footprint, pose(state), ROOM)
     }
@@ -92,7 +95,7 @@ impl VehicleChecker {
         self.curve_is_clear(curve, |_, _| CONTACT)
     }
 
-    /// As `edge_has_room`, for any curve.
+    /// As `edge_has_clearance`, for any curve.
     pub fn curve_has_room(&self, curve: &Curve) -> bool {
         self.curve_is_clear(curve, |position, length| {
             let near = self.tight_ends.iter().filter(|(end, _)| end.distance(position) < self.tight_reach + length);
@@ -158,7 +161,7 @@ impl VehicleChecker {
     }
 
     fn sweep_touches(&self, sweep: &Sweep, pose: DPose2, gap: f64) -> bool {
-        let Ground { walls, patches, .. } = &self.ground;
+        let CollisionMap { walls, patches, .. } = &self.ground;
         let bounds = sweep.bounds.grown(gap);
         let touches =
             |patch: &Outline| patch.sides().any(|side| sweep.touches(seen_from(pose, side), patch.radius + gap));
@@ -176,7 +179,7 @@ impl Validity for VehicleChecker {
         self.curve_is_free(&self.space.curve(from, to))
     }
 
-    fn edge_has_room(&mut self, from: &[f64], to: &[f64]) -> bool {
+    fn edge_has_clearance(&mut self, from: &[f64], to: &[f64]) -> bool {
         self.curve_has_room(&self.space.curve(from, to))
     }
 

@@ -6,8 +6,8 @@ use super::VehicleChecker;
 use super::checker::CONTACT;
 use super::outline::{Outline, Side, squared_to_point};
 use super::sweep::Sweep;
+use crate::scene::Grid;
 use crate::space::dubins::Segment;
-use crate::world::Grid;
 
 impl VehicleChecker {
     /// From 0 for a free or unknown cell to 1 for the dearest.

@@ -9,11 +9,11 @@ use super::outline::{Bounds, Outline};
 use super::projection::project;
 use super::walls::Walls;
 use super::{Vehicle, VehicleChecker, VehicleSpace};
-use crate::world::{Grid, Object, Scene};
+use crate::scene::{Grid, Object, PlanningScene};
 
 /// A scene, prepared for one vehicle. It never changes, and clones share their data.
 #[derive(Clone)]
-pub struct Ground {
+pub struct CollisionMap {
     pub(super) footprint: Arc<Outline>,
     allow_unknown: bool,
     pub(super) walls: Option<Arc<Walls>>,
@@ -22,14 +22,14 @@ pub struct Ground {
     pub(super) patches: Arc<Patches>,
 }
 
-impl Ground {
-    pub fn new(vehicle: &Vehicle, scene: &Scene) -> Self {
+impl CollisionMap {
+    pub fn new(vehicle: &Vehicle, scene: &PlanningScene) -> Self {
         let (footprint, allow_unknown) = (Arc::new(vehicle.outline()), vehicle.allow_unknown);
         Self { footprint, allow_unknown, walls: None, fence: None, patches: Arc::default() }.updated(scene)
     }
 
     /// The same as `new` gives for a later scene, reusing what has not changed.
-    pub fn updated(&self, scene: &Scene) -> Self {
+    pub fn updated(&self, scene: &PlanningScene) -> Self {
         let walls = scene.grid.as_ref().map(|grid| traced(&self.walls, grid, self.allow_unknown, Grid::OCCUPIED));
         let is_same = self.walls.as_ref().map(Arc::as_ptr) == walls.as_ref().map(Arc::as_ptr);
         let inflated = |grid: &&Arc<Grid>| if is_same { self.fence.is_some() } else { grid.is_inflated() };

@@ -1,9 +1,10 @@
 //! Vehicles on a floor: their shape, the space they move in, what they must avoid, and the proof that they do.
 //!
-//! A `Ground` holds a scene as flat things: the `walls` of its map and the `projection` of its objects. The `checker`
+//! A `CollisionMap` holds a scene as flat things: the `walls` of its map and the `projection` of its objects. The `checker`
 //! proves a curve against those by the closed form in `sweep`. `leeway` and `passage` only guide a search.
 
 mod checker;
+mod contact;
 mod costmap;
 mod cut_off;
 mod ground;
@@ -22,7 +23,8 @@ mod walls;
 use parry3d_f64::glamx::DVec2;
 
 pub use checker::VehicleChecker;
-pub use ground::Ground;
+pub use contact::VehicleContact;
+pub use ground::CollisionMap;
 pub use outline::{Bounds, Outline, seen_from};
 pub use projection::project;
 pub use space::VehicleSpace;

@@ -2,13 +2,13 @@
 
 use parry3d_f64::glamx::{DPose2, DVec2};
 
-use super::Ground;
+use super::CollisionMap;
 use super::outline::{Outline, Side, nearest_on};
 use crate::space::State;
 use crate::space::dubins::pose;
 
 /// If a state lies between two near obstacles: the pose halfway between them that faces along the passage.
-pub fn middle(ground: &Ground, state: &[f64]) -> Option<State> {
+pub fn middle(ground: &CollisionMap, state: &[f64]) -> Option<State> {
     let pose = pose(state);
     // From anywhere but the middle, the nearest points need not be the passage's narrowest. So look twice.
     let [left, right] = flanks(ground, pose.translation)?;
@@ -19,7 +19,7 @@ pub fn middle(ground: &Ground, state: &[f64]) -> Option<State> {
 }
 
 /// The nearest point of any obstacle, and the nearest on the other hand.
-fn flanks(ground: &Ground, position: DVec2) -> Option<[DVec2; 2]> {
+fn flanks(ground: &CollisionMap, position: DVec2) -> Option<[DVec2; 2]> {
     let bounds = Outline::disc(DVec2::ZERO, 0.1 + 1.5 * ground.footprint.reach()).bounds();
     let (here, mut offsets) = (DPose2::from_translation(position), Vec::new());
     let mut note =

@@ -6,8 +6,8 @@ use parry3d_f64::glamx::DVec2;
 use parry3d_f64::math::{Pose, Vector};
 
 use super::outline::Outline;
-use crate::robot::{Shape, VoxelBox};
-use crate::world::Object;
+use crate::geometry::{Shape, VoxelBox};
+use crate::scene::Object;
 
 /// What rises no higher than this is part of the floor. It allows for a pose that was sent as f32.
 const FLOOR: f64 = 1e-6;

@@ -5,9 +5,9 @@ use parry3d_f64::glamx::{DPose2, DVec2};
 use super::Vehicle;
 use super::outline::Bounds;
 use super::projection::{PLANE_REACH, project};
+use crate::scene::PlanningScene;
 use crate::space::dubins::{Curve, pose};
 use crate::space::{Axis, Rng, Space, State, reeds_shepp};
-use crate::world::Scene;
 
 /// A tree crosses the diagonal of the floor in this many steps, unless the vehicle needs longer ones to turn.
 const STEPS_ACROSS: f64 = 30.0;
@@ -27,7 +27,7 @@ pub struct VehicleSpace {
 }
 
 impl VehicleSpace {
-    pub fn new(vehicle: &Vehicle, scene: &Scene, start: &[f64], goal: &[f64]) -> Self {
+    pub fn new(vehicle: &Vehicle, scene: &PlanningScene, start: &[f64], goal: &[f64]) -> Self {
         let ends = [pose(start), pose(goal)];
         let (corner, size) = match &scene.grid {
             Some(grid) => (pose(&grid.origin), DVec2::new(grid.width as f64, grid.height as f64) * grid.resolution),
@@ -64,7 +64,7 @@ impl VehicleSpace {
 
 /// With no map: a box round the start, the goal and each obstacle that reaches into it, with room to turn outside
 /// them all. Obstacles further off would only thin the samples.
-fn open_floor(vehicle: &Vehicle, scene: &Scene, ends: [DVec2; 2]) -> Bounds {
+fn open_floor(vehicle: &Vehicle, scene: &PlanningScene, ends: [DVec2; 2]) -> Bounds {
     let room = 1.0 + 2.0 * vehicle.outline().reach() + 4.0 * vehicle.turning_radius;
     let outlines = scene.objects.iter().flat_map(|object| project(object));
     let mut apart: Vec<_> = outlines.map(|outline| outline.bounds()).collect();

@@ -6,8 +6,8 @@ use parry3d_f64::glamx::DVec2;
 use rand::RngExt;
 
 use super::{Footprint, Vehicle};
+use crate::scene::{Grid, PlanningScene};
 use crate::space::Rng;
-use crate::world::{Grid, Scene};
 
 pub fn disc(radius: f64, turning_radius: f64) -> Vehicle {
     Vehicle::new(Footprint::Disc { radius }, turning_radius, false).unwrap()
@@ -39,8 +39,8 @@ pub fn clutter(rng: &mut Rng, cells: usize, blocks: usize, largest: usize) -> Gr
     grid
 }
 
-pub fn mapped(grid: Grid) -> Scene {
-    Scene { grid: Some(Arc::new(grid)), ..Scene::default() }
+pub fn mapped(grid: Grid) -> PlanningScene {
+    PlanningScene { grid: Some(Arc::new(grid)), ..PlanningScene::default() }
 }
 
 /// The distance from a vehicle to the nearest blocked cell or the map's edge, if that is under `limit`, else

@@ -7,21 +7,21 @@ use rand::{RngExt, SeedableRng};
 use super::testing::{clearance, clutter, disc, forklift, grid, mapped};
 use super::*;
 use crate::collision::Validity;
-use crate::robot::{Mesh, PlacedShape, Shape};
+use crate::geometry::{Mesh, PlacedShape, Shape};
+use crate::scene::{Grid, Object, PlanningScene};
 use crate::space::{Rng, Space};
-use crate::world::{Grid, Object, Scene};
 
-fn checker(vehicle: &Vehicle, scene: &Scene) -> VehicleChecker {
-    Ground::new(vehicle, scene).checker(&VehicleSpace::new(vehicle, scene, &[-90.0; 3], &[90.0; 3]))
+fn checker(vehicle: &Vehicle, scene: &PlanningScene) -> VehicleChecker {
+    CollisionMap::new(vehicle, scene).checker(&VehicleSpace::new(vehicle, scene, &[-90.0; 3], &[90.0; 3]))
 }
 
-fn holding(shape: Shape, pose: Pose) -> Scene {
+fn holding(shape: Shape, pose: Pose) -> PlanningScene {
     let shapes = vec![PlacedShape { pose: Pose::IDENTITY, shape }];
-    Scene { objects: vec![Arc::new(Object::new("crate", pose, shapes))], ..Scene::default() }
+    PlanningScene { objects: vec![Arc::new(Object::new("crate", pose, shapes))], ..PlanningScene::default() }
 }
 
 /// The same obstacles as boxes, the map's edge included.
-fn as_objects(grid: &Grid) -> Scene {
+fn as_objects(grid: &Grid) -> PlanningScene {
     let (side, mut shapes) = (grid.width as i64, Vec::new());
     for (x, y) in (-1..=side).flat_map(|y| (-1..=side).map(move |x| (x, y))) {
         if x.min(y) < 0 || x.max(y) == side || [-1, 100].contains(&grid.cell(x as usize, y as usize)) {
@@ -30,7 +30,7 @@ fn as_objects(grid: &Grid) -> Scene {
         }
     }
     let pose = Pose::new(Vector::new(grid.origin[0], grid.origin[1], 0.0), Vector::Z * grid.origin[2]);
-    Scene { objects: vec![Arc::new(Object::new("cells", pose, shapes))], ..Scene::default() }
+    PlanningScene { objects: vec![Arc::new(Object::new("cells", pose, shapes))], ..PlanningScene::default() }
 }
 
 #[test]
@@ -47,7 +47,7 @@ fn verdicts_on_states_and_edges_match_brute_force() {
             let (gap, free) = (clearance(&vehicle, &map, &from, 0.01), cells.state_is_free(&from));
             assert!(if free { gap > 5e-5 } else { gap < 2e-4 }, "{vehicle:?} at {from:?}: {gap}");
             assert_eq!(cells.contact(&from).is_none(), free);
-            assert_ne!(cells.contact(&from).as_deref(), Some("touches an obstacle"));
+            assert_ne!(cells.contact(&from).map(|contact| contact.to_string()).as_deref(), Some("touches an obstacle"));
             if !free {
                 continue;
             }
@@ -59,7 +59,7 @@ fn verdicts_on_states_and_edges_match_brute_force() {
             let gaps = poses.map(|pose| clearance(&vehicle, &map, &pose, 0.03));
             let gap = gaps.clone().find(|&gap| gap < 1e-5).unwrap_or_else(|| gaps.fold(1.0, f64::min));
             assert!(if free { gap > 5e-5 } else { gap < 0.0022 }, "{vehicle:?} from {from:?} to {to:?}: {gap}");
-            assert!(if cells.edge_has_room(&from, &to) { gap > 0.0199 } else { gap < 0.0222 });
+            assert!(if cells.edge_has_clearance(&from, &to) { gap > 0.0199 } else { gap < 0.0222 });
             assert_eq!(boxes.edge_is_free(&from, &to), free);
             verdicts[usize::from(free)] += 1;
         }
@@ -74,7 +74,10 @@ fn a_cell_under_the_body_or_in_the_sweep_of_its_tail_is_found() {
     let with_cell =
         |cell| checker(&vehicle, &mapped(grid(120, [-3.0, -3.0, 0.0], |x, y| 100 * i8::from((x, y) == cell))));
     let (from, to) = ([0.0; 3], [0.5, 0.5, FRAC_PI_2]);
-    assert_eq!(with_cell((50, 60)).contact(&from).unwrap(), "touches occupied cell (50, 60) at (-0.475, 0.025)");
+    assert_eq!(
+        with_cell((50, 60)).contact(&from).map(|contact| contact.to_string()).unwrap(),
+        "touches occupied cell (50, 60) at (-0.475, 0.025)"
+    );
     let mut tail = with_cell((58, 44));
     assert!(tail.state_is_free(&from) && tail.state_is_free(&to) && !tail.edge_is_free(&from, &to));
     assert!(with_cell((58, 42)).edge_is_free(&from, &to));
@@ -85,10 +88,18 @@ fn a_vehicle_a_millimetre_from_a_wall_drives_along_it() {
     let scene = mapped(grid(200, [0.0; 3], |_, y| if y < 20 { -1 } else { 0 }));
     for vehicle in [disc(0.25, 1.0), forklift(1.0)] {
         let (from, to) = ([1.0, 1.251, 0.0], [2.0, 1.251, 0.0]);
-        let mut checker = Ground::new(&vehicle, &scene).checker(&VehicleSpace::new(&vehicle, &scene, &from, &to));
-        assert!(checker.edge_is_free(&from, &[9.0, 1.251, 0.0]) && !checker.edge_has_room(&from, &[9.0, 1.251, 0.0]));
-        assert!(checker.edge_has_room(&from, &to));
-        assert!(checker.contact(&[1.0, 1.249, 0.0]).unwrap().starts_with("touches unknown cell"));
+        let mut checker = CollisionMap::new(&vehicle, &scene).checker(&VehicleSpace::new(&vehicle, &scene, &from, &to));
+        assert!(
+            checker.edge_is_free(&from, &[9.0, 1.251, 0.0]) && !checker.edge_has_clearance(&from, &[9.0, 1.251, 0.0])
+        );
+        assert!(checker.edge_has_clearance(&from, &to));
+        assert!(
+            checker
+                .contact(&[1.0, 1.249, 0.0])
+                .map(|contact| contact.to_string())
+                .unwrap()
+                .starts_with("touches unknown cell")
+        );
         assert!(!checker.is_off_map(&[1.0, 1.249, 0.0]));
         for x in [0.2, -50.0, 1e300, f64::NAN] {
             assert!(checker.is_off_map(&[x, 5.0, 0.0]) && !checker.state_is_free(&[x, 5.0, 0.0]));
@@ -101,13 +112,13 @@ fn a_vehicle_a_millimetre_from_a_wall_drives_along_it() {
 fn an_updated_ground_is_as_a_new_one() {
     let (rng, vehicle) = (&mut Rng::seed_from_u64(1), disc(0.06, 0.0));
     let mut map = clutter(rng, 50, 30, 9);
-    let mut ground = Ground::new(&vehicle, &mapped(map.clone()));
+    let mut ground = CollisionMap::new(&vehicle, &mapped(map.clone()));
     for _ in 0..100 {
         map = map.patched([rng.random_range(0..50), rng.random_range(0..50)], [1, 1], &[100]).unwrap();
         map = map.patched([rng.random_range(0..=45), rng.random_range(0..=48)], [5, 2], &[0; 10]).unwrap();
         let scene = mapped(map.clone());
         ground = ground.updated(&scene);
-        assert_eq!(format!("{:?}", ground.walls), format!("{:?}", Ground::new(&vehicle, &scene).walls));
+        assert_eq!(format!("{:?}", ground.walls), format!("{:?}", CollisionMap::new(&vehicle, &scene).walls));
         assert!(Arc::ptr_eq(ground.walls.as_ref().unwrap(), ground.updated(&scene).walls.as_ref().unwrap()));
     }
 }
@@ -135,7 +146,10 @@ fn projections_match_distances_in_space() {
         let distance =
             parry3d_f64::query::distance(&(pose * *axis), &**solid, &Pose::from_translation(at.into()), &*column);
         let (distance, scene) = (distance.unwrap().distance, holding(shape.clone(), pose));
-        assert_eq!(checker(&disc(distance + 1e-5, 0.0), &scene).contact(&at).unwrap(), "touches object \"crate\"");
+        assert_eq!(
+            checker(&disc(distance + 1e-5, 0.0), &scene).contact(&at).map(|contact| contact.to_string()).unwrap(),
+            "touches object \"crate\""
+        );
         assert!(distance < 1e-3 || checker(&disc(distance - 5e-4, 0.0), &scene).state_is_free(&at), "{shape:?}");
     }
 }

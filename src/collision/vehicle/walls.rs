@@ -6,8 +6,8 @@ use std::sync::Arc;
 use parry3d_f64::glamx::{DPose2, DVec2};
 
 use super::outline::{Bounds, Outline, Side, seen_from};
+use crate::scene::Grid;
 use crate::space::dubins::pose;
-use crate::world::Grid;
 
 /// The side of a tile, in cells.
 const TILE: usize = 16;

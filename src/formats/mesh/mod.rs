@@ -10,8 +10,8 @@ use parry3d_f64::math::Vector;
 
 use super::text::{decode, excerpt, read_bytes};
 use crate::failure::{Failure, Result};
+use crate::geometry::Mesh;
 use crate::limits::DATA_BYTES;
-use crate::robot::Mesh;
 
 type Triangle = [Vector; 3];
 

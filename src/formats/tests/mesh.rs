@@ -3,7 +3,7 @@ use parry3d_f64::math::Vector;
 use super::Folder;
 use crate::failure::Result;
 use crate::formats::mesh::read_mesh;
-use crate::robot::Mesh;
+use crate::geometry::Mesh;
 use crate::testing::assert_names;
 
 const CORNERS: [[f32; 3]; 3] = [[1.0, 0.0, 0.0], [0.0, 2.0, 0.0], [0.0, 0.0, 3.0]];

@@ -1,6 +1,6 @@
 use crate::formats::{parse_request, parse_scene, read_request, read_scene};
+use crate::scene::{Frames, Operation, PlanningScene};
 use crate::testing::{assert_names, shared_arms, shared_data};
-use crate::world::{Frames, Operation, Scene};
 
 const ECHOED: &str = r#"name: ''
 allowed_collision_matrix:
@@ -107,7 +107,7 @@ fn shared_problems_resolve_and_only_four_goals_pass_a_soft_limit() {
     let positions = robot.default_positions();
     for family in std::fs::read_dir(data.join("problems")).unwrap().map(|entry| entry.unwrap().path()) {
         for number in 1..=100 {
-            let mut scene = Scene::default();
+            let mut scene = PlanningScene::default();
             let update = read_scene(&family.join(format!("scene{number:04}.yaml"))).unwrap();
             scene.apply(&update, Frames::Robot { robot: &robot, positions: &positions }, &mut warnings).unwrap();
             let request = read_request(&family.join(format!("request{number:04}.yaml"))).unwrap();

@@ -4,7 +4,8 @@ use super::Folder;
 use super::mesh::OBJ;
 use crate::failure::Result;
 use crate::formats::{RobotFiles, RobotText};
-use crate::robot::{JointKind, Limits, Robot, Shape};
+use crate::geometry::Shape;
+use crate::model::arm::{JointKind, Limits, Robot};
 use crate::testing::{assert_names, in_robot, limb, robot, shared_arms};
 
 const BASE: &str = r#"<link name="base"><collision><geometry><sphere radius="1"/></geometry></collision></link>"#;

@@ -10,8 +10,9 @@ use crate::failure::{Failure, Result};
 use crate::formats::mesh::read_mesh;
 use crate::formats::packages::Packages;
 use crate::formats::xml::Element;
+use crate::geometry::{Mesh, PlacedShape, Shape, check_coordinates, check_sizes};
 use crate::limits::MESH_FACES;
-use crate::robot::{Link, Mesh, PlacedShape, Shape, check_coordinates, check_sizes};
+use crate::model::arm::Link;
 
 /// A link's mesh outside these sizes, in metres, is probably in other units.
 const PLAUSIBLE_SIZE: std::ops::Range<f64> = 1e-3..10.0;

@@ -13,8 +13,9 @@ use super::Assumption;
 use super::packages::Packages;
 use super::xml::Element;
 use crate::failure::{Failure, Result};
+use crate::geometry::check_coordinates;
 use crate::hints::did_you_mean;
-use crate::robot::{Joint, JointKind, Limits, Mimic, Robot, check_coordinates};
+use crate::model::arm::{Joint, JointKind, Limits, Mimic, Robot};
 pub use geometry::UnreadMesh;
 use geometry::{LinkReader, pose};
 

@@ -84,9 +84,8 @@ impl Action for MoveGroup::Action {
         let goal = ArmGoal::reaching(asked, diff);
         let attempts = if options.replan_attempts > 0 { options.replan_attempts } else { DEFAULT_ATTEMPTS };
         let delay = Duration::try_from_secs_f64(f64::from(attempts) * options.replan_delay).ok();
-        let patience =
-            goal.request.planning_time().saturating_add(delay.filter(|_| options.replan).unwrap_or_default());
-        Ok(ticket.follow(ArmGoal { patience: Some(patience), ..goal }))
+        let timeout = goal.request.planning_time().saturating_add(delay.filter(|_| options.replan).unwrap_or_default());
+        Ok(ticket.follow(ArmGoal { timeout: Some(timeout), ..goal }))
     }
 
     fn feedback(state: String) -> MoveGroup::Feedback {

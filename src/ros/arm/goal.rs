@@ -9,15 +9,15 @@ use r2r::moveit_msgs::msg::{MotionPlanRequest, MotionPlanResponse, PlanningScene
 use r2r::trajectory_msgs::msg::JointTrajectoryPoint;
 
 use super::state::ArmState;
-use crate::replan::{ArmMover, Mover};
-use crate::robot::{JointKind, Limits};
+use crate::model::arm::{JointKind, Limits};
+use crate::request::{ArmProblem, Constraints, JointConstraint, MotionRequest, PlanningProblem};
 use crate::ros::fault::{Fault, code};
 use crate::ros::handle::seconds;
 use crate::ros::incoming;
 use crate::ros::inputs::Inputs;
 use crate::ros::pilot::Phase;
+use crate::scene::{Change, PlanningScene};
 use crate::trajectory::{Given, GivenPoint, Spline};
-use crate::world::{Change, Constraints, JointConstraint, MotionRequest, Scene};
 
 /// A trajectory that is stamped more than this many seconds ahead is meant to wait.
 const LONGEST_DELAY: f64 = 1.0;
@@ -38,7 +38,7 @@ pub struct ArmGoal {
     /// The motion to the goal, if the client brings it.
     pub given: Option<Given>,
     pub diff: SceneDiff,
-    pub patience: Option<Duration>,
+    pub timeout: Option<Duration>,
     /// The controllers that may be used. Empty means all.
     pub controllers: Vec<String>,
     pub events: Option<Sender<Event>>,
@@ -84,8 +84,8 @@ impl ArmGoal {
     }
 
     /// Refuses a given trajectory with a column that would be left out.
-    pub fn check_joints(&self, mover: &ArmMover) -> Result<(), Fault> {
-        let driven = mover.model.robot.joint_names(&mover.task.joints);
+    pub fn check_joints(&self, problem: &ArmProblem) -> Result<(), Fault> {
+        let driven = problem.model.robot.joint_names(&problem.task.joints);
         match self.given.iter().flat_map(Given::destination).find(|(name, _)| !driven.contains(name)) {
             Some((name, _)) => Err(invalid(format!("the trajectory names {name:?}, a fixed, passive or mimic joint"))),
             None => Ok(()),
@@ -94,10 +94,10 @@ impl ArmGoal {
 }
 
 /// A trajectory from elsewhere as the motion of a task, which begins at the measured state.
-pub fn fit(given: &Given, mover: &ArmMover, tolerance: f64, warnings: &mut Vec<String>) -> Result<Spline, Fault> {
-    let (robot, start) = (&mover.model.robot, mover.standing().end().position.clone());
-    let (mut given, mut limits) = (given.reordered(robot.joint_names(&mover.task.joints)), Vec::new());
-    for (column, &index) in mover.task.joints.iter().enumerate() {
+pub fn fit(given: &Given, problem: &ArmProblem, tolerance: f64, warnings: &mut Vec<String>) -> Result<Spline, Fault> {
+    let (robot, start) = (&problem.model.robot, problem.standing().end().position.clone());
+    let (mut given, mut limits) = (given.reordered(robot.joint_names(&problem.task.joints)), Vec::new());
+    for (column, &index) in problem.task.joints.iter().enumerate() {
         let joint = &robot.joints[index];
         if joint.kind == JointKind::Continuous {
             given.shift(column, TAU * ((start[column] - given.origin()[column]) / TAU).round());
@@ -121,7 +121,7 @@ pub struct SceneDiff {
     message: Option<PlanningScene>,
     /// The inputs that it was last applied to, and the scene that came of it. The robot's state and the transforms
     /// stay those of the first time, so that an object in a link's frame does not travel with the arm.
-    last: RefCell<Option<(Inputs<ArmState>, Scene)>>,
+    last: RefCell<Option<(Inputs<ArmState>, PlanningScene)>>,
 }
 
 impl SceneDiff {

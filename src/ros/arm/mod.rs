@@ -20,7 +20,7 @@ use r2r::umbra_planner::srv::FollowArmGoal;
 use r2r::{Node, ParameterValue, QosProfile};
 
 use super::handle::{Handle, LATCHED};
-use super::parameters::{ArmParameters, Tuning};
+use super::parameters::{ArmParameters, Configuration};
 use super::server::{News, REQUESTS, Request, SPIN_PERIOD, STATES, Server, Sources};
 use crate::collision::arm::ArmModel;
 use crate::failure::Result;
@@ -69,7 +69,11 @@ async fn first_text(node: &mut Node, mut topic: impl Stream<Item = Text> + Unpin
     None
 }
 
-pub fn server(mut node: Node, parameters: ArmParameters, tuning: Tuning) -> Result<Server<ArmState, ArmGoal>> {
+pub fn server(
+    mut node: Node,
+    parameters: ArmParameters,
+    configuration: Configuration,
+) -> Result<Server<ArmState, ArmGoal>> {
     let ArmParameters { urdf, srdf, joint_limits, package_paths, start_tolerance, clouds, controllers, stop_then_go } =
         parameters;
     let (urdf, srdf) = (&urdf.unwrap_or_default(), &srdf.unwrap_or_default());
@@ -79,7 +83,7 @@ pub fn server(mut node: Node, parameters: ArmParameters, tuning: Tuning) -> Resu
     let state = ArmState::new(Arc::new(ArmModel::new(robot?)));
 
     let displays = node.create_publisher("display_planned_path", QosProfile::default())?;
-    let planning = Planning { handle: handle.clone(), tuning, start_tolerance, displays };
+    let planning = Planning { handle: handle.clone(), configuration, start_tolerance, displays };
     let driver = ArmDriver::new(planning.clone(), Controllers::new(&mut node, controllers)?, stop_then_go);
     let mut sources = Sources::new(&mut node)?;
     sources.add_news(node.subscribe("joint_states", STATES)?.map(News::State));
@@ -95,7 +99,7 @@ pub fn server(mut node: Node, parameters: ArmParameters, tuning: Tuning) -> Resu
     sensors::subscribe(&mut node, &mut sources, clouds)?;
     let monitor = scene::Monitor::new(&mut node)?;
     handle.info(&format!("serving an arm whose root link is {:?}", state.robot().links[0].name));
-    let server = Server::new(node, sources, state, driver, tuning)?;
+    let server = Server::new(node, sources, state, driver, configuration)?;
     tokio::spawn(monitor.run(server.watch_inputs()));
     Ok(server)
 }

@@ -12,22 +12,20 @@ use super::start::Start;
 use super::state::ArmState;
 use crate::failure::{Failure, Reason};
 use crate::formats::requested_planner;
-use crate::replan::ArmMover;
+use crate::request::{ArmProblem, MotionRequest};
 use crate::ros::fault::{Fault, code, survive};
 use crate::ros::handle::{Handle, header};
-use crate::ros::incoming;
 use crate::ros::inputs::Inputs;
-use crate::ros::outgoing;
-use crate::ros::parameters::Tuning;
+use crate::ros::parameters::Configuration;
 use crate::ros::server::{Job, Turn};
 use crate::ros::task::{self, Task};
+use crate::ros::{incoming, outgoing};
 use crate::trajectory::Knot;
-use crate::world::MotionRequest;
 
 #[derive(Clone)]
 pub struct Planning {
     pub handle: Handle,
-    pub tuning: Tuning,
+    pub configuration: Configuration,
     pub start_tolerance: f64,
     pub displays: Publisher<DisplayTrajectory>,
 }
@@ -39,7 +37,7 @@ impl Planning {
         request: &MotionRequest,
         inputs: &Inputs<ArmState>,
         warnings: &mut Vec<String>,
-    ) -> Result<Task<ArmMover>, Fault> {
+    ) -> Result<Task<ArmProblem>, Fault> {
         // Pilz's planners promise a shape of path, which a client may rely on.
         if let id @ ("LIN" | "CIRC") = request.planner_id.as_str() {
             let message = format!("planner_id {id:?} is not supported; use compute_cartesian_path");
@@ -51,7 +49,7 @@ impl Planning {
         start.check_known(&task.joints, warnings)?;
         let Inputs { state, scene, .. } = start.0;
         let planner = requested_planner(&request.planner_id, warnings);
-        Ok(Task { mover: ArmMover::new(state.model, task), scene, planner, time: request.planning_time() })
+        Ok(Task { problem: ArmProblem::new(state.model, task), scene, planner, time: request.planning_time() })
     }
 
     /// Shows a plan in RViz.
@@ -83,11 +81,12 @@ impl Planning {
         let planned = survive(|| {
             let turn = turn?;
             let resolve = |inputs: &_| self.resolve(request, &amend(inputs, &mut warnings)?, &mut warnings);
-            let (live, scene) = task::plan(&turn, &self.tuning, resolve)?;
-            response.trajectory_start = outgoing::state(&live.mover.model.robot, &live.mover.task.positions, &scene);
-            response.trajectory.joint_trajectory = trajectory(&live.mover, &live.motion.knots, Duration::ZERO);
+            let (live, scene) = task::plan(&turn, &self.configuration, resolve)?;
+            response.trajectory_start =
+                outgoing::state(&live.problem.model.robot, &live.problem.task.positions, &scene);
+            response.trajectory.joint_trajectory = trajectory(&live.problem, &live.motion.knots, Duration::ZERO);
             self.display(&response.trajectory_start, &response.trajectory);
-            self.add_doubts(request, &live.mover, &turn.newest(), &mut warnings);
+            self.add_doubts(request, &live.problem, &turn.newest(), &mut warnings);
             Ok(())
         });
         let (code, message) = match planned {
@@ -99,10 +98,17 @@ impl Planning {
     }
 
     /// A plan moves nothing, so what would stop a goal from being followed is only a warning here.
-    fn add_doubts(&self, request: &MotionRequest, mover: &ArmMover, inputs: &Inputs<ArmState>, to: &mut Vec<String>) {
-        let mut measured = mover.task.joints.clone();
-        measured.retain(|&joint| !request.start.names.contains(&mover.model.robot.joints[joint].name));
-        let fresh = inputs.state.check_fresh(&measured, self.handle.now().as_secs_f64(), self.tuning.state_timeout);
+    fn add_doubts(
+        &self,
+        request: &MotionRequest,
+        problem: &ArmProblem,
+        inputs: &Inputs<ArmState>,
+        to: &mut Vec<String>,
+    ) {
+        let mut measured = problem.task.joints.clone();
+        measured.retain(|&joint| !request.start.names.contains(&problem.model.robot.joints[joint].name));
+        let fresh =
+            inputs.state.check_fresh(&measured, self.handle.now().as_secs_f64(), self.configuration.state_timeout);
         to.extend(fresh.err().iter().chain(inputs.refusals.after(0)).map(|fault| fault.message.clone()));
     }
 }
@@ -122,7 +128,7 @@ pub fn knot_time(knot: &Knot) -> Duration {
 
 /// Positions and velocities alone, so that the controller draws the cubic spline that was proven. `stamp` is the
 /// time of the first knot, or zero for "on receipt".
-pub fn trajectory(mover: &ArmMover, knots: &[Knot], stamp: Duration) -> JointTrajectory {
+pub fn trajectory(problem: &ArmProblem, knots: &[Knot], stamp: Duration) -> JointTrajectory {
     let point = |knot: &Knot| {
         let time = knot_time(knot) - knot_time(&knots[0]);
         JointTrajectoryPoint {
@@ -132,10 +138,10 @@ pub fn trajectory(mover: &ArmMover, knots: &[Knot], stamp: Duration) -> JointTra
             ..Default::default()
         }
     };
-    let robot = &mover.model.robot;
+    let robot = &problem.model.robot;
     JointTrajectory {
         header: header(stamp, &robot.links[0].name),
-        joint_names: robot.joint_names(&mover.task.joints),
+        joint_names: robot.joint_names(&problem.task.joints),
         points: knots.iter().map(point).collect(),
     }
 }

@@ -17,7 +17,7 @@ use super::state::ArmState;
 use crate::collision::arm::{ArmChecker, Contact};
 use crate::failure::{Failure, Reason, Result};
 use crate::planners::Planner;
-use crate::replan::{CartesianRequest, IkRequest};
+use crate::request::{CartesianRequest, IkRequest, PoseTarget};
 use crate::ros::fault::{Fault, code, survive};
 use crate::ros::handle::header;
 use crate::ros::inputs::{Inputs, Sensed};
@@ -25,7 +25,6 @@ use crate::ros::server::Sources;
 use crate::ros::task::remarks;
 use crate::ros::{incoming, markers, outgoing};
 use crate::space::{Axis, Euclidean, State};
-use crate::world::PoseTarget;
 
 /// A request to one of these services.
 trait Query {
@@ -184,11 +183,11 @@ impl Query for GetCartesianPath::Request {
         };
         let (state, scene) = (&start.0.state, &start.0.scene);
         let path = request.solve(&state.model, scene, &state.positions, planning.start_tolerance, warnings)?;
-        start.check_known(&path.mover.task.joints, warnings)?;
+        start.check_known(&path.problem.task.joints, warnings)?;
         warnings.extend(path.shortfall.map(|why| format!("the path ends early: {why}")));
         let start_state = outgoing::state(state.robot(), &state.positions, scene);
         let mut response = Self::Response { start_state, fraction: path.fraction, ..Default::default() };
-        response.solution.joint_trajectory = trajectory(&path.mover, &path.motion.knots, Duration::ZERO);
+        response.solution.joint_trajectory = trajectory(&path.problem, &path.motion.knots, Duration::ZERO);
         planning.display(&response.start_state, &response.solution);
         Ok(response)
     }

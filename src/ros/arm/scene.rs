@@ -15,7 +15,7 @@ use crate::ros::handle::Handle;
 use crate::ros::inputs::Inputs;
 use crate::ros::server::{LOSSLESS, News, Sources};
 use crate::ros::{incoming, outgoing};
-use crate::world::Change;
+use crate::scene::Change;
 
 const MONITOR_PERIOD: Duration = Duration::from_millis(200);
 

@@ -12,7 +12,7 @@ use r2r::{Node, QosProfile};
 
 use super::state::ArmState;
 use crate::failure::{Failure, Reason, Result};
-use crate::robot::Voxels;
+use crate::geometry::Voxels;
 use crate::ros::fault::survive;
 use crate::ros::frames::time_of;
 use crate::ros::handle::{LATCHED, header};
@@ -20,7 +20,7 @@ use crate::ros::incoming;
 use crate::ros::inputs::{Inputs, Sensed};
 use crate::ros::parameters::CloudParameters;
 use crate::ros::server::{Edit, News, Sources};
-use crate::world::{Cloud, voxelize};
+use crate::scene::{Cloud, voxelize};
 
 /// How long a cloud waits for the transforms of its own instant.
 const TRANSFORM_WAIT: Duration = Duration::from_millis(100);
@@ -131,6 +131,6 @@ fn obstacles(
     let Inputs { state, scene, .. } = &inputs;
     // A cube that is kept must not reach into the margin with a corner.
     let margin = parameters.margin + 0.5 * 3.0_f64.sqrt() * parameters.voxel_size;
-    let is_own = state.model.own_body(&state.positions, scene, margin);
+    let is_own = state.model.self_filter(&state.positions, scene, margin);
     Ok(voxelize(&points, inputs.frame(&cloud.header)?, parameters.voxel_size, is_own))
 }

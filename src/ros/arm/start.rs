@@ -3,7 +3,7 @@
 use super::state::ArmState;
 use crate::ros::fault::Fault;
 use crate::ros::inputs::{Inputs, Sensed};
-use crate::world::StateUpdate;
+use crate::scene::StateUpdate;
 
 /// The inputs with a request's RobotState laid over the measured one. Their scene knows the frames of TF.
 pub struct Start(pub Inputs<ArmState>);

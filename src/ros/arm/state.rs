@@ -7,11 +7,11 @@ use r2r::sensor_msgs::msg::JointState;
 
 use crate::collision::arm::ArmModel;
 use crate::failure::{Failure, Reason, Result};
-use crate::robot::{Joint, JointKind, Robot};
+use crate::model::arm::{Joint, JointKind, Robot};
 use crate::ros::fault::Fault;
 use crate::ros::inputs::{Sensed, check_fresh, measured_at};
+use crate::scene::{Frames, StateUpdate};
 use crate::space::Axis;
-use crate::world::{Frames, StateUpdate};
 
 /// For how many seconds past positions are kept. A camera lags by less.
 const HISTORY: f64 = 2.0;

@@ -66,7 +66,7 @@ pub struct VehicleParameters {
 
 /// What holds for either kind of robot. Distances are in radians for an arm and metres for a vehicle.
 #[derive(Clone, Copy)]
-pub struct Tuning {
+pub struct Configuration {
     pub replan: bool,
     pub latency: f64,
     pub improve: Duration,
@@ -79,7 +79,7 @@ pub struct Tuning {
 }
 
 /// Reads the parameters, and starts the clock and the services that go with them.
-pub fn read(node: &mut Node, warnings: &mut Vec<String>) -> Result<(RobotParameters, Tuning)> {
+pub fn read(node: &mut Node, warnings: &mut Vec<String>) -> Result<(RobotParameters, Configuration)> {
     let (given, mut ranges) = (node.params.clone(), Ranges::new());
     let (use_sim_time, parameters) = {
         let table = &mut Table(&mut given.lock().unwrap_or_else(PoisonError::into_inner), &mut ranges);
@@ -94,20 +94,24 @@ pub fn read(node: &mut Node, warnings: &mut Vec<String>) -> Result<(RobotParamet
     Ok(parameters)
 }
 
-fn robot(table: &mut Table, warnings: &mut Vec<String>) -> Result<(RobotParameters, Tuning)> {
+fn robot(table: &mut Table, warnings: &mut Vec<String>) -> Result<(RobotParameters, Configuration)> {
     let urdf = table.text("robot_description", "An arm's URDF. If unset, it is awaited on the topic of this name")?;
     match (footprint(table)?, urdf.filter(|text| !text.is_empty())) {
-        (None, urdf) => Ok((RobotParameters::Arm(arm(table, urdf, warnings)?), tuning(table, [0.0, 0.3, 0.01])?)),
-        (Some(shape), None) => Ok((RobotParameters::Vehicle(vehicle(table, shape)?), tuning(table, [0.1, 0.5, 0.25])?)),
+        (None, urdf) => {
+            Ok((RobotParameters::Arm(arm(table, urdf, warnings)?), configuration(table, [0.0, 0.3, 0.01])?))
+        }
+        (Some(shape), None) => {
+            Ok((RobotParameters::Vehicle(vehicle(table, shape)?), configuration(table, [0.1, 0.5, 0.25])?))
+        }
         (Some(_), Some(_)) => Err(Failure::bad_input(
             "a node serves one robot: set robot_description for an arm, or robot_radius or footprint for a vehicle",
         )),
     }
 }
 
-fn tuning(table: &mut Table, [improve, tracking, goal]: [f64; 3]) -> Result<Tuning> {
+fn configuration(table: &mut Table, [improve, tracking, goal]: [f64; 3]) -> Result<Configuration> {
     let improve = table.number("improve_time", improve, "Seconds spent shortening a path after it is found")?;
-    Ok(Tuning {
+    Ok(Configuration {
         replan: table.flag("replan", true, "Whether to go round what blocks the way, or to brake and give up")?,
         latency: table.number("latency", 0.1, "Seconds from publishing a motion until the robot surely follows it")?,
         improve: Duration::from_secs_f64(improve),
@@ -120,7 +124,7 @@ fn tuning(table: &mut Table, [improve, tracking, goal]: [f64; 3]) -> Result<Tuni
 }
 
 fn arm(table: &mut Table, urdf: Option<String>, warnings: &mut Vec<String>) -> Result<ArmParameters> {
-    let tolerance = crate::world::DEFAULT_START_TOLERANCE;
+    let tolerance = crate::request::DEFAULT_START_TOLERANCE;
     let folders = table.declare("package_paths", "Folders in which to look for package:// meshes", "a list of text")?;
     Ok(ArmParameters {
         urdf,

@@ -3,7 +3,7 @@
 
 use serde_json::Value;
 
-use super::{Table, Tuning, json};
+use super::{Configuration, Table, json};
 use crate::failure::{Failure, Result};
 use crate::planners::Planner;
 
@@ -30,7 +30,7 @@ pub fn read(table: &mut Table) -> Result<&'static [Planner]> {
     Ok(planners.leak())
 }
 
-impl Tuning {
+impl Configuration {
     /// The planner that a request names, with the node's values for its parameters.
     pub fn planner(&self, requested: Planner) -> Planner {
         self.planners.iter().copied().find(|planner| planner.name() == requested.name()).unwrap_or(requested)

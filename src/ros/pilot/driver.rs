@@ -3,18 +3,19 @@
 use std::time::Duration;
 
 use super::Phase;
-use crate::replan::{LiveGoal, Mover};
+use crate::execution::Replanner;
+use crate::request::PlanningProblem;
 use crate::ros::fault::Fault;
 use crate::ros::inputs::Inputs;
 use crate::ros::markers::Sketch;
-use crate::ros::parameters::Tuning;
+use crate::ros::parameters::Configuration;
 use crate::ros::server::Turn;
 use crate::ros::task::{self, Task};
-use crate::world::Scene;
+use crate::scene::PlanningScene;
 
 /// What the robot was last sent. It is kept apart from the live goal, so that a panic there cannot spoil a brake.
-pub struct Course<M: Mover> {
-    pub mover: M,
+pub struct Course<M: PlanningProblem> {
+    pub problem: M,
     pub motion: M::Motion,
 }
 
@@ -32,17 +33,17 @@ pub enum Remedy {
 pub struct Terms {
     pub remedy: Remedy,
     /// How long the robot may stand before an obstacle until the goal is given up. `None` is for ever.
-    pub patience: Option<Duration>,
+    pub timeout: Option<Duration>,
 }
 
 /// A task for a driver's robot, or why there is none.
-pub type Resolved<D> = Result<Task<<D as Driver>::Mover>, Fault>;
+pub type Resolved<D> = Result<Task<<D as Driver>::Problem>, Fault>;
 
 /// Connects the pilot to one kind of robot.
 pub trait Driver {
     type Goal;
     type State: Clone;
-    type Mover: Mover + Clone;
+    type Problem: PlanningProblem + Clone;
 
     /// The task of reaching a goal from the measured state, which must be fresh.
     fn resolve(&self, goal: &Self::Goal, inputs: &Inputs<Self::State>, warnings: &mut Vec<String>) -> Resolved<Self>;
@@ -55,10 +56,10 @@ pub trait Driver {
         &mut self,
         goal: &Self::Goal,
         turn: &Turn<Self::State>,
-        tuning: &Tuning,
+        configuration: &Configuration,
         warnings: &mut Vec<String>,
-    ) -> Result<LiveGoal<Self::Mover>, Fault> {
-        Ok(task::plan(turn, tuning, |inputs| self.resolve(goal, inputs, warnings))?.0)
+    ) -> Result<Replanner<Self::Problem>, Fault> {
+        Ok(task::plan(turn, configuration, |inputs| self.resolve(goal, inputs, warnings))?.0)
     }
 
     fn terms(&self, _: &Self::Goal) -> Terms {
@@ -66,36 +67,36 @@ pub trait Driver {
     }
 
     /// The scene as it is for one goal.
-    fn scene(&self, _: &Self::Goal, inputs: &Inputs<Self::State>) -> Result<Scene, Fault> {
+    fn scene(&self, _: &Self::Goal, inputs: &Inputs<Self::State>) -> Result<PlanningScene, Fault> {
         Ok(inputs.scene.clone())
     }
 
     /// Tells the live goal of the robot's parts that it does not move itself.
-    fn sense(&self, _: &mut LiveGoal<Self::Mover>, _: &Inputs<Self::State>) {}
+    fn sense(&self, _: &mut Replanner<Self::Problem>, _: &Inputs<Self::State>) {}
 
     /// Drops what lies far behind the robot, if there is much of it, so that a goal held for days costs no more than a
     /// new one. Returns whether it did. Progress may count from a new origin afterwards.
-    fn forget_past(&mut self, course: &mut Course<Self::Mover>, inputs: &Inputs<Self::State>) -> bool;
+    fn forget_past(&mut self, course: &mut Course<Self::Problem>, inputs: &Inputs<Self::State>) -> bool;
 
     /// Counts progress from zero, unless the robot has left the place from which the motion was planned.
-    fn set_out(&mut self, course: &Course<Self::Mover>, inputs: &Inputs<Self::State>) -> Result<(), Fault>;
+    fn set_out(&mut self, course: &Course<Self::Problem>, inputs: &Inputs<Self::State>) -> Result<(), Fault>;
 
     /// Seconds into the motion, as well as can be told.
-    fn progress(&mut self, course: &Course<Self::Mover>, inputs: &Inputs<Self::State>) -> f64;
+    fn progress(&mut self, course: &Course<Self::Problem>, inputs: &Inputs<Self::State>) -> f64;
 
     /// Whether the robot stands at the end of the motion. It is a fault if it is unheard of or off the motion.
-    fn has_ended(&self, course: &Course<Self::Mover>, inputs: &Inputs<Self::State>) -> Result<bool, Fault>;
+    fn has_ended(&self, course: &Course<Self::Problem>, inputs: &Inputs<Self::State>) -> Result<bool, Fault>;
 
     /// Whether a robot that was told to brake need no longer be waited for. One that is off its motion is not.
-    fn has_braked(&self, course: &Course<Self::Mover>, inputs: &Inputs<Self::State>) -> bool {
+    fn has_braked(&self, course: &Course<Self::Problem>, inputs: &Inputs<Self::State>) -> bool {
         self.has_ended(course, inputs) != Ok(false)
     }
 
     /// Sends the robot what remains of the motion.
-    fn publish(&mut self, course: &Course<Self::Mover>, inputs: &Inputs<Self::State>);
+    fn publish(&mut self, course: &Course<Self::Problem>, inputs: &Inputs<Self::State>);
 
     /// Is told each phase of a goal. The last is told when the robot has come to rest, with all that it was sent.
-    fn inform(&self, _: &Self::Goal, _: &Phase, _: &Course<Self::Mover>) {}
+    fn inform(&self, _: &Self::Goal, _: &Phase, _: &Course<Self::Problem>) {}
 
-    fn sketch(&self, live: &LiveGoal<Self::Mover>) -> Sketch;
+    fn sketch(&self, live: &Replanner<Self::Problem>) -> Sketch;
 }

@@ -5,13 +5,14 @@ use std::sync::atomic::AtomicBool;
 use std::time::Instant;
 
 use super::{Driver, Phase, Pilot, Remedy, Report};
-use crate::replan::{Effort, LiveGoal, Mover, Observation, Step};
+use crate::execution::{Effort, Observation, Replanner, Step};
+use crate::request::PlanningProblem;
 use crate::ros::fault::{Fault, code};
 use crate::ros::inputs::Inputs;
 use crate::ros::server::Turn;
 
-pub struct Mission<M: Mover> {
-    pub live: LiveGoal<M>,
+pub struct Mission<M: PlanningProblem> {
+    pub live: Replanner<M>,
     pub cancel: Arc<AtomicBool>,
     /// A new goal forgives the refusals that came before it.
     forgiven: u64,
@@ -20,8 +21,8 @@ pub struct Mission<M: Mover> {
     stuck_since: Option<Instant>,
 }
 
-impl<M: Mover> Mission<M> {
-    pub fn new(live: LiveGoal<M>, forgiven: u64, cancel: Arc<AtomicBool>) -> Self {
+impl<M: PlanningProblem> Mission<M> {
+    pub fn new(live: Replanner<M>, forgiven: u64, cancel: Arc<AtomicBool>) -> Self {
         Self { live, cancel, forgiven, is_held: false, stuck_since: None }
     }
 }
@@ -47,19 +48,22 @@ impl<D: Driver, R: FnMut(u32, Report)> Pilot<D, R> {
         let (terms, refusal) = (self.driver.terms(goal), inputs.refusals.after(mission.forgiven).cloned());
         mission.stuck_since =
             (has_ended && refusal.is_none()).then(|| mission.stuck_since.unwrap_or_else(Instant::now));
-        if let (Some(since), Some(patience), Some(Phase::Blocked(why))) =
-            (mission.stuck_since, terms.patience, &self.phase)
-            && since.elapsed() > patience
+        if let (Some(since), Some(timeout), Some(Phase::Blocked(why))) =
+            (mission.stuck_since, terms.timeout, &self.phase)
+            && since.elapsed() > timeout
         {
-            return Err(Fault::blocked(format!("{}; no way opened within {patience:.1?}", why.message)));
+            return Err(Fault::blocked(format!("{}; no way opened within {timeout:.1?}", why.message)));
         }
         self.driver.sense(&mut mission.live, &inputs);
         let seen = Observation { scene: self.driver.scene(goal, &inputs)?, progress };
-        match if self.tuning.replan { terms.remedy } else { Remedy::GiveUp } {
+        match if self.configuration.replan { terms.remedy } else { Remedy::GiveUp } {
             Remedy::GoRound => Ok(self.go_round(&seen, refusal)),
             Remedy::GiveUp => {
-                let why =
-                    if self.tuning.replan { "a given trajectory is never left" } else { "replanning is switched off" };
+                let why = if self.configuration.replan {
+                    "a given trajectory is never left"
+                } else {
+                    "replanning is switched off"
+                };
                 let explained = |blockage| Fault::blocked(format!("{blockage}, and {why}"));
                 refusal.or_else(|| mission.live.blockage(&seen).map(explained)).map_or(Ok(false), Err)
             }
@@ -106,7 +110,7 @@ impl<D: Driver, R: FnMut(u32, Report)> Pilot<D, R> {
     fn go_again(&mut self, inputs: &Inputs<D::State>) -> Result<(), Fault> {
         let (Some(mission), Some((goal, _))) = (&self.mission, &self.course) else { return Ok(()) };
         let (began, cancel) = (Instant::now(), mission.cancel.clone());
-        match self.driver.plan(goal, &Turn::new(&self.inputs, &cancel), &self.tuning, &mut Vec::new()) {
+        match self.driver.plan(goal, &Turn::new(&self.inputs, &cancel), &self.configuration, &mut Vec::new()) {
             Ok(live) => {
                 let mission = Mission::new(live, mission.forgiven, cancel);
                 let course = self.set_out(&mission, inputs.refusals.count)?;

@@ -15,11 +15,12 @@ use tokio::sync::watch;
 use super::fault::{Fault, check_cancel, code, survive, wait_for};
 use super::inputs::Inputs;
 use super::markers::Sketch;
-use super::parameters::Tuning;
+use super::parameters::Configuration;
 use super::server::Turn;
 use super::task;
+use crate::execution::Effort;
 use crate::failure::Reason;
-use crate::replan::{Effort, Mover};
+use crate::request::PlanningProblem;
 pub use driver::{Course, Driver, Remedy, Resolved, Terms};
 use mission::Mission;
 
@@ -71,19 +72,19 @@ pub enum Report {
 pub struct Pilot<D: Driver, R> {
     driver: D,
     inputs: watch::Receiver<Inputs<D::State>>,
-    tuning: Tuning,
+    configuration: Configuration,
     report: R,
     goal_id: u32,
     phase: Option<Phase>,
-    mission: Option<Mission<D::Mover>>,
+    mission: Option<Mission<D::Problem>>,
     /// They outlive their mission until the robot has stopped.
-    course: Option<(D::Goal, Course<D::Mover>)>,
+    course: Option<(D::Goal, Course<D::Problem>)>,
 }
 
 impl<D: Driver, R: FnMut(u32, Report)> Pilot<D, R> {
     /// `report` is given the goal's id with each report.
-    pub fn new(driver: D, inputs: watch::Receiver<Inputs<D::State>>, tuning: Tuning, report: R) -> Self {
-        Self { driver, inputs, tuning, report, goal_id: 0, phase: None, mission: None, course: None }
+    pub fn new(driver: D, inputs: watch::Receiver<Inputs<D::State>>, configuration: Configuration, report: R) -> Self {
+        Self { driver, inputs, configuration, report, goal_id: 0, phase: None, mission: None, course: None }
     }
 
     /// Runs until the sender of commands is dropped, and then brakes. Unpark the thread after any news.
@@ -136,13 +137,14 @@ impl<D: Driver, R: FnMut(u32, Report)> Pilot<D, R> {
         if self.mission.is_some() {
             // A goal that is plainly bad leaves the old one alone. Finding that out needs no time to search.
             let trial = self.driver.resolve(&goal, &inputs, warnings)?;
-            match trial.start(Duration::ZERO, &Tuning { improve: Duration::ZERO, ..self.tuning }, cancel) {
+            match trial.start(Duration::ZERO, &Configuration { improve: Duration::ZERO, ..self.configuration }, cancel)
+            {
                 Err(failure) if failure.reason == Reason::GoalInCollision => return Err(failure.into()),
                 _ => self.give_up(Phase::Cancelled(Fault::new(code::PREEMPTED, "preempted", "a new goal takes over"))),
             };
         }
         self.await_rest(&goal, cancel)?;
-        let live = self.driver.plan(&goal, &Turn::new(&self.inputs, cancel), &self.tuning, warnings)?;
+        let live = self.driver.plan(&goal, &Turn::new(&self.inputs, cancel), &self.configuration, warnings)?;
         let mission = Mission::new(live, inputs.refusals.count, cancel.clone());
         let course = self.set_out(&mission, inputs.refusals.count)?;
         warnings.extend(self.newest().refusals.after(0).map(|fault| fault.message.clone()));
@@ -155,13 +157,13 @@ impl<D: Driver, R: FnMut(u32, Report)> Pilot<D, R> {
 
     /// Starts the count of progress, unless the mission was cancelled while it was being planned, or a message was
     /// refused beyond the first `refusals`.
-    fn set_out(&mut self, mission: &Mission<D::Mover>, refusals: u64) -> Result<Course<D::Mover>, Fault> {
+    fn set_out(&mut self, mission: &Mission<D::Problem>, refusals: u64) -> Result<Course<D::Problem>, Fault> {
         let newest = self.newest();
         if let Some(fault) = newest.refusals.after(refusals) {
             return Err(fault.clone());
         }
         check_cancel(&mission.cancel)?;
-        let course = Course { mover: mission.live.mover.clone(), motion: mission.live.motion.clone() };
+        let course = Course { problem: mission.live.problem.clone(), motion: mission.live.motion.clone() };
         self.driver.set_out(&course, &newest)?;
         Ok(course)
     }
@@ -215,8 +217,8 @@ impl<D: Driver, R: FnMut(u32, Report)> Pilot<D, R> {
     fn give_up(&mut self, phase: Phase) -> bool {
         let inputs = self.newest();
         let (Some(_), Some((_, course))) = (self.mission.take(), &mut self.course) else { return false };
-        let at = self.driver.progress(course, &inputs) + self.tuning.latency;
-        course.motion = course.mover.brake(&course.motion, at);
+        let at = self.driver.progress(course, &inputs) + self.configuration.latency;
+        course.motion = course.problem.brake(&course.motion, at);
         self.driver.publish(course, &inputs);
         (self.report)(self.goal_id, Report::Sketch(Sketch::default()));
         self.enter(phase);

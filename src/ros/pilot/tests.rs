@@ -6,14 +6,15 @@ use std::time::Instant;
 use parry3d_f64::math::Pose;
 
 use super::*;
+use crate::execution::Replanner;
 use crate::failure::Result;
 use crate::planners::Planner;
-use crate::replan::{LiveGoal, Plan, Solver};
+use crate::request::{Conflict, ConflictKind, Plan, Solver};
 use crate::ros::task::Task;
+use crate::scene::{Change, Object, PlanningScene};
 use crate::search::GoalTree;
-use crate::world::{Change, Object, Scene};
 
-const TUNING: Tuning = Tuning {
+const TUNING: Configuration = Configuration {
     replan: true,
     latency: 0.25,
     improve: Duration::ZERO,
@@ -34,10 +35,10 @@ fn add_object(inputs: &Feed, id: &str) {
 /// blocks it, and one called "bug" panics. `meanwhile` runs during each search.
 #[derive(Clone)]
 struct Toy {
-    meanwhile: Arc<dyn Fn(&Scene) + Send + Sync>,
+    meanwhile: Arc<dyn Fn(&PlanningScene) + Send + Sync>,
 }
 
-impl Mover for Toy {
+impl PlanningProblem for Toy {
     type Motion = f64;
 
     const FIRST_SLICE: Duration = Duration::from_millis(1);
@@ -50,7 +51,7 @@ impl Mover for Toy {
         *motion
     }
 
-    fn route(&mut self, scene: &Scene, _: &f64, _: f64, _: Solver) -> Result<Plan<f64>> {
+    fn route(&mut self, scene: &PlanningScene, _: &f64, _: f64, _: Solver) -> Result<Plan<f64>> {
         (self.meanwhile)(scene);
         Ok(Plan { motion: 10.0 * (1 + scene.objects.len()) as f64, path: Vec::new(), path_found: Instant::now() })
     }
@@ -61,14 +62,14 @@ impl Mover for Toy {
 
     fn wait(_: &mut f64, _: f64, _: f64) {}
 
-    fn conflict(&mut self, _: &Scene, change: &Change, _: &f64, _: f64) -> Option<String> {
+    fn conflict(&mut self, _: &PlanningScene, change: &Change, _: &f64, _: f64) -> Option<Conflict> {
         assert!(change.added.iter().all(|object| object.id != "bug"), "a slip in the proof");
-        change.added.first().map(|object| object.id.clone())
+        change.added.first().map(|object| Conflict { time: 2.0, kind: ConflictKind::PathConstraint(object.id.clone()) })
     }
 
-    fn trim(&mut self, _: &Scene, _: &Change, _: &mut GoalTree) {}
+    fn trim(&mut self, _: &PlanningScene, _: &Change, _: &mut GoalTree) {}
 
-    fn standoff(&self) -> f64 {
+    fn braking_margin(&self) -> f64 {
         0.0
     }
 }
@@ -79,10 +80,15 @@ struct ToyDriver(Vec<f64>);
 impl Driver for ToyDriver {
     type Goal = Toy;
     type State = ();
-    type Mover = Toy;
+    type Problem = Toy;
 
     fn resolve(&self, goal: &Toy, inputs: &Inputs<()>, _: &mut Vec<String>) -> Result<Task<Toy>, Fault> {
-        Ok(Task { mover: goal.clone(), scene: inputs.scene.clone(), planner: Planner::default(), time: Duration::MAX })
+        Ok(Task {
+            problem: goal.clone(),
+            scene: inputs.scene.clone(),
+            planner: Planner::default(),
+            time: Duration::MAX,
+        })
     }
 
     fn check_standing(&self, _: &Toy, _: &Inputs<()>) -> Result<(), Fault> {
@@ -109,7 +115,7 @@ impl Driver for ToyDriver {
         self.0.push(course.motion);
     }
 
-    fn sketch(&self, _: &LiveGoal<Toy>) -> Sketch {
+    fn sketch(&self, _: &Replanner<Toy>) -> Sketch {
         Sketch::default()
     }
 }
@@ -122,7 +128,7 @@ fn pilot() -> (Pilot<ToyDriver, impl FnMut(u32, Report)>, Feed) {
 /// The goal's id, or the code with which it is refused.
 fn follow(
     pilot: &mut Pilot<ToyDriver, impl FnMut(u32, Report)>,
-    meanwhile: impl Fn(&Scene) + Send + Sync + 'static,
+    meanwhile: impl Fn(&PlanningScene) + Send + Sync + 'static,
 ) -> Result<u32, i32> {
     let (sender, replies) = mpsc::channel();
     let reply: Reply = Box::new(move |outcome| sender.send(outcome).unwrap());
@@ -155,7 +161,7 @@ fn a_panic_while_planning_a_new_goal_leaves_the_old_one_watched() {
 #[test]
 fn a_first_motion_that_the_newest_scene_blocks_never_goes_out() {
     let (mut pilot, inputs) = pilot();
-    let meanwhile = move |scene: &Scene| {
+    let meanwhile = move |scene: &PlanningScene| {
         if scene.objects.is_empty() {
             add_object(&inputs, "wall");
         }

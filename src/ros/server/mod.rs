@@ -20,7 +20,7 @@ use super::fault::Fault;
 use super::handle::{Handle, LATCHED};
 use super::inputs::{Inputs, Sensed};
 use super::markers::{self, Sketch};
-use super::parameters::Tuning;
+use super::parameters::Configuration;
 use super::pilot::{Command, Driver, Pilot};
 use super::reporter::Reporter;
 use crate::failure::{Failure, Result};
@@ -73,11 +73,17 @@ pub struct Server<S: Sensed, Goal> {
 }
 
 impl<S: Sensed, Goal: Send + 'static> Server<S, Goal> {
-    pub fn new<D>(mut node: Node, sources: Sources<S, Goal>, state: S, driver: D, tuning: Tuning) -> Result<Self>
+    pub fn new<D>(
+        mut node: Node,
+        sources: Sources<S, Goal>,
+        state: S,
+        driver: D,
+        configuration: Configuration,
+    ) -> Result<Self>
     where
         D: Driver<State = S, Goal = Goal> + Send + 'static,
     {
-        let inputs = Inputs::new(state, tuning.sensor_timeout);
+        let inputs = Inputs::new(state, configuration.sensor_timeout);
         let (snapshots, newest) = watch::channel(inputs.clone());
         let (sketcher, sketches) = watch::channel(Sketch::default());
         let markers = node.create_publisher("~/markers", LATCHED)?;
@@ -86,7 +92,7 @@ impl<S: Sensed, Goal: Send + 'static> Server<S, Goal> {
         let (commands, orders) = mpsc::sync_channel(MOST_WAITING);
         let pool = Pool::new(newest.clone());
         let pilot = std::thread::spawn(move || {
-            Pilot::new(driver, newest, tuning, |goal_id, report| reporter.report(goal_id, report)).run(&orders);
+            Pilot::new(driver, newest, configuration, |goal_id, report| reporter.report(goal_id, report)).run(&orders);
         });
         Ok(Self {
             handle: Handle::new(&node),

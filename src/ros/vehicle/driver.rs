@@ -10,17 +10,18 @@ use r2r::{Node, Publisher, QosProfile};
 use super::planning::{STANDING, on_map};
 use super::{Goal, Planning, VehicleState};
 use crate::collision::vehicle::VehicleSpace;
+use crate::execution::Replanner;
 use crate::failure::Result;
 use crate::formats::requested_planner;
-use crate::replan::{LiveGoal, VehicleMover};
+use crate::request::VehicleProblem;
 use crate::ros::fault::Fault;
 use crate::ros::handle::Timekeeper;
 use crate::ros::inputs::Inputs;
 use crate::ros::markers::{MOST_EDGES, Sketch};
 use crate::ros::pilot::{Course, Driver, Resolved};
 use crate::ros::task::Task;
+use crate::scene::PlanningScene;
 use crate::trajectory::Route;
-use crate::world::Scene;
 
 /// A vehicle that stands this long after it was sent a stop will not drive on to the end of that path.
 const STANDS_FOR_GOOD: Duration = Duration::from_secs(2);
@@ -73,12 +74,12 @@ impl VehicleDriver {
     pub fn new(node: &mut Node, planning: &Planning) -> Result<Self> {
         let paths = node.create_publisher("path", QosProfile::default())?;
         let (progress, located_at, published_at) = Default::default();
-        let clock = Timekeeper::start(&planning.handle, planning.tuning.latency);
+        let clock = Timekeeper::start(&planning.handle, planning.configuration.latency);
         Ok(Self { planning: planning.clone(), paths, clock, progress, located_at, published_at })
     }
 
     /// Refuses a pose that is further than `tolerance` from the place on the route that the vehicle has reached.
-    fn check_near(&self, pose: &[f64], course: &Course<VehicleMover>, tolerance: f64) -> Result<(), Fault> {
+    fn check_near(&self, pose: &[f64], course: &Course<VehicleProblem>, tolerance: f64) -> Result<(), Fault> {
         match flat(pose).distance(flat(&course.motion.pose_at(self.progress))) {
             gap if gap <= tolerance => Ok(()),
             gap => Err(Fault::not_following(format!("the vehicle is {gap:.2} m from where its path has it"))),
@@ -90,9 +91,9 @@ impl VehicleDriver {
     }
 
     /// A vehicle that is not on its path would drive to any part of it that it was sent, by a way that is not proven.
-    fn is_lost(&self, course: &Course<VehicleMover>, inputs: &Inputs<VehicleState>) -> bool {
+    fn is_lost(&self, course: &Course<VehicleProblem>, inputs: &Inputs<VehicleState>) -> bool {
         let is_astray = |(pose, _): ([f64; 3], f64)| {
-            self.check_near(&pose, course, self.planning.tuning.tracking_tolerance).is_err()
+            self.check_near(&pose, course, self.planning.configuration.tracking_tolerance).is_err()
         };
         self.clock.check().is_err() || self.planning.measure(inputs).is_ok_and(is_astray)
     }
@@ -101,16 +102,17 @@ impl VehicleDriver {
 impl Driver for VehicleDriver {
     type Goal = Goal;
     type State = VehicleState;
-    type Mover = VehicleMover;
+    type Problem = VehicleProblem;
 
     fn resolve(&self, request: &Goal, inputs: &Inputs<VehicleState>, warnings: &mut Vec<String>) -> Resolved<Self> {
         let goal = on_map(inputs, "the goal", &request.goal, warnings)?;
         let (start, _) = self.planning.measure(inputs)?;
-        let mover = self.planning.mover(&inputs.scene, [start, goal], self.planning.tuning.goal_tolerance)?;
+        let problem =
+            self.planning.problem(&inputs.scene, [start, goal], self.planning.configuration.goal_tolerance)?;
         let time = Duration::try_from_secs_f64(request.allowed_planning_time).ok().filter(|time| !time.is_zero());
         let planner = requested_planner(&request.planner_id, warnings);
         Ok(Task {
-            mover,
+            problem,
             scene: inputs.scene.clone(),
             planner,
             time: time.unwrap_or(self.planning.parameters.planning_time),
@@ -126,22 +128,22 @@ impl Driver for VehicleDriver {
         }
     }
 
-    fn forget_past(&mut self, course: &mut Course<VehicleMover>, _: &Inputs<VehicleState>) -> bool {
+    fn forget_past(&mut self, course: &mut Course<VehicleProblem>, _: &Inputs<VehicleState>) -> bool {
         course.motion.forget_before(self.progress, PAST_LEGS)
     }
 
-    fn set_out(&mut self, course: &Course<VehicleMover>, inputs: &Inputs<VehicleState>) -> Result<(), Fault> {
-        self.clock = Timekeeper::start(&self.planning.handle, self.planning.tuning.latency);
+    fn set_out(&mut self, course: &Course<VehicleProblem>, inputs: &Inputs<VehicleState>) -> Result<(), Fault> {
+        self.clock = Timekeeper::start(&self.planning.handle, self.planning.configuration.latency);
         (self.progress, self.located_at) = (0.0, self.located_at(inputs));
-        self.check_near(&self.planning.measure(inputs)?.0, course, self.planning.tuning.goal_tolerance)
+        self.check_near(&self.planning.measure(inputs)?.0, course, self.planning.configuration.goal_tolerance)
     }
 
     /// A pose that the vehicle cannot have driven to counts as none. Unheard of, it has driven on: a stop behind it
     /// would make a controller turn round.
-    fn progress(&mut self, course: &Course<VehicleMover>, inputs: &Inputs<VehicleState>) -> f64 {
+    fn progress(&mut self, course: &Course<VehicleProblem>, inputs: &Inputs<VehicleState>) -> f64 {
         let (unseen, speed) =
             ((self.clock.now().as_secs_f64() - self.located_at).max(0.0), self.planning.parameters.speed);
-        let reach = self.planning.tuning.tracking_tolerance + SPEEDING * speed * unseen;
+        let reach = self.planning.configuration.tracking_tolerance + SPEEDING * speed * unseen;
         match self.planning.measure(inputs) {
             Ok((pose, _)) if self.check_near(&pose, course, reach).is_ok() => {
                 self.progress = time_nearest(&course.motion, self.progress, flat(&pose), speed);
@@ -152,22 +154,22 @@ impl Driver for VehicleDriver {
         }
     }
 
-    fn has_ended(&self, course: &Course<VehicleMover>, inputs: &Inputs<VehicleState>) -> Result<bool, Fault> {
+    fn has_ended(&self, course: &Course<VehicleProblem>, inputs: &Inputs<VehicleState>) -> Result<bool, Fault> {
         self.clock.check()?;
         let (pose, speed) = self.planning.measure(inputs)?;
-        self.check_near(&pose, course, self.planning.tuning.tracking_tolerance)?;
+        self.check_near(&pose, course, self.planning.configuration.tracking_tolerance)?;
         let remaining: f64 = course.motion.legs_from(self.progress).map(|(leg, driven)| leg.length - driven).sum();
-        Ok(remaining <= self.planning.tuning.goal_tolerance && speed < STANDING)
+        Ok(remaining <= self.planning.configuration.goal_tolerance && speed < STANDING)
     }
 
-    fn has_braked(&self, course: &Course<VehicleMover>, inputs: &Inputs<VehicleState>) -> bool {
+    fn has_braked(&self, course: &Course<VehicleProblem>, inputs: &Inputs<VehicleState>) -> bool {
         let stands = self.planning.measure(inputs).is_ok_and(|(_, speed)| speed < STANDING);
         (stands && self.planning.handle.now().abs_diff(self.published_at) > STANDS_FOR_GOOD)
             || self.has_ended(course, inputs) != Ok(false)
     }
 
     /// The path begins at the last pose that the vehicle has passed. An empty one tells it to stop where it is.
-    fn publish(&mut self, course: &Course<VehicleMover>, inputs: &Inputs<VehicleState>) {
+    fn publish(&mut self, course: &Course<VehicleProblem>, inputs: &Inputs<VehicleState>) {
         self.published_at = self.planning.handle.now();
         self.progress(course, inputs);
         if self.is_lost(course, inputs) {
@@ -178,15 +180,15 @@ impl Driver for VehicleDriver {
         let path = self.planning.path(&poses[first..]);
         self.planning.handle.publish(&self.paths, &path);
         // A stop is no plan.
-        if course.mover.arrives(&course.motion) {
+        if course.problem.arrives(&course.motion) {
             self.planning.display(&path);
         }
     }
 
-    fn sketch(&self, LiveGoal { motion, tree, .. }: &LiveGoal<VehicleMover>) -> Sketch {
+    fn sketch(&self, Replanner { motion, tree, .. }: &Replanner<VehicleProblem>) -> Sketch {
         let point = |pose: &[f64]| -> Vector { flat(pose).extend(0.02) };
         let start = motion.pose_at(0.0);
-        let space = VehicleSpace::new(&self.planning.parameters.vehicle, &Scene::default(), &start, &start);
+        let space = VehicleSpace::new(&self.planning.parameters.vehicle, &PlanningScene::default(), &start, &start);
         let lines = tree.edges().take(MOST_EDGES).flat_map(|(from, to)| {
             let curve = space.curve(from, to);
             let at = move |step: u32| point(&curve.at(curve.length() * f64::from(step) / f64::from(SKETCH_STEPS)));

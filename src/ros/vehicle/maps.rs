@@ -15,7 +15,7 @@ use crate::ros::handle::{LATCHED, header, seconds};
 use crate::ros::incoming;
 use crate::ros::inputs::Inputs;
 use crate::ros::server::{LOSSLESS, News, Sources};
-use crate::world::Grid;
+use crate::scene::Grid;
 
 const MAP: &str = "map";
 const COSTMAP: &str = "global_costmap/costmap";

@@ -13,16 +13,20 @@ use r2r::umbra_planner::srv::FollowVehicleGoal::{Request as Goal, Response, Serv
 use r2r::{Node, QosProfile};
 
 use super::fault::code;
-use super::parameters::{Tuning, VehicleParameters};
+use super::parameters::{Configuration, VehicleParameters};
 use super::server::{News, Request, STATES, Server, Sources};
 use crate::failure::Result;
 use driver::VehicleDriver;
 use planning::Planning;
 use state::VehicleState;
 
-pub fn server(mut node: Node, parameters: VehicleParameters, tuning: Tuning) -> Result<Server<VehicleState, Goal>> {
+pub fn server(
+    mut node: Node,
+    parameters: VehicleParameters,
+    configuration: Configuration,
+) -> Result<Server<VehicleState, Goal>> {
     let state = VehicleState::new(&parameters.frame);
-    let planning = Planning::new(&mut node, parameters, tuning)?;
+    let planning = Planning::new(&mut node, parameters, configuration)?;
     let mut sources = Sources::new(&mut node)?;
     sources.add_news(node.subscribe("odom", STATES)?.map(News::State));
     maps::subscribe(&mut node, &mut sources)?;
@@ -47,5 +51,5 @@ pub fn server(mut node: Node, parameters: VehicleParameters, tuning: Tuning) -> 
         goal_id,
     })?;
     planning.handle.info(&format!("serving a vehicle in the frame {:?}", planning.parameters.frame));
-    Server::new(node, sources, state, driver, tuning)
+    Server::new(node, sources, state, driver, configuration)
 }

@@ -15,16 +15,16 @@ use r2r::{Node, ServiceRequest};
 
 use super::planning::{STANDING, on_map};
 use super::{Goal, Planning, VehicleState};
+use crate::execution::{Asking, PathCache};
 use crate::failure::Result;
 use crate::planners::Planner;
-use crate::replan::{Asking, Itinerary};
 use crate::ros::action::{self, Accepted};
 use crate::ros::fault::{Fault, code, survive};
 use crate::ros::inputs::Inputs;
 use crate::ros::server::{Job, REQUESTS, Request, Sources, Turn};
+use crate::scene::{Change, PlanningScene};
 use crate::search::Budget;
 use crate::space::dubins::pose;
-use crate::world::{Change, Scene};
 
 /// A turn, or why there is none.
 type Chance = Result<Turn<VehicleState>, Fault>;
@@ -55,8 +55,8 @@ struct Question<'a> {
 struct Nav2 {
     planning: Planning,
     /// The action's, and apart from it the service's, so that a look at another goal does not cost Nav2 its path.
-    navigation: Mutex<Itinerary>,
-    enquiries: Mutex<Itinerary>,
+    navigation: Mutex<PathCache>,
+    enquiries: Mutex<PathCache>,
     /// The action's last goal, and how many messages had been refused before it. A new goal forgives those.
     forgiven: Mutex<(Option<[f64; 3]>, u64)>,
 }
@@ -95,10 +95,10 @@ impl Nav2 {
     }
 
     fn compute_path(&self, call: Accepted<ComputePathToPose::Action>, turn: Chance) {
-        let (began, asked, Planning { handle, tuning, .. }) = (Instant::now(), &call.goal, &self.planning);
+        let (began, asked, Planning { handle, configuration, .. }) = (Instant::now(), &call.goal, &self.planning);
         let outcome = survive(|| {
             let (start, planner) = (asked.use_start.then_some(&asked.start), self.planner(&asked.planner_id)?);
-            let (goal, tolerance, turn) = (&asked.goal, tuning.goal_tolerance, turn?);
+            let (goal, tolerance, turn) = (&asked.goal, configuration.goal_tolerance, turn?);
             self.check_refusals(Some(goal), &turn.newest())?;
             self.plan(&self.navigation, &Question { start, goal, tolerance, planner }, &turn)
         });
@@ -152,7 +152,7 @@ impl Nav2 {
         let poses = path.poses.iter().map(place).collect::<Result<Vec<_>>>()?;
         let Some(&first) = poses.first() else { return Ok(Vec::new()) };
         let start = self.planning.measure(inputs).map_or(first, |(pose, _)| pose);
-        Ok(self.planning.mover(&inputs.scene, [start; 2], 0.0)?.blocked_poses(&inputs.scene, &poses))
+        Ok(self.planning.problem(&inputs.scene, [start; 2], 0.0)?.blocked_poses(&inputs.scene, &poses))
     }
 
     fn planner(&self, id: &str) -> Result<Planner, Fault> {
@@ -176,7 +176,7 @@ impl Nav2 {
 
     /// The itinerary is taken out for the search, so that a second request plans afresh and waits for nothing, and a
     /// panic leaves nothing half changed.
-    fn plan(&self, kept: &Mutex<Itinerary>, question: &Question, turn: &Turn<VehicleState>) -> Result<Path, Fault> {
+    fn plan(&self, kept: &Mutex<PathCache>, question: &Question, turn: &Turn<VehicleState>) -> Result<Path, Fault> {
         let mut itinerary = std::mem::take(&mut *lock(kept));
         let path = self.ask(&mut itinerary, question, turn);
         *lock(kept) = itinerary;
@@ -184,31 +184,31 @@ impl Nav2 {
     }
 
     /// A new path is asked for again if the scene has changed meanwhile, which keeps it if it is still free.
-    fn ask(&self, itinerary: &mut Itinerary, question: &Question, turn: &Turn<VehicleState>) -> Result<Path, Fault> {
-        let Planning { handle, parameters, tuning, .. } = &self.planning;
+    fn ask(&self, itinerary: &mut PathCache, question: &Question, turn: &Turn<VehicleState>) -> Result<Path, Fault> {
+        let Planning { handle, parameters, configuration, .. } = &self.planning;
         loop {
             let inputs = turn.newest();
             #[cfg(test)]
             crate::ros::tripwire::check(&inputs.scene, "planning");
             let (ends, is_moving) = self.ends(question, &inputs)?;
-            let mut mover = self.planning.mover(&inputs.scene, ends, question.tolerance)?;
+            let mut problem = self.planning.problem(&inputs.scene, ends, question.tolerance)?;
             check_on_map(&inputs.scene, ends)?;
             let time = turn.time_left(parameters.planning_time);
             let budget = &Budget {
                 time,
-                improve: tuning.improve,
+                improve: configuration.improve,
                 iterations: None,
                 cancel: turn.cancel.clone(),
                 journal: None,
                 watch: None,
             };
             let asking = Asking {
-                planner: tuning.planner(question.planner),
+                planner: configuration.planner(question.planner),
                 budget,
                 is_moving,
-                stray: tuning.tracking_tolerance,
+                stray: configuration.tracking_tolerance,
             };
-            let directions = itinerary.ask(&mut mover, &inputs.scene, &asking)?;
+            let directions = itinerary.ask(&mut problem, &inputs.scene, &asking)?;
             if !directions.is_kept {
                 handle.info(&format!("planned a new path, from a tree of {} kept vertices", directions.vertices_kept));
             }
@@ -238,7 +238,7 @@ impl Nav2 {
 }
 
 /// As in Nav2 it is the vehicle's origin that is off the map. A body that only overhangs the edge is blocked.
-fn check_on_map(scene: &Scene, [start, goal]: [[f64; 3]; 2]) -> Result<(), Fault> {
+fn check_on_map(scene: &PlanningScene, [start, goal]: [[f64; 3]; 2]) -> Result<(), Fault> {
     let Some(grid) = &scene.grid else { return Ok(()) };
     for (what, reason, [x, y, _]) in [("start", "start_off_map", start), ("goal", "goal_off_map", goal)] {
         let cell = pose(&grid.origin).inverse_transform_point(DVec2::new(x, y)) / grid.resolution;

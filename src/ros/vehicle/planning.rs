@@ -9,16 +9,16 @@ use r2r::nav_msgs::msg::Path;
 use r2r::{Node, Publisher, QosProfile};
 
 use super::state::VehicleState;
-use crate::collision::vehicle::Ground;
+use crate::collision::vehicle::CollisionMap;
 use crate::failure::Result;
-use crate::replan::{VehicleMover, VehicleTask};
+use crate::request::{VehicleProblem, VehicleTask};
 use crate::ros::fault::{Fault, code};
 use crate::ros::handle::{Handle, header};
 use crate::ros::inputs::{Inputs, check_fresh};
-use crate::ros::parameters::{Tuning, VehicleParameters};
+use crate::ros::parameters::{Configuration, VehicleParameters};
 use crate::ros::{incoming, markers};
+use crate::scene::PlanningScene;
 use crate::space::State;
-use crate::world::Scene;
 
 /// Below this many metres a second the vehicle stands.
 pub const STANDING: f64 = 0.05;
@@ -30,10 +30,10 @@ const SPEED_WINDOW: f64 = 0.15;
 pub struct Planning {
     pub handle: Handle,
     pub parameters: Arc<VehicleParameters>,
-    pub tuning: Tuning,
+    pub configuration: Configuration,
     plans: Arc<Mutex<Publisher<Path>>>,
     /// Kept from request to request, so that only what has changed on the map is worked through again.
-    ground: Arc<Mutex<Ground>>,
+    ground: Arc<Mutex<CollisionMap>>,
 }
 
 /// A pose on the map, as x, y and yaw. A goal is often sent again long after its stamp, so that is not read.
@@ -53,12 +53,12 @@ fn latest(inputs: &Inputs<VehicleState>, frame: &str) -> Result<Pose> {
 }
 
 impl Planning {
-    pub fn new(node: &mut Node, parameters: VehicleParameters, tuning: Tuning) -> Result<Self> {
+    pub fn new(node: &mut Node, parameters: VehicleParameters, configuration: Configuration) -> Result<Self> {
         Ok(Self {
             handle: Handle::new(node),
-            ground: Arc::new(Mutex::new(Ground::new(&parameters.vehicle, &Scene::default()))),
+            ground: Arc::new(Mutex::new(CollisionMap::new(&parameters.vehicle, &PlanningScene::default()))),
             parameters: Arc::new(parameters),
-            tuning,
+            configuration,
             plans: Arc::new(Mutex::new(node.create_publisher("plan", QosProfile::default())?)),
         })
     }
@@ -83,7 +83,7 @@ impl Planning {
     }
 
     fn check_fresh(&self, what: &str, stamp: f64) -> Result<(), Fault> {
-        check_fresh(what, Some(stamp), self.handle.now().as_secs_f64(), self.tuning.state_timeout)
+        check_fresh(what, Some(stamp), self.handle.now().as_secs_f64(), self.configuration.state_timeout)
     }
 
     fn by_tf(&self, inputs: &Inputs<VehicleState>) -> Option<Result<(Pose, f64), Fault>> {
@@ -111,7 +111,12 @@ impl Planning {
     }
 
     /// `tolerance` is in metres.
-    pub fn mover(&self, scene: &Scene, [start, goal]: [[f64; 3]; 2], tolerance: f64) -> Result<VehicleMover, Fault> {
+    pub fn problem(
+        &self,
+        scene: &PlanningScene,
+        [start, goal]: [[f64; 3]; 2],
+        tolerance: f64,
+    ) -> Result<VehicleProblem, Fault> {
         if scene.grid.is_none() {
             return Err(Fault::new(code::SENSOR_INFO_STALE, "no_map", "no usable map or costmap has arrived"));
         }
@@ -119,7 +124,7 @@ impl Planning {
         let task = VehicleTask { start, goal, tolerance: [tolerance, yaw_tolerance], speed, deceleration };
         let ground = &mut *self.ground.lock().unwrap_or_else(PoisonError::into_inner);
         *ground = ground.updated(scene);
-        Ok(VehicleMover::new(vehicle.clone(), ground.clone(), task)?)
+        Ok(VehicleProblem::new(vehicle.clone(), ground.clone(), task)?)
     }
 
     pub fn path<'a>(&self, poses: impl IntoIterator<Item = &'a State>) -> Path {

@@ -11,12 +11,12 @@ use r2r::std_msgs::msg::Header;
 
 use super::{Goal, Planning, VehicleState};
 use crate::failure::{Failure, Result};
-use crate::robot::check_coordinates;
+use crate::geometry::check_coordinates;
 use crate::ros::incoming;
 use crate::ros::inputs::Inputs;
 use crate::ros::server::{News, STATES, Sources};
+use crate::scene::{PlanningScene, voxelize};
 use crate::space::dubins::pose;
-use crate::world::{Scene, voxelize};
 
 /// A return blocks the square of this side, in metres, that it falls in.
 const SIDE: f64 = 0.05;
@@ -40,7 +40,7 @@ pub fn subscribe(node: &mut Node, sources: &mut Sources<VehicleState, Goal>, pla
     Ok(())
 }
 
-fn take(planning: &Planning, inputs: &Inputs<VehicleState>, scene: &mut Scene, scan: &LaserScan) -> Result<()> {
+fn take(planning: &Planning, inputs: &Inputs<VehicleState>, scene: &mut PlanningScene, scan: &LaserScan) -> Result<()> {
     let sensor = inputs.frame(&scan.header)?;
     // Whatever its height, a return stands on the floor.
     let standing = |point: Vector| (sensor * point).with_z(SIDE / 2.0);

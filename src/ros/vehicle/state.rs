@@ -7,7 +7,7 @@ use super::maps::Chart;
 use crate::failure::Result;
 use crate::ros::incoming;
 use crate::ros::inputs::{Sensed, measured_at};
-use crate::world::Frames;
+use crate::scene::Frames;
 
 #[derive(Clone)]
 pub struct VehicleState {

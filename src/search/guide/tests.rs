@@ -7,16 +7,16 @@ use super::field::Field;
 use super::mesh::Mesh;
 use super::track::Track;
 use crate::collision::vehicle::testing::{clearance, disc, forklift, grid, mapped};
-use crate::collision::vehicle::{Ground, Vehicle, VehicleChecker, VehicleSpace};
+use crate::collision::vehicle::{CollisionMap, Vehicle, VehicleChecker, VehicleSpace};
+use crate::scene::PlanningScene;
 use crate::search::testing::iterations;
 use crate::search::{Clock, Query, Search};
 use crate::space::{Rng, State};
-use crate::world::Scene;
 
 type Ends = [[f64; 3]; 2];
 
 /// A square floor with boxes, each as its left, bottom, right and top.
-fn floor(side: f64, boxes: &[[f64; 4]]) -> Scene {
+fn floor(side: f64, boxes: &[[f64; 4]]) -> PlanningScene {
     let covers =
         |[left, bottom, right, top]: &[f64; 4], x, y| (*left..*right).contains(&x) && (*bottom..*top).contains(&y);
     let centre = |cell: usize| 0.05 * (cell as f64 + 0.5);
@@ -24,12 +24,12 @@ fn floor(side: f64, boxes: &[[f64; 4]]) -> Scene {
     mapped(grid((side / 0.05) as usize, [0.0; 3], value))
 }
 
-fn checker(vehicle: &Vehicle, scene: &Scene, [start, goal]: &Ends) -> VehicleChecker {
-    Ground::new(vehicle, scene).checker(&VehicleSpace::new(vehicle, scene, start, goal))
+fn checker(vehicle: &Vehicle, scene: &PlanningScene, [start, goal]: &Ends) -> VehicleChecker {
+    CollisionMap::new(vehicle, scene).checker(&VehicleSpace::new(vehicle, scene, start, goal))
 }
 
 /// The guided path alone, with no other search to fall back on, judged by brute force.
-fn guided(vehicle: &Vehicle, scene: &Scene, ends: Ends, trunk: &[State]) -> Option<Track> {
+fn guided(vehicle: &Vehicle, scene: &PlanningScene, ends: Ends, trunk: &[State]) -> Option<Track> {
     let (mut checker, budget) = (checker(vehicle, scene, &ends), &iterations(10_000, false));
     let (space, goals) = (checker.space().clone(), &[State::from_slice(&ends[1])]);
     let path =

@@ -9,7 +9,7 @@ use parry3d_f64::query::PointQuery;
 use parry3d_f64::shape::Triangle;
 
 use crate::collision::arm::level;
-use crate::robot::Mesh;
+use crate::geometry::Mesh;
 
 const LEAF_TRIANGLES: usize = 8;
 const BLOCK: usize = 16;

@@ -7,7 +7,7 @@ use parry3d_f64::query::PointQuery;
 use parry3d_f64::shape::{Cone, Cuboid, Cylinder, SupportMap};
 
 use super::hulls::{HullTree, Node};
-use crate::robot::{Mesh, Shape, Voxels};
+use crate::geometry::{Mesh, Shape, Voxels};
 
 #[derive(Clone)]
 pub enum Solid {

@@ -7,7 +7,7 @@ use super::bound::{Bound, beyond_box};
 use super::lanes::{Frame, Lanes, Point, set_bits};
 use super::spheres::{NO_CORE, Sphere, SphereTree};
 use crate::collision::arm::layout::Pair;
-use crate::robot::VoxelBox;
+use crate::geometry::VoxelBox;
 
 /// A convex node of a tree that is stored depth first.
 pub trait Fixed {

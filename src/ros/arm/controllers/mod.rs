@@ -10,7 +10,7 @@ use r2r::{Node, Publisher, QosProfile};
 
 use super::plan::trajectory;
 use crate::failure::Result;
-use crate::replan::ArmMover;
+use crate::request::ArmProblem;
 use crate::ros::fault::{Fault, code, wait_for};
 use crate::ros::handle::Handle;
 use crate::ros::parameters::ControllerParameters;
@@ -61,8 +61,8 @@ impl Controllers {
 
     /// Controllers that share no joint and together have all the mover's. Of those that would do, the one with the
     /// most of these joints is taken first, and of equals the earliest. `allowed`, unless empty, limits the choice.
-    pub fn choose(&self, mover: &ArmMover, allowed: &[String]) -> Result<Vec<usize>, Fault> {
-        let (mut missing, mut chosen) = (mover.model.robot.joint_names(&mover.task.joints), Vec::<usize>::new());
+    pub fn choose(&self, problem: &ArmProblem, allowed: &[String]) -> Result<Vec<usize>, Fault> {
+        let (mut missing, mut chosen) = (problem.model.robot.joint_names(&problem.task.joints), Vec::<usize>::new());
         while !missing.is_empty() {
             let is_usable = |&index: &usize| {
                 let Controller { name, joints, .. } = &self.all[index];
@@ -82,28 +82,28 @@ impl Controllers {
     }
 
     /// Chooses the controllers for the next motion, and waits a little for any that has not been discovered.
-    pub fn engage(&mut self, mover: &ArmMover, allowed: &[String], cancel: &AtomicBool) -> Result<(), Fault> {
-        self.engaged = self.choose(mover, allowed)?;
+    pub fn engage(&mut self, problem: &ArmProblem, allowed: &[String], cancel: &AtomicBool) -> Result<(), Fault> {
+        self.engaged = self.choose(problem, allowed)?;
         self.couriers().for_each(Courier::forget);
         self.engaged.iter().try_for_each(|&index| wait_for(PATIENCE, cancel, self.all[index].seek()))
     }
 
     /// `stamp` is the time of the first knot.
-    pub fn send(&self, mover: &ArmMover, knots: &[Knot], stamp: Duration) {
-        let whole = trajectory(mover, knots, stamp);
+    pub fn send(&self, problem: &ArmProblem, knots: &[Knot], stamp: Duration) {
+        let whole = trajectory(problem, knots, stamp);
         for controller in self.engaged.iter().map(|&index| &self.all[index]) {
             match &controller.link {
                 Link::Topic(publisher) => self.handle.publish(publisher, &whole),
-                Link::Action(courier) => courier.send(controller.part_of(&whole, mover)),
+                Link::Action(courier) => courier.send(controller.part_of(&whole, problem)),
             }
         }
     }
 
     /// Leaves it to the controllers to stop the arm. A topic has no cancel, so it is told to be `here` by `stamp`.
-    pub fn halt(&self, mover: &ArmMover, here: &Knot, stamp: Duration) {
+    pub fn halt(&self, problem: &ArmProblem, here: &Knot, stamp: Duration) {
         self.couriers().for_each(Courier::cancel);
         if !self.can_cancel() {
-            self.send(mover, std::slice::from_ref(here), stamp);
+            self.send(problem, std::slice::from_ref(here), stamp);
         }
     }
 
@@ -146,18 +146,18 @@ impl Controller {
     }
 
     /// A controller wants all its joints and no others. Those that the motion lacks stay where they are.
-    fn part_of(&self, whole: &JointTrajectory, mover: &ArmMover) -> JointTrajectory {
+    fn part_of(&self, whole: &JointTrajectory, problem: &ArmProblem) -> JointTrajectory {
         if self.joints.is_empty() {
             return whole.clone();
         }
-        let robot = &mover.model.robot;
+        let robot = &problem.model.robot;
         let known = self.joints.iter().filter_map(|name| Some((name.clone(), robot.joint_index(name)?)));
         let (joint_names, joints): (_, Vec<_>) = known.unzip();
         let mut part = JointTrajectory { joint_names, ..whole.clone() };
         for point in &mut part.points {
-            let state = |&joint: &usize| match mover.task.joints.iter().position(|&planned| planned == joint) {
+            let state = |&joint: &usize| match problem.task.joints.iter().position(|&planned| planned == joint) {
                 Some(column) => (point.positions[column], point.velocities[column]),
-                None => (robot.position_of(joint, &mover.task.positions), 0.0),
+                None => (robot.position_of(joint, &problem.task.positions), 0.0),
             };
             (point.positions, point.velocities) = joints.iter().map(state).unzip();
         }

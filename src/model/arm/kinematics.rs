@@ -1,0 +1,131 @@
+//! Joint positions and the link poses that follow from them.
+
+use std::f64::consts::TAU;
+
+use parry3d_f64::math::{Pose, Rotation};
+
+use super::{Joint, JointKind, Robot};
+use crate::failure::{Failure, Result};
+use crate::geometry::check_coordinates;
+
+impl Joint {
+    /// Whether the joint has a position of its own: it is neither fixed nor a mimic.
+    pub fn is_independent(&self) -> bool {
+        self.kind != JointKind::Fixed && self.mimic.is_none()
+    }
+
+    /// The child link's pose in the parent's frame.
+    pub fn pose_at(&self, position: f64) -> Pose {
+        match self.kind {
+            JointKind::Fixed => self.origin,
+            JointKind::Prismatic => self.origin * Pose::from_translation(self.axis * position),
+            JointKind::Revolute | JointKind::Continuous => {
+                self.origin * Pose::from_rotation(Rotation::from_axis_angle(self.axis, position))
+            }
+        }
+    }
+}
+
+impl Robot {
+    /// Every link's pose in the root's frame. Entries of `positions` for mimic and fixed joints are not read.
+    pub fn link_poses(&self, positions: &[f64]) -> Vec<Pose> {
+        let mut poses = Vec::with_capacity(self.links.len());
+        poses.push(Pose::IDENTITY);
+        for (index, joint) in self.joints.iter().enumerate() {
+            poses.push(poses[joint.parent] * joint.pose_at(self.position_of(index, positions)));
+        }
+        poses
+    }
+
+    /// A joint's entry in `positions`, or for a mimic what its leader's entry makes it.
+    pub fn position_of(&self, joint: usize, positions: &[f64]) -> f64 {
+        match self.joints[joint].mimic {
+            Some(mimic) => mimic.multiplier * positions[mimic.leader] + mimic.offset,
+            None => positions[joint],
+        }
+    }
+
+    /// The joint whose position decides this one's: its leader, or itself.
+    pub fn leader(&self, joint: usize) -> usize {
+        self.joints[joint].mimic.map_or(joint, |mimic| mimic.leader)
+    }
+
+    pub fn is_mimicked(&self, joint: usize) -> bool {
+        self.joints.iter().any(|other| other.mimic.is_some_and(|mimic| mimic.leader == joint))
+    }
+
+    /// The lowest and highest position that an independent joint may take on a motion from `start`: its hard limits,
+    /// stretched to that start. The proof needs to know how far each link can slide, so a joint that slides one always
+    /// gets a finite range. A continuous one, such as a lead screw's, gets a turn either way.
+    pub fn utmost_range(&self, joint: usize, start: f64) -> [f64; 2] {
+        let Joint { limits, hard_limits, .. } = self.joints[joint];
+        let is_slider = |other: usize| self.joints[other].kind == JointKind::Prismatic && self.leader(other) == joint;
+        let is_endless = |[lower, upper]: [f64; 2]| (upper - lower).is_infinite();
+        let [lower, upper] = match [limits.lower, limits.upper] {
+            _ if !is_endless(hard_limits) || !(0..self.joints.len()).any(is_slider) => hard_limits,
+            soft if !is_endless(soft) => soft,
+            _ => [start - TAU, start + TAU],
+        };
+        [lower.min(start), upper.max(start)]
+    }
+
+    /// The joints that move a link, from the link up to the root.
+    pub fn joints_above(&self, link: usize) -> impl Iterator<Item = usize> {
+        std::iter::successors(link.checked_sub(1), |&joint| self.joints[joint].parent.checked_sub(1))
+            .filter(|&joint| self.joints[joint].kind != JointKind::Fixed)
+    }
+
+    /// Whether an independent joint moves a link, itself or through a mimic.
+    pub fn moves(&self, joint: usize, link: usize) -> bool {
+        self.joints_above(link).any(|above| self.leader(above) == joint)
+    }
+
+    /// Full `positions` with the `planned` joints at `state`.
+    pub fn with_state(&self, positions: &[f64], planned: &[usize], state: &[f64]) -> Vec<f64> {
+        let mut positions = positions.to_vec();
+        planned.iter().zip(state).for_each(|(&joint, &value)| positions[joint] = value);
+        self.derive_mimics(&mut positions);
+        positions
+    }
+
+    /// MoveIt's default state: zero, or the middle of a range that leaves zero out.
+    pub fn default_positions(&self) -> Vec<f64> {
+        let default = |joint: &Joint| {
+            let limits = joint.limits;
+            if (limits.lower..=limits.upper).contains(&0.0) { 0.0 } else { limits.lower.midpoint(limits.upper) }
+        };
+        let mut positions: Vec<f64> = self.joints.iter().map(default).collect();
+        self.derive_mimics(&mut positions);
+        positions
+    }
+
+    /// Writes named values, in any order, into full `positions`, and returns the names that the robot lacks.
+    /// Values for fixed and mimic joints are passed over. On failure `positions` stays as it was.
+    pub fn overlay<'a>(&self, positions: &mut [f64], names: &'a [String], values: &[f64]) -> Result<Vec<&'a str>> {
+        if names.len() != values.len() {
+            let (names, values) = (names.len(), values.len());
+            return Err(Failure::bad_input(format!("the joint state has {names} names but {values} positions")));
+        }
+        let mut unknown = Vec::new();
+        let mut updated = positions.to_vec();
+        for (name, &value) in names.iter().zip(values) {
+            match self.joint_index(name) {
+                Some(joint) if self.joints[joint].is_independent() => {
+                    check_coordinates("position", &[value]).map_err(|e| e.within(format_args!("joint {name:?}")))?;
+                    updated[joint] = value;
+                }
+                Some(_) => {}
+                None => unknown.push(name.as_str()),
+            }
+        }
+        self.derive_mimics(&mut updated);
+        positions.copy_from_slice(&updated);
+        Ok(unknown)
+    }
+
+    fn derive_mimics(&self, positions: &mut [f64]) {
+        for joint in 0..self.joints.len() {
+            positions[joint] = self.position_of(joint, positions);
+        }
+    }
+}

@@ -1,0 +1,3 @@
+//! What a robot is. A model never changes after it is loaded.
+
+pub mod arm;

@@ -1,0 +1,16 @@
+//! What a client asks for, and the planning problem that the request becomes.
+
+mod arm;
+mod conflict;
+mod motion;
+mod problem;
+mod solver;
+mod vehicle;
+
+pub use arm::{ArmProblem, CartesianPath, CartesianRequest, IkRequest};
+pub use conflict::{Conflict, ConflictKind};
+pub use motion::{Constraints, JointConstraint, OrientationConstraint, PoseTarget, PositionConstraint};
+pub use motion::{DEFAULT_START_TOLERANCE, JointGoal, JointTask, MotionRequest, TaskGoal};
+pub use problem::{Plan, PlanningProblem};
+pub use solver::{Settings, Solver};
+pub use vehicle::{VehicleProblem, VehicleTask};
