@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use r2r::WrappedTypesupport;
-use r2r::moveit_msgs::msg::{AttachedCollisionObject, CollisionObject, PlanningScene};
+use r2r::moveit_msgs::msg::{AttachedCollisionObject, CollisionObject, PlanningScene as SceneMessage};
 
 use super::fault::{Fault, code, survive};
 use super::frames::unpin_frames;
@@ -199,7 +199,7 @@ impl<S: Sensed> Inputs<S> {
     pub fn take_scene(
         &mut self,
         topic: &str,
-        mut message: PlanningScene,
+        mut message: SceneMessage,
         warnings: &mut Vec<String>,
     ) -> Result<(), Fault> {
         let outcome = self.with_scene(message.clone(), warnings).map_err(|fault| refusal(topic, fault));
@@ -223,7 +223,7 @@ impl<S: Sensed> Inputs<S> {
     }
 
     /// These inputs as they would be after the message.
-    pub fn with_scene(&self, mut message: PlanningScene, warnings: &mut Vec<String>) -> Result<Self, Fault> {
+    pub fn with_scene(&self, mut message: SceneMessage, warnings: &mut Vec<String>) -> Result<Self, Fault> {
         survive(|| {
             let mut next = self.clone();
             next.state.assume(&incoming::state(&message.robot_state));

@@ -4,7 +4,7 @@ use parry3d_f64::math::Pose;
 use r2r::geometry_msgs::msg::{Transform, TransformStamped, Vector3};
 use r2r::moveit_msgs::msg::{
     AllowedCollisionEntry, AllowedCollisionMatrix, AttachedCollisionObject, CollisionObject, LinkPadding,
-    PlanningScene, PlanningSceneComponents as Part, RobotState,
+    PlanningScene as SceneMessage, PlanningSceneComponents as Part, RobotState,
 };
 use r2r::octomap_msgs::msg::{Octomap, OctomapWithPose};
 use r2r::shape_msgs::msg::{Mesh, MeshTriangle, Plane, SolidPrimitive};
@@ -111,8 +111,8 @@ fn octomap(scene: &PlanningScene, frame: &str) -> Option<OctomapWithPose> {
 }
 
 /// The parts of a scene that `components` names, as PlanningSceneComponents numbers them. 0 means all.
-pub fn scene(robot: &Robot, positions: &[f64], scene: &PlanningScene, components: u32) -> PlanningScene {
-    let (frame, mut message) = (&robot.links[0].name, PlanningScene::default());
+pub fn scene(robot: &Robot, positions: &[f64], scene: &PlanningScene, components: u32) -> SceneMessage {
+    let (frame, mut message) = (&robot.links[0].name, SceneMessage::default());
     let wants = |part: u32| components == 0 || components & part != 0;
     if wants(Part::ROBOT_STATE_ATTACHED_OBJECTS as u32) {
         message.robot_state = state(robot, positions, scene);

@@ -5,7 +5,9 @@ use std::f64::consts::TAU;
 use std::sync::mpsc::Sender;
 use std::time::Duration;
 
-use r2r::moveit_msgs::msg::{MotionPlanRequest, MotionPlanResponse, PlanningScene, RobotState, RobotTrajectory};
+use r2r::moveit_msgs::msg::{
+    MotionPlanRequest, MotionPlanResponse, PlanningScene as SceneMessage, RobotState, RobotTrajectory,
+};
 use r2r::trajectory_msgs::msg::JointTrajectoryPoint;
 
 use super::state::ArmState;
@@ -50,7 +52,7 @@ fn invalid(message: impl Into<String>) -> Fault {
 
 impl ArmGoal {
     /// The motion begins where the arm is, whatever the messages say. What the arm is said to hold still counts.
-    pub fn reaching(mut asked: MotionPlanRequest, mut diff: PlanningScene) -> Self {
+    pub fn reaching(mut asked: MotionPlanRequest, mut diff: SceneMessage) -> Self {
         let held =
             [diff.robot_state, std::mem::take(&mut asked.start_state)].map(|state| state.attached_collision_objects);
         diff.robot_state = RobotState { attached_collision_objects: held.concat(), ..RobotState::default() };
@@ -118,7 +120,7 @@ pub fn fit(given: &Given, problem: &ArmProblem, tolerance: f64, warnings: &mut V
 /// A change of the scene that holds for one request alone, on top of whatever the scene becomes meanwhile.
 #[derive(Default)]
 pub struct SceneDiff {
-    message: Option<PlanningScene>,
+    message: Option<SceneMessage>,
     /// The inputs that it was last applied to, and the scene that came of it. The robot's state and the transforms
     /// stay those of the first time, so that an object in a link's frame does not travel with the arm.
     last: RefCell<Option<(Inputs<ArmState>, PlanningScene)>>,
@@ -126,8 +128,8 @@ pub struct SceneDiff {
 
 impl SceneDiff {
     /// As in MoveIt, the message is a diff whatever it says of itself.
-    pub fn new(mut message: PlanningScene) -> Self {
-        let mut blank = PlanningScene::default();
+    pub fn new(mut message: SceneMessage) -> Self {
+        let mut blank = SceneMessage::default();
         for scene in [&mut message, &mut blank] {
             (scene.is_diff, scene.robot_state.is_diff) = (true, true);
         }
