@@ -1,0 +1,1 @@
+"""Compares two builds of Umbra: their answers, or their speed."""
