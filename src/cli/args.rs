@@ -47,6 +47,9 @@ pub enum Command {
         #[arg(long, value_name = "FILE", value_parser = report_path)]
         report: PathBuf,
     },
+    /// Print a robot's URDF and SRDF with their xacro expanded, as JSON for the launch files
+    #[command(hide = true, mut_arg("urdf", |urdf| urdf.required(true)))]
+    Expand(RobotArgs),
     /// Run the ROS 2 node
     #[command(after_help = help::NODE)]
     Node {

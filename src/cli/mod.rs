@@ -5,6 +5,7 @@ mod bench;
 mod check;
 mod completions;
 mod demo;
+mod expand;
 mod goal;
 mod help;
 mod interrupt;
@@ -41,6 +42,7 @@ pub fn run() -> ExitCode {
         Ok(Command::Bench(args)) => (bench::run(&args), args.options.json),
         Ok(Command::Planners { planner }) => (planners::run(planner), false),
         Ok(Command::Replay { observed, report }) => (replay::run(&observed, &report), false),
+        Ok(Command::Expand(robot)) => (expand::run(&robot.files().unwrap_or_default()), false),
         Ok(Command::Node { .. }) => (node().map(|()| 0), false),
         Ok(Command::Completions { shell }) => (completions::run(shell), false),
         Err(error) if error.use_stderr() && std::env::args_os().any(|arg| arg == "--json") => {

@@ -42,6 +42,13 @@ pub use shorthand::{GoalPose, Shorthand};
 pub use text::printable;
 pub use urdf::UnreadMesh;
 pub use xacro::parse_xacro_arg;
+// `umbra expand` is built from these.
+pub use {
+    packages::{Packages, resolve},
+    text::read_text,
+    xacro::{Arguments, expand as expand_xacro},
+    xml::{Element, parse as parse_xml},
+};
 
 #[cfg(test)]
 pub fn parse_scene(text: &str) -> crate::failure::Result<crate::scene::SceneUpdate> {
