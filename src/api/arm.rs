@@ -1,19 +1,15 @@
 //! Arms, their requests and their motions.
 
-use std::collections::BTreeMap;
 use std::path::PathBuf;
-use std::sync::Arc;
 use std::time::Duration;
 
+use super::facade::LoadedArm;
 use super::outcome::{duration, replan};
 use super::{Error, Options, Outcome, Pose, Scene};
-use crate::collision::arm::{ArmModel, check_level};
 use crate::execution::Replanner;
 use crate::failure::Result;
 use crate::formats::{GoalPose, RobotFiles, Shorthand};
-use crate::geometry::check_sizes;
-use crate::request::{ArmProblem, Constraints, DEFAULT_START_TOLERANCE, JointConstraint, MotionRequest};
-use crate::scene::{self};
+use crate::request::{ArmProblem, Constraints, JointConstraint, MotionRequest};
 use crate::trajectory::Knot;
 
 /// An arm's files. Start from [`ArmDescription::new`] and set fields.
@@ -80,8 +76,7 @@ impl ArmRequest {
 /// A loaded arm. It never changes, so clones are cheap and threads may share it.
 #[derive(Clone)]
 pub struct Arm {
-    model: Arc<ArmModel>,
-    padding: BTreeMap<String, f64>,
+    loaded: LoadedArm,
     warnings: Vec<String>,
 }
 
@@ -89,11 +84,10 @@ impl Arm {
     /// Reads the files, and covers the links with spheres and hulls. That takes about a tenth of a second.
     pub fn load(description: &ArmDescription) -> Result<Self, Error> {
         let ArmDescription { urdf, srdf, joint_limits, package_paths, xacro_args, padding } = description.clone();
-        check_level().and(check_sizes("padding", &[padding])).map_err(Error)?;
-        let (files, mut warnings) = (RobotFiles { urdf, srdf, joint_limits, package_paths, xacro_args }, Vec::new());
-        let robot = files.load(&mut warnings).map_err(Error)?;
-        let padding = robot.links.iter().filter(|_| padding > 0.0).map(|link| (link.name.clone(), padding)).collect();
-        Ok(Self { model: Arc::new(ArmModel::new(robot)), padding, warnings })
+        let files = RobotFiles { urdf, srdf, joint_limits, package_paths, xacro_args };
+        let mut warnings = Vec::new();
+        let loaded = LoadedArm::from_files(&files, padding, &mut warnings).map_err(Error)?;
+        Ok(Self { loaded, warnings })
     }
 
     /// What loading had to assume or pass over.
@@ -105,24 +99,10 @@ impl Arm {
     pub fn plan(&self, scene: &Scene, request: &ArmRequest, options: &Options) -> Result<ArmMotion, Error> {
         let mut warnings = Vec::new();
         let request = self.motion_request(request)?;
-        let live = self.start(&self.padded(scene), &request, options, &mut warnings).map_err(Error)?;
+        let start = self.loaded.snapshot(scene.0.clone(), self.loaded.robot().default_positions());
+        let problem = start.problem(&request, &mut warnings).map_err(Error)?;
+        let live = options.config().and_then(|config| config.plan(problem, &start.scene)).map_err(Error)?;
         Ok(ArmMotion { arm: self.clone(), live, warnings })
-    }
-
-    fn start(
-        &self,
-        scene: &crate::scene::PlanningScene,
-        request: &MotionRequest,
-        options: &Options,
-        warnings: &mut Vec<String>,
-    ) -> Result<Replanner<ArmProblem>> {
-        let robot = &self.model.robot;
-        let task = request.resolve(robot, scene, &robot.default_positions(), DEFAULT_START_TOLERANCE, warnings)?;
-        Replanner::start(ArmProblem::new(self.model.clone(), task), scene, options.settings()?)
-    }
-
-    fn padded(&self, scene: &Scene) -> crate::scene::PlanningScene {
-        crate::scene::PlanningScene { padding: self.padding.clone(), ..scene.0.clone() }
     }
 
     fn motion_request(&self, asked: &ArmRequest) -> Result<MotionRequest, Error> {
@@ -148,7 +128,7 @@ impl Arm {
                 (shorthand.link, shorthand.goal_poses) = (Some(link), vec![pose]);
             }
         }
-        shorthand.expand(&self.model.robot, &mut request).map_err(Error)?;
+        shorthand.expand(self.loaded.robot(), &mut request).map_err(Error)?;
         Ok(request)
     }
 }
@@ -179,7 +159,7 @@ pub struct ArmMotion {
 impl ArmMotion {
     /// The joints that move.
     pub fn joint_names(&self) -> Vec<String> {
-        self.arm.model.robot.joint_names(&self.live.problem.task.joints)
+        self.arm.loaded.robot().joint_names(&self.live.problem.task.joints)
     }
 
     /// The points to send to a controller. What is proven is the cubic spline through their positions and velocities.
@@ -207,6 +187,6 @@ impl ArmMotion {
     /// `now` gives the time since the motion began, and is asked again as the search goes on. A new motion still counts
     /// from the same start, and equals the old one until at least [`Options::latency`] after the last answer of `now`.
     pub fn replan(&mut self, scene: &Scene, now: impl FnMut() -> Duration) -> Outcome {
-        replan(&mut self.live, &self.arm.padded(scene), now)
+        replan(&mut self.live, &self.arm.loaded.padded(scene.0.clone()), now)
     }
 }

@@ -2,6 +2,7 @@
 
 mod arm;
 mod error;
+pub(crate) mod facade;
 mod options;
 mod outcome;
 mod scene;

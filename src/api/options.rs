@@ -4,11 +4,10 @@ use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 use std::time::Duration;
 
+use super::facade::{PlannerConfig, with_parameters};
 use crate::failure::Result;
 use crate::formats::DEFAULT_TIME;
 use crate::planners::Planner;
-use crate::request::Settings;
-use crate::search::Budget;
 
 /// The planner and its budget. Start from [`Options::default`] and set fields.
 #[derive(Clone, Debug)]
@@ -46,12 +45,14 @@ impl Default for Options {
 }
 
 impl Options {
-    pub(super) fn settings(&self) -> Result<Settings> {
-        let Self { seed, time, improve, latency, .. } = *self;
-        let named: Planner = self.planner.parse()?;
-        let planner = self.parameters.iter().try_fold(named, |planner, (name, value)| planner.with(name, value))?;
-        let budget =
-            Budget { time, improve, iterations: None, cancel: self.cancel.clone(), journal: None, watch: None };
-        Ok(Settings { planner, seed, budget, timeout: time, latency: latency.as_secs_f64() })
+    pub(super) fn config(&self) -> Result<PlannerConfig> {
+        let planner = with_parameters(self.planner.parse()?, &self.parameters)?;
+        Ok(PlannerConfig {
+            seed: self.seed,
+            improve: self.improve,
+            latency: self.latency.as_secs_f64(),
+            cancel: self.cancel.clone(),
+            ..PlannerConfig::new(planner, self.time)
+        })
     }
 }

@@ -1,7 +1,7 @@
 //! Obstacles.
 
 use super::Error;
-use crate::scene::{self, Frames, MeshUpdate, ObjectUpdate, Operation, Primitive, RawPose};
+use crate::scene::{Frames, MeshUpdate, ObjectUpdate, Operation, Primitive, RawPose};
 
 /// Named obstacles, in an arm's root frame or a vehicle's map frame. A vehicle avoids their outlines from above.
 ///

@@ -4,14 +4,14 @@ use std::path::Path;
 use std::sync::Arc;
 use std::time::Duration;
 
+use super::facade::{GoalTolerance, LoadedVehicle};
 use super::outcome::{duration, replan};
 use super::{Error, Options, Outcome, Scene};
-use crate::collision::vehicle::{self, CollisionMap, DEFAULT_COST_WEIGHT};
+use crate::collision::vehicle::{self, DEFAULT_COST_WEIGHT};
 use crate::execution::Replanner;
 use crate::failure::Result;
-use crate::formats::read_map;
-use crate::request::{VehicleProblem, VehicleTask};
-use crate::scene::{self, Grid};
+use crate::request::VehicleProblem;
+use crate::scene::Grid;
 
 /// A vehicle seen from above, in metres, with x ahead from the point that follows the path.
 #[derive(Clone, Debug, PartialEq)]
@@ -51,10 +51,8 @@ impl VehicleDescription {
 /// A vehicle on its map. It never changes, so clones are cheap and threads may share it.
 #[derive(Clone)]
 pub struct Vehicle {
-    description: VehicleDescription,
-    body: vehicle::Vehicle,
+    loaded: LoadedVehicle,
     grid: Option<Arc<Grid>>,
-    ground: CollisionMap,
     warnings: Vec<String>,
 }
 
@@ -68,10 +66,10 @@ impl Vehicle {
         let body = vehicle::Vehicle::new(footprint, description.turning_radius, description.allow_unknown)
             .and_then(|body| body.driving(description.reverse, DEFAULT_COST_WEIGHT))
             .map_err(Error)?;
-        let (mut scene, mut warnings) = (crate::scene::PlanningScene::default(), Vec::new());
-        scene.set_grid(read_map(map.as_ref(), &mut warnings).map_err(Error)?);
-        let ground = CollisionMap::new(&body, &scene);
-        Ok(Self { description: description.clone(), body, grid: scene.grid, ground, warnings })
+        let mut loaded = LoadedVehicle::new(body, description.speed, description.deceleration);
+        let mut warnings = Vec::new();
+        let scene = loaded.load_map(map.as_ref(), &mut warnings).map_err(Error)?;
+        Ok(Self { loaded, grid: scene.grid, warnings })
     }
 
     /// What loading had to assume or pass over.
@@ -87,10 +85,10 @@ impl Vehicle {
         goal: [f64; 3],
         options: &Options,
     ) -> Result<VehicleMotion, Error> {
-        let VehicleDescription { speed, deceleration, .. } = self.description;
-        let task = VehicleTask { start, goal, tolerance: [0.0; 2], speed, deceleration };
-        let live = VehicleProblem::new(self.body.clone(), self.ground.clone(), task)
-            .and_then(|problem| Replanner::start(problem, &on_grid(scene, &self.grid), options.settings()?));
+        let live = self
+            .loaded
+            .problem(start, goal, GoalTolerance::default())
+            .and_then(|problem| options.config()?.plan(problem, &on_grid(scene, &self.grid)));
         Ok(VehicleMotion { live: live.map_err(Error)?, grid: self.grid.clone() })
     }
 }

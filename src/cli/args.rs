@@ -94,7 +94,7 @@ pub struct PlanArgs {
     #[arg(long, value_name = "FILE", value_parser = report_path)]
     pub report: Option<PathBuf>,
     #[command(flatten)]
-    pub options: Options,
+    pub options: PlanningArgs,
     #[command(flatten)]
     pub task: TaskArgs,
 }
@@ -127,7 +127,7 @@ pub struct BenchArgs {
     #[arg(long, value_name = "FILE", value_parser = report_path)]
     pub report: Option<PathBuf>,
     #[command(flatten)]
-    pub options: Options,
+    pub options: PlanningArgs,
     #[command(flatten)]
     pub task: TaskArgs,
 }
@@ -166,7 +166,7 @@ pub struct TaskArgs {
 
 /// How it is to be planned.
 #[derive(Args, Clone)]
-pub struct Options {
+pub struct PlanningArgs {
     #[arg(skip)]
     pub planner: Option<Planner>,
     #[arg(skip)]

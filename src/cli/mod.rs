@@ -1,6 +1,7 @@
 //! The command line.
 
 mod args;
+mod arm;
 mod bench;
 mod check;
 mod completions;
@@ -9,20 +10,20 @@ mod expand;
 mod goal;
 mod help;
 mod interrupt;
+mod measure;
 mod options;
 mod output;
 mod plan;
 mod planners;
 mod progress;
 mod recorder;
-mod rehearsal;
 mod replay;
 mod report;
-mod solve;
 mod summary;
 mod table;
 mod task;
 mod values;
+mod vehicle;
 mod world;
 
 use std::process::ExitCode;

@@ -1,42 +1,50 @@
-//! From the flags that say how to plan, to a planner and its budget.
+//! Turns the flags that say how to plan into a planner's configuration.
 
-use std::sync::Arc;
 use std::time::Duration;
 
-use super::args::Options;
+use super::args::PlanningArgs;
 use super::values::Choice;
+use crate::api::facade::{PlannerConfig, ReplanMode, with_parameters};
 use crate::failure::Result;
 use crate::formats::DEFAULT_TIME;
 use crate::planners::Planner;
-use crate::request::Settings;
-use crate::search::Budget;
 
-impl Options {
-    /// `time` is the deadline unless the flags give one. A simulated robot follows a new motion at once.
-    pub fn settings(&self, planner: Planner, time: Duration) -> Result<Settings> {
-        let Self { improve, iterations, watch, .. } = *self;
-        let (planner, journal) = (self.tuned(planner)?, self.journal.clone());
-        let budget =
-            Budget { time: self.time.unwrap_or(time), improve, iterations, cancel: Arc::default(), journal, watch };
-        let timeout = self.time.unwrap_or(time.min(DEFAULT_TIME));
-        Ok(Settings { planner, seed: self.seed, budget, timeout, latency: 0.0 })
+impl PlanningArgs {
+    /// Returns the configuration of one run. `default_time` is the deadline unless `--time` gives one.
+    ///
+    /// The latency is zero, since a simulated robot follows a new motion at once.
+    pub fn config(&self, planner: Planner, default_time: Duration) -> Result<PlannerConfig> {
+        let planner = with_parameters(planner, &self.parameters)?;
+        Ok(PlannerConfig {
+            seed: self.seed,
+            improve: self.improve,
+            iterations: self.iterations,
+            repair_timeout: self.time.unwrap_or(default_time.min(DEFAULT_TIME)),
+            journal: self.journal.clone(),
+            watch: self.watch,
+            ..PlannerConfig::new(planner, self.time.unwrap_or(default_time))
+        })
     }
 
-    /// A planner with the parameters of the flags.
+    pub fn replan_mode(&self) -> ReplanMode {
+        if self.from_start { ReplanMode::FromStart } else { ReplanMode::InMotion }
+    }
+
+    /// Returns a planner with the parameters that `--param` gives.
     pub fn tuned(&self, planner: Planner) -> Result<Planner> {
-        self.parameters.iter().try_fold(planner, |planner, (name, value)| planner.with(name, value))
+        with_parameters(planner, &self.parameters)
     }
 
-    /// With the planner that `--planner` gives, whose own parameters come before those of `--param`.
-    pub fn choosing(&self, choice: Option<&Choice>) -> Self {
+    /// Returns the same flags with the planner of a `--planner`, whose own parameters override those of `--param`.
+    pub fn with_choice(&self, choice: Option<&Choice>) -> Self {
         let mut options = Self { planner: choice.map(|choice| choice.planner), ..self.clone() };
         options.parameters.extend(choice.iter().flat_map(|choice| choice.parameters.clone()));
         options
     }
 
-    /// Flags come before a scenario's planner, whose parameters hold unless the flags name another.
-    pub fn over(&self, scenario: Option<Planner>) -> Self {
-        let kept = scenario.filter(|its| self.planner.is_none_or(|named| named.name() == its.name()));
-        Self { planner: kept.or(self.planner), ..self.clone() }
+    /// Returns the same flags with a scenario's planner and its parameters, unless the flags name another planner.
+    pub fn with_scenario_planner(&self, scenario: Option<Planner>) -> Self {
+        let agrees_with_flags = |planner: &Planner| self.planner.is_none_or(|named| named.name() == planner.name());
+        Self { planner: scenario.filter(agrees_with_flags).or(self.planner), ..self.clone() }
     }
 }

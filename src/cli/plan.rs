@@ -1,19 +1,19 @@
 //! `umbra plan`: one motion, from a scenario or from flags.
 
-use super::args::{Options, PlanArgs};
+use super::args::{PlanArgs, PlanningArgs};
 use super::interrupt;
 use super::output::show;
 use super::progress::while_planning;
-use super::task::Task;
+use super::task::LoadedScenario;
 use crate::failure::Result;
 use crate::formats::PlanResult;
 
 pub fn run(args: &PlanArgs) -> Result<u8> {
     let (report, watch) = (args.report.as_deref(), interrupt::catch());
-    let options = Options { watch: Some(watch), ..args.options.choosing(args.planner.as_ref()) };
+    let options = PlanningArgs { watch: Some(watch), ..args.options.with_choice(args.planner.as_ref()) };
     let mut warnings = Vec::new();
-    let solved =
-        Task::load(&args.task, &mut warnings).and_then(|task| while_planning(watch, || task.solve(&options, report)));
+    let solved = LoadedScenario::load(&args.task, &mut warnings)
+        .and_then(|task| while_planning(watch, || task.solve(&options, report)));
     let mut result = solved.unwrap_or_else(PlanResult::from);
     result.warnings.splice(0..0, warnings);
     if watch.is_interrupted() && result.is_solved() {

@@ -2,7 +2,7 @@
 
 use std::collections::HashSet;
 
-use super::args::Options;
+use super::args::PlanningArgs;
 use crate::collision::vehicle::{Vehicle, VehicleSpace};
 use crate::execution::{Journey, Replanner, WorldTask};
 use crate::formats::{KEPT, PlanResult};
@@ -31,13 +31,13 @@ pub struct Recorder {
 }
 
 impl Recorder {
-    pub fn new(start: &[f64], options: &Options) -> Self {
+    pub fn new(start: &[f64], options: &PlanningArgs) -> Self {
         let (recording, from_start) = (Recording::new(PlanningScene::default(), start), options.from_start);
         Self { recording, from_start, trace: Trace::default(), tree: GoalTree::default() }
     }
 
     /// Options with which searches tell of their edges.
-    pub fn tracing(&self, options: &Options) -> Options {
+    pub fn tracing(&self, options: &PlanningArgs) -> PlanningArgs {
         let mut options = options.clone();
         options.journal.get_or_insert_with(Journal::default).trace = Some(self.trace.clone());
         options

@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use super::report::write_report;
-use crate::collision::arm::ArmModel;
+use crate::api::facade::LoadedArm;
 use crate::collision::vehicle::{Footprint, Vehicle};
 use crate::failure::{Failure, Result};
 use crate::formats::{Observed, ObservedRobot, PlanResult, RobotFiles, SOLVED, STOPPED, read_map, read_observed};
@@ -25,7 +25,7 @@ pub fn run(file: &Path, report: &Path) -> Result<u8> {
     match &observed.robot {
         ObservedRobot::Arm { urdf, srdf, joints } => {
             let files = RobotFiles { urdf: urdf.clone(), srdf: Some(srdf.clone()), ..RobotFiles::default() };
-            let model = ArmModel::new(files.load(&mut Vec::new())?);
+            let model = LoadedArm::from_files(&files, 0.0, &mut Vec::new())?.model;
             let (robot, positions) = (&model.robot, &model.robot.default_positions());
             let index = |name: &String| {
                 let index = robot.joint_index(name).filter(|&index| robot.joints[index].is_independent());

@@ -2,11 +2,14 @@
 
 use std::path::Path;
 
-use super::args::{Options, TaskArgs, VehicleArgs};
+use super::args::{PlanningArgs, TaskArgs, VehicleArgs};
+use super::arm::ArmRun;
+use super::measure::TimedDiff;
 use super::recorder::Recorder;
 use super::report::write_report;
-use super::solve::{Arm, Driver};
+use super::vehicle::VehicleRun;
 use super::world;
+use crate::api::facade::LoadedArm;
 use crate::collision::vehicle::Footprint;
 use crate::execution::WorldTask;
 use crate::failure::{Failure, Result};
@@ -18,85 +21,111 @@ use crate::report::{Subject, motion_report};
 use crate::request::{CartesianRequest, MotionRequest};
 use crate::scene::SceneUpdate;
 
-pub struct Task {
-    loaded: Loaded,
+/// A scenario whose files have been read.
+pub struct LoadedScenario {
+    robot: LoadedRobot,
     scene: SceneUpdate,
-    additions: Vec<(f64, SceneUpdate)>,
+    /// These are in order of time.
+    additions: Vec<TimedDiff>,
     planner: Option<Planner>,
 }
 
-enum Loaded {
-    Arm(Arm, Box<MotionRequest>, Option<Box<CartesianRequest>>),
-    /// With its start and goal.
-    Vehicle(Box<Driver>, [[f64; 3]; 2]),
+/// The robot of a scenario, with what it is to do.
+enum LoadedRobot {
+    /// If there is a `line`, the arm follows it from the request's start, and no planner runs.
+    Arm {
+        arm: LoadedArm,
+        request: Box<MotionRequest>,
+        line: Option<Box<CartesianRequest>>,
+    },
+    Vehicle(Box<VehicleRun>),
     World(Box<WorldTask>),
 }
 
-impl Task {
+impl LoadedScenario {
     pub fn load(args: &TaskArgs, warnings: &mut Vec<String>) -> Result<Self> {
         let Scenario { mission, scene, additions, planner } = scenario(args)?;
-        let loaded = match mission {
+        let robot = match mission {
             Mission::Arm(files, mut request, shorthand) => {
-                let arm = Arm::load(&files, warnings)?;
+                let arm = LoadedArm::from_files(&files, 0.0, warnings)?;
                 let line = shorthand.expand(arm.robot(), &mut request)?;
                 if line.is_some() && !additions.is_empty() {
                     return Err(Failure::bad_input("a line leaves no way round, so it takes no additions"));
                 }
-                Loaded::Arm(arm, request, line.map(Box::new))
+                LoadedRobot::Arm { arm, request, line: line.map(Box::new) }
             }
-            Mission::Vehicle(drive) => {
-                Loaded::Vehicle(Driver::load(&drive, warnings)?.into(), [drive.start, drive.goal])
-            }
-            Mission::World(task) => Loaded::World(task),
+            Mission::Vehicle(drive) => LoadedRobot::Vehicle(VehicleRun::load(&drive, warnings)?.into()),
+            Mission::World(task) => LoadedRobot::World(task),
         };
-        Ok(Self { loaded, scene, additions, planner })
+        let additions = additions.into_iter().map(|(at, diff)| TimedDiff { at, diff }).collect();
+        Ok(Self { robot, scene, additions, planner })
     }
 
+    /// Returns how many additions there are.
     pub fn additions(&self) -> usize {
-        if let Loaded::World(task) = &self.loaded { task.additions.len() } else { self.additions.len() }
+        match &self.robot {
+            LoadedRobot::World(task) => task.additions.len(),
+            _ => self.additions.len(),
+        }
     }
 
     pub fn without_additions(self) -> Self {
         Self { additions: Vec::new(), ..self }
     }
 
-    /// A line is followed by no planner.
+    /// Returns whether the scenario asks for a Cartesian path, which needs no planner.
     pub fn is_line(&self) -> bool {
-        matches!(self.loaded, Loaded::Arm(_, _, Some(_)))
+        matches!(self.robot, LoadedRobot::Arm { line: Some(_), .. })
     }
 
-    /// It fails only if the report cannot be written. All else is in the result.
-    pub fn solve(&self, options: &Options, report: Option<&Path>) -> Result<PlanResult> {
-        let options = &options.over(self.planner);
-        if report.is_none() {
-            return Ok(self.run(options, None));
+    /// Solves the scenario. This fails only if the report cannot be written; any other failure is in the result.
+    pub fn solve(&self, options: &PlanningArgs, report: Option<&Path>) -> Result<PlanResult> {
+        let options = options.with_scenario_planner(self.planner);
+        match report {
+            None => Ok(self.run(&options, None)),
+            Some(report) => self.run_with_report(options, report),
         }
-        let (subject, start, goal) = match &self.loaded {
-            Loaded::Arm(arm, ..) => (Subject::Arm(&arm.0), arm.robot().default_positions(), None),
-            Loaded::Vehicle(driver, [start, goal]) => {
-                (Subject::Vehicle(&driver.vehicle), start.to_vec(), Some(&goal[..]))
+    }
+
+    fn run_with_report(&self, mut options: PlanningArgs, report: &Path) -> Result<PlanResult> {
+        let (subject, start, goal) = match &self.robot {
+            LoadedRobot::Arm { arm, .. } => (Subject::Arm(&arm.model), arm.robot().default_positions(), None),
+            LoadedRobot::Vehicle(run) => {
+                let task = &run.problem.task;
+                (Subject::Vehicle(&run.problem.vehicle), task.start.to_vec(), Some(&task.goal[..]))
             }
-            Loaded::World(task) => (Subject::World(task), task.start.to_vec(), Some(&task.goal[..])),
+            LoadedRobot::World(task) => (Subject::World(task), task.start.to_vec(), Some(&task.goal[..])),
         };
-        let mut recorder = Recorder::new(&start, options);
-        recorder.recording.goals.extend(goal.map(Into::into));
-        // Only a search in the plane is drawn.
-        let options = if goal.is_some() { &recorder.tracing(options) } else { options };
-        let result = self.run(options, Some(&mut recorder));
+        let mut recorder = Recorder::new(&start, &options);
+        if let Some(goal) = goal {
+            recorder.recording.goals.push(goal.into());
+            // An arm's search is not drawn, so only the others are traced.
+            options = recorder.tracing(&options);
+        }
+        let result = self.run(&options, Some(&mut recorder));
+        if result.is_bad_input {
+            return Ok(result);
+        }
         // With `--from-start`, the robot meets each addition at time 0.
         let mut shown = result.clone();
-        shown.replans.iter_mut().zip(&recorder.recording.scenes[1..]).for_each(|(replan, (at, _))| replan.at = *at);
-        let report = report.filter(|_| !result.is_bad_input);
-        write_report(report, |format| motion_report(subject, &recorder.recording, &shown, format)).map(|()| result)
+        for (replan, (at, _)) in shown.replans.iter_mut().zip(&recorder.recording.scenes[1..]) {
+            replan.at = *at;
+        }
+        write_report(Some(report), |format| motion_report(subject, &recorder.recording, &shown, format))?;
+        Ok(result)
     }
 
-    fn run(&self, options: &Options, recorder: Option<&mut Recorder>) -> PlanResult {
-        let Self { scene, additions, .. } = self;
-        match &self.loaded {
-            Loaded::Arm(arm, request, None) => arm.solve(scene, request, additions, options, recorder),
-            Loaded::Arm(arm, request, Some(line)) => arm.trace(scene, request, line, recorder),
-            Loaded::Vehicle(driver, _) => driver.solve(scene, additions, options, recorder),
-            Loaded::World(task) => world::solve(task, options, recorder),
+    fn run(&self, options: &PlanningArgs, recorder: Option<&mut Recorder>) -> PlanResult {
+        match &self.robot {
+            LoadedRobot::Arm { arm, request, line } => {
+                let run = ArmRun { arm, scene: &self.scene, request };
+                match line {
+                    None => run.solve(&self.additions, options, recorder),
+                    Some(line) => run.follow_line(line, recorder),
+                }
+            }
+            LoadedRobot::Vehicle(run) => run.solve(&self.scene, &self.additions, options, recorder),
+            LoadedRobot::World(task) => world::solve(task, options, recorder),
         }
     }
 }

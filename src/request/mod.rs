@@ -10,7 +10,7 @@ mod vehicle;
 pub use arm::{ArmProblem, CartesianPath, CartesianRequest, IkRequest};
 pub use conflict::{Conflict, ConflictKind};
 pub use motion::{Constraints, JointConstraint, OrientationConstraint, PoseTarget, PositionConstraint};
-pub use motion::{DEFAULT_START_TOLERANCE, JointGoal, JointTask, MotionRequest, TaskGoal};
+pub use motion::{DEFAULT_START_TOLERANCE, JointGoal, JointTask, MotionRequest, TaskGoal, Verdict};
 pub use problem::{Plan, PlanningProblem};
 pub use solver::{Settings, Solver};
 pub use vehicle::{VehicleProblem, VehicleTask};

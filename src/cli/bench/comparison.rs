@@ -6,11 +6,12 @@ use std::time::{Duration, SystemTime};
 
 use super::sitting::Sitting;
 use super::{problems, table};
-use crate::cli::args::{BenchArgs, Options};
+use crate::api::facade::LoadedArm;
+use crate::cli::args::{BenchArgs, PlanningArgs};
+use crate::cli::arm::ArmRun;
 use crate::cli::output::{print, print_json};
 use crate::cli::report::{write_file, write_report};
-use crate::cli::solve::Arm;
-use crate::cli::task::Task;
+use crate::cli::task::LoadedScenario;
 use crate::cli::values::Choice;
 use crate::failure::{Failure, Result};
 use crate::formats::{Experiment, PlanResult, Run, ompl_log, progress_csv, runs_csv};
@@ -52,7 +53,7 @@ impl<'a> Comparison<'a> {
     fn new(args: &'a BenchArgs) -> Result<Self> {
         let mut seen = BTreeSet::new();
         for choice in &args.planners {
-            args.options.choosing(Some(choice)).tuned(choice.planner)?;
+            args.options.with_choice(Some(choice)).tuned(choice.planner)?;
             if !seen.insert(&choice.text) {
                 return Err(Failure::bad_input(format!("--planner {} is given twice", choice.text)));
             }
@@ -71,7 +72,7 @@ impl<'a> Comparison<'a> {
 
     fn on_task(&mut self) -> Result<()> {
         let mut warnings = Vec::new();
-        let task = Task::load(&self.args.task, &mut warnings)?;
+        let task = LoadedScenario::load(&self.args.task, &mut warnings)?;
         self.sitting.warn(&warnings);
         if task.is_line() {
             return Err(Failure::bad_input("a line needs no planner, so there is nothing to compare"));
@@ -86,14 +87,14 @@ impl<'a> Comparison<'a> {
     /// A problem that is bad input stops no other.
     fn on_problems(&mut self, folder: &Path) -> Result<()> {
         let (problems, mut warnings) = (problems::find(folder)?, Vec::new());
-        let arm = Arm::load(&self.args.task.robot.files().unwrap_or_default(), &mut warnings)?;
+        let arm = LoadedArm::from_files(&self.args.task.robot.files().unwrap_or_default(), 0.0, &mut warnings)?;
         self.sitting.warn(&warnings);
         let (seeds, watch) = (self.expect_runs(problems.len(), 1), self.sitting.watch);
         for problem in problems.iter().take_while(|_| !watch.is_interrupted()) {
             let files = problem.read(folder);
             self.compare(seeds, 1, |options| {
                 let result = match &files {
-                    Ok((scene, request)) => arm.solve(scene, request, &[], options, None),
+                    Ok((scene, request)) => ArmRun { arm: &arm, scene, request }.solve(&[], options, None),
                     Err(failure) => failure.clone().into(),
                 };
                 Ok(PlanResult { problem: Some(problem.name()), ..result })
@@ -110,12 +111,18 @@ impl<'a> Comparison<'a> {
     }
 
     /// The planners take turns at each seed, so that a change in the machine's load falls on all alike.
-    fn compare(&mut self, seeds: u64, stages: usize, solve: impl Fn(&Options) -> Result<PlanResult>) -> Result<()> {
+    fn compare(
+        &mut self,
+        seeds: u64,
+        stages: usize,
+        solve: impl Fn(&PlanningArgs) -> Result<PlanResult>,
+    ) -> Result<()> {
         let (shared, journal) = (&self.args.options, Journal::default());
         for seed in (0..seeds).map(|offset| shared.seed.wrapping_add(offset)) {
             for choice in self.planners.clone() {
                 let watch = Some(self.sitting.watch);
-                let options = Options { seed, journal: Some(journal.clone()), watch, ..shared.choosing(choice) };
+                let options =
+                    PlanningArgs { seed, journal: Some(journal.clone()), watch, ..shared.with_choice(choice) };
                 let Some(result) = self.sitting.run(|| solve(&options)).transpose()? else { return Ok(()) };
                 self.sitting.warn(&result.warnings);
                 if result.is_bad_input {

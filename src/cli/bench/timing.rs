@@ -5,9 +5,10 @@ use std::path::Path;
 
 use super::problems;
 use super::sitting::Sitting;
-use crate::cli::args::{BenchArgs, Options};
+use crate::api::facade::LoadedArm;
+use crate::cli::args::{BenchArgs, PlanningArgs};
+use crate::cli::arm::ArmRun;
 use crate::cli::output::{print, print_json};
-use crate::cli::solve::Arm;
 use crate::cli::table::aligned;
 use crate::failure::Result;
 use crate::formats::{PlanResult, printable, quantile};
@@ -17,10 +18,10 @@ use crate::scene::SceneUpdate;
 /// Returns the worst exit status among the problems.
 pub fn run(top: &Path, args: &BenchArgs) -> Result<u8> {
     let (problems, mut sitting) = (problems::find(top)?, Sitting::begin(args.options.json));
-    let options = Options { watch: Some(sitting.watch), ..args.options.choosing(args.planners.first()) };
+    let options = PlanningArgs { watch: Some(sitting.watch), ..args.options.with_choice(args.planners.first()) };
     options.planner.map(|planner| options.tuned(planner)).transpose()?;
     let mut warnings = Vec::new();
-    let arm = Arm::load(&args.task.robot.files().unwrap_or_default(), &mut warnings)?;
+    let arm = LoadedArm::from_files(&args.task.robot.files().unwrap_or_default(), 0.0, &mut warnings)?;
     let (mut warned, mut families) = (BTreeSet::new(), BTreeMap::<String, Vec<PlanResult>>::new());
     sitting.expect(problems.len() as u64);
     for problem in problems {
@@ -48,10 +49,15 @@ pub fn run(top: &Path, args: &BenchArgs) -> Result<u8> {
 }
 
 /// The first run's result, or the first that failed, with the median times of all.
-fn solve(arm: &Arm, (scene, request): &(SceneUpdate, MotionRequest), repeat: u32, options: &Options) -> PlanResult {
+fn solve(
+    arm: &LoadedArm,
+    (scene, request): &(SceneUpdate, MotionRequest),
+    repeat: u32,
+    options: &PlanningArgs,
+) -> PlanResult {
     let is_wanted = |&run: &u32| run == 0 || !options.watch.is_some_and(|watch| watch.is_interrupted());
     let mut runs: Vec<_> =
-        (0..repeat).take_while(is_wanted).map(|_| arm.solve(scene, request, &[], options, None)).collect();
+        (0..repeat).take_while(is_wanted).map(|_| ArmRun { arm, scene, request }.solve(&[], options, None)).collect();
     let plan_us = quantile(runs.iter().filter_map(|run| run.plan_us), 0.5);
     let total_us = quantile(runs.iter().filter_map(|run| run.total_us), 0.5);
     let shown = runs.iter().position(|run| !run.is_solved()).unwrap_or(0);

@@ -11,7 +11,7 @@ use clap::Parser;
 use super::args::{Command, DemoArgs};
 use super::output::{complain, print};
 use super::summary::summary;
-use super::task::Task;
+use super::task::LoadedScenario;
 use crate::failure::{Failure, Result};
 use crate::formats::{PlanResult, read_scenario};
 use film::Film;
@@ -76,7 +76,7 @@ fn rehearse(scenario: &Path, page: Option<&Path>) -> Result<(PlanResult, Film)> 
     let Ok(Command::Plan(args)) = Command::try_parse_from(words) else {
         return Err(Failure::bad_input(format!("{scenario:?} cannot be given to `umbra plan`")));
     };
-    let task = Task::load(&args.task, &mut Vec::new())?;
+    let task = LoadedScenario::load(&args.task, &mut Vec::new())?;
     let result = task.solve(&args.options, page)?;
     let first = task.without_additions().solve(&args.options, None)?;
     let film = Film::new(&read_scenario(scenario)?, [&first, &result])?;

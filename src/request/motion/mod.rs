@@ -8,7 +8,7 @@ mod tests;
 
 use std::time::Duration;
 
-pub use constraints::{Constraints, OrientationConstraint, PoseTarget, PositionConstraint};
+pub use constraints::{Constraints, OrientationConstraint, PoseTarget, PositionConstraint, Verdict};
 pub use joint::{JointConstraint, JointGoal};
 
 use crate::failure::{Failure, Reason, Result};
