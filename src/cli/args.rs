@@ -9,7 +9,7 @@ use clap::{ArgGroup, Args, Parser};
 use super::goal::GoalArgs;
 use super::help;
 use super::report::report_path;
-use super::values::{Choice, addition, assignment, duration, improvement, pose};
+use super::values::{PlannerChoice, addition, assignment, duration, improvement, pose};
 use crate::collision::vehicle::Footprint;
 use crate::formats::{RobotFiles, parse_footprint, parse_xacro_arg};
 use crate::planners::Planner;
@@ -18,7 +18,7 @@ use crate::search::{Journal, Watch};
 /// Plans proven motion for arms and Dubins vehicles, and repairs it while the robot moves.
 #[derive(Parser)]
 #[command(name = "umbra", version, after_help = help::UMBRA)]
-pub enum Command {
+pub enum CliCommand {
     /// Show an arm and a vehicle replanning, with no ROS and no files
     #[command(after_help = help::DEMO)]
     Demo(DemoArgs),
@@ -89,7 +89,7 @@ pub struct DemoArgs {
 pub struct PlanArgs {
     /// One that `umbra planners` lists, such as rrt or rrt:range=0.5 [default: the scenario's or the request's, or auto]
     #[arg(long, value_name = "NAME")]
-    pub planner: Option<Choice>,
+    pub planner: Option<PlannerChoice>,
     /// Write a replay for the browser (.html), or a picture (.svg, .png)
     #[arg(long, value_name = "FILE", value_parser = report_path)]
     pub report: Option<PathBuf>,
@@ -103,7 +103,7 @@ pub struct PlanArgs {
 pub struct BenchArgs {
     /// A planner to compare, such as rrt or rrt:range=0.5,goal_bias=0.1; repeatable [default: as for plan]
     #[arg(long = "planner", value_name = "NAME")]
-    pub planners: Vec<Choice>,
+    pub planners: Vec<PlannerChoice>,
     /// How many seeds each planner gets, from --seed up [default: 25, or 1 for each of --problems]
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u64).range(1..))]
     pub seeds: Option<u64>,
@@ -133,13 +133,13 @@ pub struct BenchArgs {
 }
 
 impl BenchArgs {
-    /// Those that are to be written.
+    /// Lists the files that are to be written.
     pub fn files(&self) -> impl Iterator<Item = &Path> {
         [&self.csv, &self.progress, &self.log, &self.report].into_iter().filter_map(Option::as_deref)
     }
 }
 
-/// What is to be planned.
+/// The flags that say what to plan.
 #[derive(Args)]
 #[command(group(ArgGroup::new("task").required(true).args(["scenario", "urdf", "map"])))]
 #[command(group(ArgGroup::new("arm_files").multiple(true).conflicts_with_all(["scenario", "map"])
@@ -164,7 +164,7 @@ pub struct TaskArgs {
     pub vehicle: VehicleArgs,
 }
 
-/// How it is to be planned.
+/// The flags that say how to plan. The command fills in the skipped fields.
 #[derive(Args, Clone)]
 pub struct PlanningArgs {
     #[arg(skip)]

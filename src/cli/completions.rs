@@ -4,13 +4,13 @@ use clap::builder::PossibleValuesParser;
 use clap::{Arg, CommandFactory};
 use clap_complete::Shell;
 
-use super::args::Command;
+use super::args::CliCommand;
 use super::output::print;
 use crate::failure::Result;
 use crate::planners::Planner;
 
 pub fn run(shell: Shell) -> Result<u8> {
-    let mut command = Command::command().mut_subcommands(|command| command.mut_args(with_planners));
+    let mut command = CliCommand::command().mut_subcommands(|command| command.mut_args(with_planners));
     let mut script = Vec::new();
     clap_complete::generate(shell, &mut command, "umbra", &mut script);
     print(String::from_utf8_lossy(&script).trim_end()).map(|()| 0)

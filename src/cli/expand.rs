@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use quick_xml::escape::{escape, partial_escape};
 use serde::Serialize;
 
-use super::output::{complain, print_json};
+use super::output::{print_diagnostic, print_json};
 use crate::failure::{Failure, Result};
 use crate::formats::{Arguments, Element, Packages, RobotFiles, expand_xacro, parse_xml, read_text, resolve};
 use crate::limits::DESCRIPTION_BYTES;
@@ -32,14 +32,14 @@ pub fn run(files: &RobotFiles) -> Result<u8> {
         match file.expand(&mut arguments, &mut warnings) {
             Ok(robot) => robots.push(robot),
             Err(failure) => {
-                complain("error", &file.name_in(failure).message);
+                print_diagnostic("error", &file.name_in(failure).message);
                 return Ok(NOT_EXPANDED);
             }
         }
     }
     arguments.check_used(&mut warnings)?;
     refuse_second_expansion(&robots[0]).map_err(|failure| urdf.name_in(failure))?;
-    warnings.iter().for_each(|warning| complain("warning", warning));
+    warnings.iter().for_each(|warning| print_diagnostic("warning", warning));
     print_json(&Expansion {
         urdf: urdf.text_of(&robots[0])?,
         srdf: srdf.map(|file| file.text_of(&robots[1])).transpose()?,

@@ -2,7 +2,7 @@
 
 use clap::Args;
 
-use super::values::{angles, goal_pose, number, share};
+use super::values::{angles, goal_pose, number, scaling_factor};
 use crate::formats::{GoalPose, Shorthand};
 use crate::request::MotionRequest;
 
@@ -40,10 +40,10 @@ pub struct GoalArgs {
     #[arg(long, value_name = "X,Y,Z", value_parser = angles)]
     keep_orientation: Option<[f64; 3]>,
     /// The share of the velocity limits to use [default: 1]
-    #[arg(long, value_name = "SHARE", value_parser = share)]
+    #[arg(long, value_name = "SHARE", value_parser = scaling_factor)]
     velocity_scale: Option<f64>,
     /// The share of the acceleration limits to use [default: 1]
-    #[arg(long, value_name = "SHARE", value_parser = share)]
+    #[arg(long, value_name = "SHARE", value_parser = scaling_factor)]
     acceleration_scale: Option<f64>,
 }
 
@@ -66,27 +66,33 @@ impl GoalArgs {
         self.shorthand().has_goal()
     }
 
+    /// Returns whether any of these flags is given.
     pub fn is_given(&self) -> bool {
         let has_scale = self.velocity_scale.or(self.acceleration_scale).is_some();
         has_scale || self.group.is_some() || self.shorthand() != Shorthand::default()
     }
 
-    /// Flags come before what a file says. Their goals replace the file's, with its frame and tolerances.
-    pub fn amend(&self, request: &mut MotionRequest, file: &mut Shorthand) {
-        request.group = self.group.clone().unwrap_or_else(|| request.group.clone());
+    /// Lets the flags override what a file says. Their goals replace the file's goals, frame and tolerances.
+    pub fn amend(&self, request: &mut MotionRequest, shorthand: &mut Shorthand) {
+        if let Some(group) = &self.group {
+            request.group.clone_from(group);
+        }
         request.velocity_scale = self.velocity_scale.unwrap_or(request.velocity_scale);
         request.acceleration_scale = self.acceleration_scale.unwrap_or(request.acceleration_scale);
-        let (flags, stated) = (self.shorthand(), std::mem::take(file));
+
+        let flags = self.shorthand();
+        let file = std::mem::take(shorthand);
         let has_pose = !(flags.goal_poses.is_empty() && flags.line.is_empty());
-        let uses_link = !flags.has_goal() || has_pose || stated.keep_orientation.is_some();
+        // A link that nothing refers to any more would be refused.
+        let needs_link = !flags.has_goal() || has_pose || file.keep_orientation.is_some();
         if flags.has_goal() {
             request.goals.clear();
         }
-        let goals = if flags.has_goal() { flags.clone() } else { stated.clone() };
-        *file = Shorthand {
-            start_state: flags.start_state.or(stated.start_state),
-            link: flags.link.or(stated.link.filter(|_| uses_link)),
-            keep_orientation: flags.keep_orientation.or(stated.keep_orientation),
+        let goals = if flags.has_goal() { flags.clone() } else { file.clone() };
+        *shorthand = Shorthand {
+            start_state: flags.start_state.or(file.start_state),
+            link: flags.link.or(file.link.filter(|_| needs_link)),
+            keep_orientation: flags.keep_orientation.or(file.keep_orientation),
             frame: flags.frame.or(goals.frame.clone()),
             position_tolerance: flags.position_tolerance.or(goals.position_tolerance),
             orientation_tolerance: flags.orientation_tolerance.or(goals.orientation_tolerance),

@@ -9,20 +9,20 @@ use signal_hook::low_level::emulate_default_handler;
 
 use crate::search::Watch;
 
-/// Signals this close together are one: `timeout` sends one to its child and another to its group.
-const ECHO: Duration = Duration::from_millis(100);
+/// Signals this close together count as one, because `timeout` sends one to its child and another to its group.
+const DEBOUNCE: Duration = Duration::from_millis(100);
 
 static WATCH: LazyLock<Watch> = LazyLock::new(Watch::default);
 
 /// From now on the first Ctrl-C interrupts the watch, and the second ends the process. If the system has no thread
-/// to spare for that, the first ends it, as before.
+/// to spare for that, the first Ctrl-C ends the process.
 pub fn catch() -> &'static Watch {
     let (ready, waiting) = std::sync::mpsc::channel::<()>();
     _ = std::thread::Builder::new().spawn(move || {
         let Ok(mut signals) = Signals::new([SIGINT]) else { return };
         drop(ready);
         for signal in &mut signals {
-            if WATCH.interrupt().elapsed() > ECHO {
+            if WATCH.interrupt().elapsed() > DEBOUNCE {
                 _ = emulate_default_handler(signal);
             }
         }

@@ -32,29 +32,30 @@ use clap::Parser;
 
 use crate::collision::arm::check_level;
 use crate::failure::{Failure, Result};
-use args::Command;
+use args::CliCommand;
 
+/// Parses the process's arguments, runs the command that they name, and returns its exit status.
 pub fn run() -> ExitCode {
-    let (outcome, json) = match Command::try_parse() {
+    let (outcome, json) = match CliCommand::try_parse() {
         Ok(_) if let Err(failure) = check_level() => (Err(failure), false),
-        Ok(Command::Demo(args)) => (demo::run(&args), false),
-        Ok(Command::Check(args)) => (check::run(&args), args.json),
-        Ok(Command::Plan(args)) => (plan::run(&args), args.options.json),
-        Ok(Command::Bench(args)) => (bench::run(&args), args.options.json),
-        Ok(Command::Planners { planner }) => (planners::run(planner), false),
-        Ok(Command::Replay { observed, report }) => (replay::run(&observed, &report), false),
-        Ok(Command::Expand(robot)) => (expand::run(&robot.files().unwrap_or_default()), false),
-        Ok(Command::Node { .. }) => (node().map(|()| 0), false),
-        Ok(Command::Completions { shell }) => (completions::run(shell), false),
+        Ok(CliCommand::Demo(args)) => (demo::run(&args), false),
+        Ok(CliCommand::Check(args)) => (check::run(&args), args.json),
+        Ok(CliCommand::Plan(args)) => (plan::run(&args), args.options.json),
+        Ok(CliCommand::Bench(args)) => (bench::run(&args), args.options.json),
+        Ok(CliCommand::Planners { planner }) => (planners::run(planner), false),
+        Ok(CliCommand::Replay { observed, report }) => (replay::run(&observed, &report), false),
+        Ok(CliCommand::Expand(robot)) => (expand::run(&robot.files().unwrap_or_default()), false),
+        Ok(CliCommand::Node { .. }) => (node().map(|()| 0), false),
+        Ok(CliCommand::Completions { shell }) => (completions::run(shell), false),
         Err(error) if error.use_stderr() && std::env::args_os().any(|arg| arg == "--json") => {
             (Err(usage_failure(&error)), true)
         }
         Err(error) => error.exit(),
     };
-    ExitCode::from(outcome.unwrap_or_else(|failure| output::refuse(failure, json)))
+    ExitCode::from(outcome.unwrap_or_else(|failure| output::report_failure(failure, json)))
 }
 
-/// clap's complaint as one sentence, without the usage that follows it.
+/// Returns clap's error as one sentence, without the usage that follows it.
 fn usage_failure(error: &clap::Error) -> Failure {
     let text = error.to_string();
     let lines = text.trim_start_matches("error: ").lines().take_while(|line| !line.is_empty());

@@ -3,7 +3,7 @@
 use std::time::Duration;
 
 use super::args::PlanningArgs;
-use super::values::Choice;
+use super::values::PlannerChoice;
 use crate::api::facade::{PlannerConfig, ReplanMode, with_parameters};
 use crate::failure::Result;
 use crate::formats::DEFAULT_TIME;
@@ -36,7 +36,7 @@ impl PlanningArgs {
     }
 
     /// Returns the same flags with the planner of a `--planner`, whose own parameters override those of `--param`.
-    pub fn with_choice(&self, choice: Option<&Choice>) -> Self {
+    pub fn with_choice(&self, choice: Option<&PlannerChoice>) -> Self {
         let mut options = Self { planner: choice.map(|choice| choice.planner), ..self.clone() };
         options.parameters.extend(choice.iter().flat_map(|choice| choice.parameters.clone()));
         options

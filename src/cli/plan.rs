@@ -9,11 +9,12 @@ use crate::failure::Result;
 use crate::formats::PlanResult;
 
 pub fn run(args: &PlanArgs) -> Result<u8> {
-    let (report, watch) = (args.report.as_deref(), interrupt::catch());
+    let report = args.report.as_deref();
+    let watch = interrupt::catch();
     let options = PlanningArgs { watch: Some(watch), ..args.options.with_choice(args.planner.as_ref()) };
     let mut warnings = Vec::new();
     let solved = LoadedScenario::load(&args.task, &mut warnings)
-        .and_then(|task| while_planning(watch, || task.solve(&options, report)));
+        .and_then(|scenario| while_planning(watch, || scenario.solve(&options, report)));
     let mut result = solved.unwrap_or_else(PlanResult::from);
     result.warnings.splice(0..0, warnings);
     if watch.is_interrupted() && result.is_solved() {

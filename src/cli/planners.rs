@@ -10,10 +10,10 @@ pub fn run(only: Option<Planner>) -> Result<u8> {
     for Planner { algorithm, .. } in Planner::all().filter(|planner| only.is_none_or(|only| only == *planner)) {
         let optimal = if algorithm.is_optimal { " (asymptotically optimal)" } else { "" };
         lines.push(format!("{:<16}{}{optimal}", algorithm.name, algorithm.about));
-        lines.extend(algorithm.parameters.iter().map(|parameter| {
+        for parameter in algorithm.parameters {
             let default = format!("{}={}", parameter.name, parameter.default_text());
-            format!("    {default:<21} {} [{}]", parameter.about, parameter.values())
-        }));
+            lines.push(format!("    {default:<21} {} [{}]", parameter.about, parameter.values()));
+        }
     }
     print(&lines.join("\n")).map(|()| 0)
 }

@@ -1,4 +1,4 @@
-//! Takes notes during a solve, for its report. All of that is done between the stretches that are timed.
+//! Records a solve for its report. The recording is done outside the intervals that are timed.
 
 use std::collections::HashSet;
 
@@ -13,39 +13,42 @@ use crate::search::{GoalTree, Journal, Trace};
 use crate::space::{Space, State};
 use crate::trajectory::Spline;
 
-/// A curve is drawn in steps that turn by this many radians at most, and in so many at most.
+/// A curve is drawn in steps that turn by at most this many radians.
 const CURVE_STEP: f64 = 0.3;
+
+/// One curve is drawn in at most this many steps.
 const MOST_CURVE_STEPS: f64 = 64.0;
 
 /// A world's path is sampled in about this many steps.
 const WORLD_STEPS: f64 = 600.0;
 
-/// Tell it of the first plan and of each addition, once the result has their entries.
+/// Call it after the first plan and after each addition, once the result has the entry for that step.
 pub struct Recorder {
     pub recording: Recording,
-    /// With `--from-start`, all happens before the robot sets off.
+    /// With `--from-start`, every addition comes before the robot starts to move.
     from_start: bool,
     trace: Trace,
-    /// As the last search left it.
+    /// The goal tree as the last search left it.
     tree: GoalTree,
 }
 
 impl Recorder {
     pub fn new(start: &[f64], options: &PlanningArgs) -> Self {
-        let (recording, from_start) = (Recording::new(PlanningScene::default(), start), options.from_start);
-        Self { recording, from_start, trace: Trace::default(), tree: GoalTree::default() }
+        let recording = Recording::new(PlanningScene::default(), start);
+        Self { recording, from_start: options.from_start, trace: Trace::default(), tree: GoalTree::default() }
     }
 
-    /// Options with which searches tell of their edges.
+    /// Returns options with which each search reports its edges to this recorder.
     pub fn tracing(&self, options: &PlanningArgs) -> PlanningArgs {
         let mut options = options.clone();
         options.journal.get_or_insert_with(Journal::default).trace = Some(self.trace.clone());
         options
     }
 
-    /// `motion` is `None` if the first plan failed.
+    /// Records an arm's step. `motion` is `None` if the first plan failed.
     pub fn arm(&mut self, scene: &PlanningScene, problem: &ArmProblem, motion: Option<&Spline>, result: &PlanResult) {
-        let (at, task) = (self.see(scene, result), &problem.task);
+        let at = self.record_scene(scene, result);
+        let task = &problem.task;
         self.recording.joints.clone_from(&task.joints);
         match motion {
             Some(_) if is_kept(result) => {}
@@ -54,47 +57,52 @@ impl Recorder {
                 self.recording.follow(Track::sample(at, motion.end().time.max(at), state_at));
             }
             None => {
-                let whole = |goal: &State| problem.model.robot.with_state(&task.positions, &task.joints, goal).into();
-                self.recording.goals = problem.goal_states().iter().map(whole).collect();
+                let all_joints =
+                    |goal: &State| problem.model.robot.with_state(&task.positions, &task.joints, goal).into();
+                self.recording.goals = problem.goal_states().iter().map(all_joints).collect();
             }
         }
     }
 
-    /// `live` is `None` if the first plan failed.
+    /// Records a vehicle's step. `replanner` is `None` if the first plan failed.
     pub fn vehicle(
         &mut self,
         scene: &PlanningScene,
         vehicle: &Vehicle,
-        live: Option<&Replanner<VehicleProblem>>,
+        replanner: Option<&Replanner<VehicleProblem>>,
         result: &PlanResult,
     ) {
-        let (at, start) = (self.see(scene, result), &self.recording.motion.states[0]);
+        let at = self.record_scene(scene, result);
+        let start = &self.recording.motion.states[0];
         let space = VehicleSpace::new(vehicle, scene, start, start);
-        match live {
+        match replanner {
             Some(_) if is_kept(result) => {}
             Some(Replanner { problem, motion, tree, .. }) => {
                 self.recording.follow(Track::sample(at, motion.duration().max(at), |time| motion.pose_at(time)));
-                self.searched(at, &space, tree, |old| problem.clone().trim(scene, &Change::everything(scene), old));
+                self.record_search(at, &space, tree, |old| {
+                    problem.clone().trim(scene, &Change::everything(scene), old)
+                });
             }
-            None => self.searched(at, &space, &GoalTree::default(), |_| {}),
+            None => self.record_search(at, &space, &GoalTree::default(), |_| {}),
         }
     }
 
-    /// `journey` is `None` if the first plan failed.
+    /// Records a step in a geometric world. `journey` is `None` if the first plan failed.
     pub fn world(&mut self, task: &WorldTask, journey: Option<&Journey>, result: &PlanResult) {
-        let (at, space) = (self.see(&PlanningScene::default(), result), task.world.space());
+        let at = self.record_scene(&PlanningScene::default(), result);
+        let space = task.world.space();
         let Some((ahead, tree)) = journey.map(Journey::outlook) else {
-            return self.searched(at, &*space, &GoalTree::default(), |_| {});
+            return self.record_search(at, &*space, &GoalTree::default(), |_| {});
         };
         if !is_kept(result) {
-            self.recording.follow(travel(&*space, ahead, at));
+            self.recording.follow(sample_path(&*space, ahead, at));
         }
         let added = task.additions[..result.replans.len()].last().map_or(&[][..], |(_, added)| &added.shapes);
-        self.searched(at, &*space, tree, |old| old.trim(&mut *task.world.checker(added)));
+        self.record_search(at, &*space, tree, |old| old.trim(&mut *task.world.checker(added)));
     }
 
-    /// Returns the time from which the scene holds.
-    fn see(&mut self, scene: &PlanningScene, result: &PlanResult) -> f64 {
+    /// Records a scene, and returns the time from which it holds.
+    fn record_scene(&mut self, scene: &PlanningScene, result: &PlanResult) -> f64 {
         let Some(addition) = result.replans.last() else {
             self.recording.scenes = vec![(0.0, scene.clone())];
             return 0.0;
@@ -104,8 +112,8 @@ impl Recorder {
         at
     }
 
-    /// `trim` cuts a tree as the replan did, which only counted what it cut.
-    fn searched(&mut self, at: f64, space: &dyn Space, tree: &GoalTree, trim: impl FnOnce(&mut GoalTree)) {
+    /// Records a search's edges. The replan only counted what it trimmed, so `trim` repeats that on the old tree.
+    fn record_search(&mut self, at: f64, space: &dyn Space, tree: &GoalTree, trim: impl FnOnce(&mut GoalTree)) {
         let branches = |tree: &GoalTree| tree.edges().map(|(from, to)| line(space, from, to)).collect::<Vec<_>>();
         let mut old = std::mem::replace(&mut self.tree, tree.clone());
         let before = branches(&old);
@@ -113,7 +121,7 @@ impl Recorder {
         let traced = self.trace.take();
         let mut seen = HashSet::new();
         let is_new = |(from, to): &(&[f64], &[f64])| {
-            seen.insert(from.iter().chain(*to).map(|it| it.to_bits()).collect::<Vec<_>>())
+            seen.insert(from.iter().chain(*to).map(|value| value.to_bits()).collect::<Vec<_>>())
         };
         let edges = traced.iter().map(|[from, to]| (&from[..], &to[..])).chain(tree.edges()).filter(is_new);
         let lines = edges.map(|(from, to)| line(space, from, to)).collect();
@@ -125,7 +133,7 @@ fn is_kept(result: &PlanResult) -> bool {
     result.replans.last().is_some_and(|replan| replan.outcome == KEPT)
 }
 
-/// An edge's shadow on the first two axes.
+/// Projects an edge onto the first two axes.
 fn line(space: &dyn Space, from: &[f64], to: &[f64]) -> Line {
     let turn = if space.is_straight() { 0.0 } else { space.distance(from, to) / space.turning_radius() };
     let steps = (turn / CURVE_STEP).ceil().clamp(1.0, MOST_CURVE_STEPS);
@@ -133,12 +141,13 @@ fn line(space: &dyn Space, from: &[f64], to: &[f64]) -> Line {
     states.map(|state| (state[0], state[1])).collect()
 }
 
-/// Along waypoints from a time on, at a unit of length a second. Each waypoint is among the states.
-fn travel(space: &dyn Space, waypoints: &[State], mut time: f64) -> Track {
-    let (mut track, whole) = (Track { times: vec![time], states: waypoints[..1].to_vec() }, space.length(waypoints));
+/// Samples a path from a time on, at one unit of length per second. Each waypoint is among the samples.
+fn sample_path(space: &dyn Space, waypoints: &[State], mut time: f64) -> Track {
+    let mut track = Track { times: vec![time], states: waypoints[..1].to_vec() };
+    let total_length = space.length(waypoints);
     for edge in waypoints.windows(2) {
         let length = space.distance(&edge[0], &edge[1]);
-        let steps = (WORLD_STEPS * length / whole).ceil();
+        let steps = (WORLD_STEPS * length / total_length).ceil();
         for share in (1..=steps as u32).map(|step| f64::from(step) / steps) {
             track.times.push(time + share * length);
             track.states.push(space.interpolate(&edge[0], &edge[1], share));

@@ -1,4 +1,4 @@
-//! `umbra replay`, the demo's hidden helper: a report of what a running node was seen to do.
+//! `umbra replay`, a hidden command for the demo. It reports what a running node was seen to do.
 
 use std::path::Path;
 
@@ -26,7 +26,8 @@ pub fn run(file: &Path, report: &Path) -> Result<u8> {
         ObservedRobot::Arm { urdf, srdf, joints } => {
             let files = RobotFiles { urdf: urdf.clone(), srdf: Some(srdf.clone()), ..RobotFiles::default() };
             let model = LoadedArm::from_files(&files, 0.0, &mut Vec::new())?.model;
-            let (robot, positions) = (&model.robot, &model.robot.default_positions());
+            let robot = &model.robot;
+            let positions = &robot.default_positions();
             let index = |name: &String| {
                 let index = robot.joint_index(name).filter(|&index| robot.joints[index].is_independent());
                 index.ok_or_else(|| Failure::bad_input(format!("{file:?}: the robot cannot move a joint {name:?}")))
@@ -45,12 +46,15 @@ pub fn run(file: &Path, report: &Path) -> Result<u8> {
     }
 }
 
+/// `state` makes a full state from the values that were observed. Each row holds a time, and then those values.
 fn recording(observed: &Observed, frames: Frames, state: impl Fn(&[f64]) -> State) -> Result<Recording> {
     let track = |rows: &Vec<Vec<f64>>| {
         let (times, states) = rows.iter().map(|row| (row[0], state(&row[1..]))).unzip();
         Track { times, states }
     };
-    let (mut scene, mut scenes, warnings) = (PlanningScene::default(), Vec::new(), &mut Vec::new());
+    let mut scene = PlanningScene::default();
+    let mut scenes = Vec::new();
+    let warnings = &mut Vec::new();
     for change in &observed.changes {
         scene.apply(&change.scene, frames, warnings)?;
         if let Some(map) = &change.map {
@@ -64,14 +68,13 @@ fn recording(observed: &Observed, frames: Frames, state: impl Fn(&[f64]) -> Stat
         let trimmed = Explored::lost(searches.last().map_or(&[], |before| &before.lines), &lines);
         searches.push(Explored { at: *at, lines, trimmed });
     }
-    let (motion, plans) = (track(&observed.motion), observed.plans.iter().map(track).collect());
     Ok(Recording {
         is_live: true,
         joints: Vec::new(),
-        motion,
+        motion: track(&observed.motion),
         goals: vec![state(&observed.goal)],
         scenes,
-        plans,
+        plans: observed.plans.iter().map(track).collect(),
         searches,
     })
 }

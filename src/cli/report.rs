@@ -15,7 +15,7 @@ pub fn write_report(path: Option<&Path>, report: impl FnOnce(Format) -> Result<V
     path.map_or(Ok(()), |path| write(path, &report(Format::of(path)?)?))
 }
 
-/// The value of `--report`.
+/// Parses the value of `--report`, whose extension must name a format.
 pub fn report_path(text: &str) -> Result<PathBuf> {
     Format::of(text.as_ref()).map(|_| text.into())
 }

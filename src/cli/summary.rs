@@ -22,7 +22,9 @@ pub fn summary(result: &PlanResult) -> String {
 }
 
 fn replan(ReplanEntry { at, outcome, message, replan_us, vertices_before, vertices_kept }: &ReplanEntry) -> String {
-    let (at, took, message) = (format!("{at} s"), time(*replan_us), printable(message));
+    let at = format!("{at} s");
+    let took = time(*replan_us);
+    let message = printable(message);
     format!("  at {at:<8} {outcome} in {took}, keeping {vertices_kept} of {vertices_before} vertices: {message}")
 }
 

@@ -1,4 +1,4 @@
-//! What a scenario or the flags ask for, loaded once and solved as often as needed.
+//! Loads what a scenario or the flags ask for once, so that it can be solved as often as needed.
 
 use std::path::Path;
 
@@ -130,7 +130,7 @@ impl LoadedScenario {
     }
 }
 
-/// The scenario that a file or the flags describe, with its additions in order of time.
+/// Returns the scenario that a file or the flags describe, with its additions in order of time.
 fn scenario(args: &TaskArgs) -> Result<Scenario> {
     let mut scenario = match &args.scenario {
         Some(path) => read_scenario(path)?,
@@ -175,17 +175,17 @@ fn request(args: &TaskArgs) -> Result<MotionRequest> {
     if args.request.is_none() && args.arm_goal.has_goal() {
         return Ok(MotionRequest { allowed_planning_time: DEFAULT_TIME.as_secs_f64(), ..Default::default() });
     }
-    read_request(needed("--goal-pose, --goal-state, --line or --request", args.request.as_ref())?)
+    read_request(required("--goal-pose, --goal-state, --line or --request", args.request.as_ref())?)
 }
 
 impl VehicleArgs {
     fn drive(&self) -> Result<Drive> {
         Ok(Drive {
-            map: needed("--map", self.map.clone())?,
-            start: needed("--start", self.start)?,
-            goal: needed("--goal", self.goal)?,
-            footprint: needed("--robot-radius or --footprint", self.shape())?,
-            turning_radius: needed("--turning-radius", self.turning_radius)?,
+            map: required("--map", self.map.clone())?,
+            start: required("--start", self.start)?,
+            goal: required("--goal", self.goal)?,
+            footprint: required("--robot-radius or --footprint", self.given_footprint())?,
+            turning_radius: required("--turning-radius", self.turning_radius)?,
             allow_unknown: false,
             reverse: false,
             cost_weight: None,
@@ -195,11 +195,11 @@ impl VehicleArgs {
         })
     }
 
-    /// Flags come before what a scenario says.
+    /// Lets the flags override what a scenario says.
     fn amend(&self, drive: &mut Drive) {
         drive.start = self.start.unwrap_or(drive.start);
         drive.goal = self.goal.unwrap_or(drive.goal);
-        drive.footprint = self.shape().unwrap_or_else(|| drive.footprint.clone());
+        drive.footprint = self.given_footprint().unwrap_or_else(|| drive.footprint.clone());
         drive.turning_radius = self.turning_radius.unwrap_or(drive.turning_radius);
         drive.allow_unknown |= self.allow_unknown;
         drive.reverse |= self.reverse;
@@ -209,6 +209,7 @@ impl VehicleArgs {
         drive.yaw_tolerance = self.yaw_tolerance.or(drive.yaw_tolerance);
     }
 
+    /// Fails if any vehicle flag is given. `instead` names what the task is for.
     fn refuse_all(&self, instead: &str) -> Result<()> {
         let given = [
             ("--start", self.start.is_some()),
@@ -229,11 +230,11 @@ impl VehicleArgs {
         }
     }
 
-    fn shape(&self) -> Option<Footprint> {
+    fn given_footprint(&self) -> Option<Footprint> {
         self.robot_radius.map(|radius| Footprint::Disc { radius }).or_else(|| self.footprint.clone())
     }
 }
 
-fn needed<T>(flag: &str, value: Option<T>) -> Result<T> {
+fn required<T>(flag: &str, value: Option<T>) -> Result<T> {
     value.ok_or_else(|| Failure::bad_input(format!("{flag} is needed; see `umbra plan --help`")))
 }

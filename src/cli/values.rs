@@ -1,4 +1,4 @@
-//! The values of flags, from their text.
+//! Parses the values of flags.
 
 use std::path::PathBuf;
 use std::str::FromStr;
@@ -11,20 +11,24 @@ use crate::search::Budget;
 
 /// A planner as a flag names it: `NAME` or `NAME:PARAMETER=VALUE,...`.
 #[derive(Clone)]
-pub struct Choice {
+pub struct PlannerChoice {
+    /// The flag's whole value, which labels the planner in a comparison.
     pub text: String,
-    /// With its defaults, since a scenario's parameters come between those and these.
+    /// The planner still has its defaults, since a scenario may override those before `parameters` are applied.
     pub planner: Planner,
     pub parameters: Vec<(String, String)>,
 }
 
-impl FromStr for Choice {
+impl FromStr for PlannerChoice {
     type Err = String;
 
     fn from_str(text: &str) -> Result<Self, String> {
-        let (name, list) = text.split_once(':').map_or((text, None), |(name, list)| (name, Some(list)));
-        let parameters = list.iter().flat_map(|list| list.split(',')).map(assignment).collect::<Result<_, _>>()?;
-        Ok(Self { text: text.into(), planner: name.parse().map_err(|Failure { message, .. }| message)?, parameters })
+        let (name, parameters) = match text.split_once(':') {
+            Some((name, list)) => (name, list.split(',').map(assignment).collect::<Result<_, _>>()?),
+            None => (text, Vec::new()),
+        };
+        let planner = name.parse().map_err(|failure: Failure| failure.message)?;
+        Ok(Self { text: text.into(), planner, parameters })
     }
 }
 
@@ -71,7 +75,8 @@ pub fn angles(text: &str) -> Result<[f64; 3], String> {
     }
 }
 
-/// A request takes any other factor as 1, which is not what somebody who types one expects.
-pub fn share(text: &str) -> Result<f64, String> {
-    Some(number(text)?).filter(|&share| share > 0.0 && share <= 1.0).ok_or_else(|| "it must be in (0, 1]".into())
+/// Refuses a scaling factor outside (0, 1]. A request would take it as 1, which the user who types it does not expect.
+pub fn scaling_factor(text: &str) -> Result<f64, String> {
+    let factor = number(text)?;
+    if factor > 0.0 && factor <= 1.0 { Ok(factor) } else { Err("it must be in (0, 1]".into()) }
 }

@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 use std::path::Path;
 use std::time::{Duration, SystemTime};
 
-use super::sitting::Sitting;
+use super::monitor::RunMonitor;
 use super::{problems, table};
 use crate::api::facade::LoadedArm;
 use crate::cli::args::{BenchArgs, PlanningArgs};
@@ -12,13 +12,13 @@ use crate::cli::arm::ArmRun;
 use crate::cli::output::{print, print_json};
 use crate::cli::report::{write_file, write_report};
 use crate::cli::task::LoadedScenario;
-use crate::cli::values::Choice;
+use crate::cli::values::PlannerChoice;
 use crate::failure::{Failure, Result};
 use crate::formats::{Experiment, PlanResult, Run, ompl_log, progress_csv, runs_csv};
 use crate::report::comparison_report;
 use crate::search::{Budget, Journal};
 
-/// For a scenario. A folder of problems has variety enough, and gets one.
+/// The number of seeds for a scenario. A folder of problems has enough variety, so each problem gets one seed.
 const DEFAULT_SEEDS: u64 = 25;
 
 pub fn run(args: &BenchArgs) -> Result<u8> {
@@ -42,10 +42,10 @@ fn check_writable(path: &Path) -> Result<()> {
 struct Comparison<'a> {
     args: &'a BenchArgs,
     /// `None` leaves the choice to the scenario or request.
-    planners: Vec<Option<&'a Choice>>,
+    planners: Vec<Option<&'a PlannerChoice>>,
     began: SystemTime,
     runs: Vec<Run>,
-    sitting: Sitting,
+    monitor: RunMonitor,
     has_bad_input: bool,
 }
 
@@ -65,7 +65,7 @@ impl<'a> Comparison<'a> {
             planners,
             began,
             runs: Vec::new(),
-            sitting: Sitting::begin(args.options.json),
+            monitor: RunMonitor::begin(args.options.json),
             has_bad_input: false,
         })
     }
@@ -73,7 +73,7 @@ impl<'a> Comparison<'a> {
     fn on_task(&mut self) -> Result<()> {
         let mut warnings = Vec::new();
         let task = LoadedScenario::load(&self.args.task, &mut warnings)?;
-        self.sitting.warn(&warnings);
+        self.monitor.warn(&warnings);
         if task.is_line() {
             return Err(Failure::bad_input("a line needs no planner, so there is nothing to compare"));
         }
@@ -86,10 +86,12 @@ impl<'a> Comparison<'a> {
 
     /// A problem that is bad input stops no other.
     fn on_problems(&mut self, folder: &Path) -> Result<()> {
-        let (problems, mut warnings) = (problems::find(folder)?, Vec::new());
+        let problems = problems::find(folder)?;
+        let mut warnings = Vec::new();
         let arm = LoadedArm::from_files(&self.args.task.robot.files().unwrap_or_default(), 0.0, &mut warnings)?;
-        self.sitting.warn(&warnings);
-        let (seeds, watch) = (self.expect_runs(problems.len(), 1), self.sitting.watch);
+        self.monitor.warn(&warnings);
+        let seeds = self.expect_runs(problems.len(), 1);
+        let watch = self.monitor.watch;
         for problem in problems.iter().take_while(|_| !watch.is_interrupted()) {
             let files = problem.read(folder);
             self.compare(seeds, 1, |options| {
@@ -106,34 +108,39 @@ impl<'a> Comparison<'a> {
     /// Returns how many seeds each planner gets on each task.
     fn expect_runs(&self, tasks: usize, default_seeds: u64) -> u64 {
         let seeds = self.args.seeds.unwrap_or(default_seeds);
-        self.sitting.expect(seeds.saturating_mul((tasks * self.planners.len()) as u64));
+        self.monitor.expect(seeds.saturating_mul((tasks * self.planners.len()) as u64));
         seeds
     }
 
-    /// The planners take turns at each seed, so that a change in the machine's load falls on all alike.
+    /// Runs each planner with each seed. `stages` counts the first plan and the replans of one run.
+    ///
+    /// The planners take turns at each seed, so that a change in the machine's load affects all alike.
     fn compare(
         &mut self,
         seeds: u64,
         stages: usize,
         solve: impl Fn(&PlanningArgs) -> Result<PlanResult>,
     ) -> Result<()> {
-        let (shared, journal) = (&self.args.options, Journal::default());
+        let shared = &self.args.options;
+        let journal = Journal::default();
         for seed in (0..seeds).map(|offset| shared.seed.wrapping_add(offset)) {
             for choice in self.planners.clone() {
-                let watch = Some(self.sitting.watch);
+                let watch = Some(self.monitor.watch);
                 let options =
                     PlanningArgs { seed, journal: Some(journal.clone()), watch, ..shared.with_choice(choice) };
-                let Some(result) = self.sitting.run(|| solve(&options)).transpose()? else { return Ok(()) };
-                self.sitting.warn(&result.warnings);
+                let Some(result) = self.monitor.run(|| solve(&options)).transpose()? else { return Ok(()) };
+                self.monitor.warn(&result.warnings);
                 if result.is_bad_input {
-                    self.sitting.complain(result.problem.as_deref().unwrap_or_default(), &result.headline());
+                    self.monitor.print_once(result.problem.as_deref().unwrap_or_default(), &result.headline());
                     self.has_bad_input = true;
                 }
                 let planner = choice.map_or(result.planner.unwrap_or("auto"), |choice| &choice.text);
                 let searches = journal.take();
                 let runs: Vec<_> =
                     (0..stages).map(|stage| Run::new(&result, &searches, planner, seed, stage)).collect();
-                runs.iter().filter(|_| shared.json).try_for_each(print_json)?;
+                if shared.json {
+                    runs.iter().try_for_each(print_json)?;
+                }
                 self.runs.extend(runs);
             }
         }
@@ -142,8 +149,10 @@ impl<'a> Comparison<'a> {
 
     /// Prints and writes the results. Runs that failed are results too, so the status is 1 only if all did.
     fn finish(self) -> Result<u8> {
-        let (args, runs, experiment) = (self.args, &self.runs[..], self.experiment());
-        if !self.sitting.end() {
+        let args = self.args;
+        let runs = &self.runs[..];
+        let experiment = self.experiment();
+        if !self.monitor.end() {
             return Ok(1);
         }
         if !args.options.json {

@@ -1,8 +1,8 @@
 //! `umbra bench`: planners compared over seeds, or the times of one on many problems.
 
 mod comparison;
+mod monitor;
 mod problems;
-mod sitting;
 mod table;
 mod timing;
 

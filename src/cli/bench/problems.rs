@@ -10,13 +10,13 @@ use crate::scene::SceneUpdate;
 
 /// A scene and a request, known by their folder and number.
 #[derive(PartialEq, Eq, PartialOrd, Ord)]
-pub struct Problem {
-    /// Below the folder of problems.
+pub struct ProblemFiles {
+    /// The problem's folder, relative to the top one.
     pub family: PathBuf,
     number: String,
 }
 
-impl Problem {
+impl ProblemFiles {
     pub fn name(&self) -> String {
         self.family.join(&self.number).display().to_string()
     }
@@ -27,7 +27,7 @@ impl Problem {
     }
 }
 
-pub fn find(top: &Path) -> Result<BTreeSet<Problem>> {
+pub fn find(top: &Path) -> Result<BTreeSet<ProblemFiles>> {
     let mut problems = BTreeSet::new();
     find_problems(top, Path::new(""), &mut Vec::new(), &mut problems)?;
     if problems.is_empty() {
@@ -36,24 +36,31 @@ pub fn find(top: &Path) -> Result<BTreeSet<Problem>> {
     Ok(problems)
 }
 
-/// Half a pair counts as a problem, so that its missing file is reported. `above` guards against a loop of links.
-fn find_problems(top: &Path, family: &Path, above: &mut Vec<PathBuf>, found: &mut BTreeSet<Problem>) -> Result<()> {
+/// Half a pair counts as a problem, so that its missing file is reported.
+///
+/// `ancestors` stops a loop of symbolic links.
+fn find_problems(
+    top: &Path,
+    family: &Path,
+    ancestors: &mut Vec<PathBuf>,
+    found: &mut BTreeSet<ProblemFiles>,
+) -> Result<()> {
     let folder = top.join(family);
     let unreadable = |error| Failure::bad_input(format!("cannot read {folder:?}: {error}"));
     let real = folder.canonicalize().map_err(unreadable)?;
-    if above.contains(&real) {
+    if ancestors.contains(&real) {
         return Ok(());
     }
-    above.push(real);
+    ancestors.push(real);
     for entry in folder.read_dir().map_err(unreadable)? {
         let entry = entry.map_err(unreadable)?;
         if entry.path().is_dir() {
-            find_problems(top, &family.join(entry.file_name()), above, found)?;
+            find_problems(top, &family.join(entry.file_name()), ancestors, found)?;
         } else if let Some(number) = entry.file_name().to_str().and_then(problem_number) {
-            found.insert(Problem { family: family.into(), number: number.into() });
+            found.insert(ProblemFiles { family: family.into(), number: number.into() });
         }
     }
-    above.pop();
+    ancestors.pop();
     Ok(())
 }
 

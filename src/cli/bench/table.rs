@@ -6,28 +6,37 @@ use crate::formats::{Against, Run, Series, printable, quantile, stage_name};
 /// Costs are listed at these shares of the longest run.
 const CHECKPOINTS: [f64; 6] = [0.01, 0.03, 0.1, 0.3, 0.6, 1.0];
 
-/// A heading, the figure of a run, and how it is written.
-type Column = (&'static str, fn(&Run) -> Option<f64>, fn(f64) -> String);
+struct TableColumn {
+    heading: &'static str,
+    figure: fn(&Run) -> Option<f64>,
+    write: fn(f64) -> String,
+}
 
-const COLUMNS: [Column; 9] = [
-    ("first ms", |run| run.first_seconds, milliseconds),
-    ("first iterations", |run| run.first_iterations.map(|count| count as f64), whole),
-    ("first cost", |run| run.first_cost, significant),
-    ("ms", |run| Some(run.end.seconds), milliseconds),
-    ("iterations", |run| Some(run.end.iterations as f64), whole),
-    ("vertices", |run| Some(run.end.vertices as f64), whole),
-    ("kept", |run| run.vertices_kept.map(|count| count as f64), whole),
-    ("checks", |run| Some((run.end.state_checks + run.end.edge_checks) as f64), whole),
-    ("cost", |run| run.end.cost, significant),
+const fn column(heading: &'static str, figure: fn(&Run) -> Option<f64>, write: fn(f64) -> String) -> TableColumn {
+    TableColumn { heading, figure, write }
+}
+
+const COST: TableColumn = column("cost", |run| run.end.cost, significant);
+
+const COLUMNS: [TableColumn; 9] = [
+    column("first ms", |run| run.first_seconds, milliseconds),
+    column("first iterations", |run| run.first_iterations.map(|count| count as f64), whole),
+    column("first cost", |run| run.first_cost, significant),
+    column("ms", |run| Some(run.end.seconds), milliseconds),
+    column("iterations", |run| Some(run.end.iterations as f64), whole),
+    column("vertices", |run| Some(run.end.vertices as f64), whole),
+    column("kept", |run| run.vertices_kept.map(|count| count as f64), whole),
+    column("checks", |run| Some((run.end.state_checks + run.end.edge_checks) as f64), whole),
+    COST,
 ];
 
-/// For each stage the planners' figures and, if they went on to improve their paths, their costs as they did.
+/// Returns a table of the planners' figures for each stage. If they improved their paths, tables of costs follow.
 pub fn tables(runs: &[Run], improved: bool) -> String {
     let mut parts = Vec::new();
     for (stage, all) in Series::by_stage(runs).iter().enumerate() {
-        let idle = runs.iter().filter(|run| run.stage == stage && !run.was_needed()).count();
-        let note = if idle > 0 {
-            format!(" (without {idle} runs whose path was still free, or that had none)")
+        let unneeded = runs.iter().filter(|run| run.stage == stage && !run.was_needed()).count();
+        let note = if unneeded > 0 {
+            format!(" (without {unneeded} runs whose path was still free, or that had none)")
         } else {
             String::new()
         };
@@ -45,16 +54,16 @@ pub fn tables(runs: &[Run], improved: bool) -> String {
 }
 
 fn figures(all: &[Series], is_replan: bool) -> String {
-    let columns = || COLUMNS.iter().filter(|(heading, ..)| is_replan || *heading != "kept");
-    let headings = ["planner", "solved"].into_iter().chain(columns().map(|column| column.0)).chain(["quartiles"]);
+    let columns = || COLUMNS.iter().filter(|column| is_replan || column.heading != "kept");
+    let headings = ["planner", "solved"].into_iter().chain(columns().map(|column| column.heading)).chain(["quartiles"]);
     let row = |series: &Series| {
         let solved = || series.runs.iter().filter(|run| run.is_solved());
-        let cell = |(_, figure, write): &Column, fraction| {
-            quantile(solved().filter_map(|run| figure(run)), fraction).map_or("-".into(), write)
+        let cell = |column: &TableColumn, fraction| {
+            quantile(solved().filter_map(|run| (column.figure)(run)), fraction).map_or("-".into(), column.write)
         };
         let mut cells = vec![printable(series.planner), format!("{}/{}", solved().count(), series.runs.len())];
         cells.extend(columns().map(|column| cell(column, 0.5)));
-        cells.push([0.25, 0.75].map(|fraction| cell(&COLUMNS[COLUMNS.len() - 1], fraction)).join(" "));
+        cells.push([0.25, 0.75].map(|fraction| cell(&COST, fraction)).join(" "));
         cells
     };
     aligned(1, headings, all.iter().map(row))
@@ -85,6 +94,7 @@ fn significant(cost: f64) -> String {
     with_digits(cost, 5.0)
 }
 
+/// Writes a number with so many significant digits, or more if it has more before the point.
 fn with_digits(value: f64, digits: f64) -> String {
     let decimals = if value > 0.0 { (digits - 1.0 - value.log10().floor()) as usize } else { 0 };
     format!("{value:.decimals$}")

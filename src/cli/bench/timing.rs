@@ -3,8 +3,8 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::Path;
 
+use super::monitor::RunMonitor;
 use super::problems;
-use super::sitting::Sitting;
 use crate::api::facade::LoadedArm;
 use crate::cli::args::{BenchArgs, PlanningArgs};
 use crate::cli::arm::ArmRun;
@@ -17,23 +17,29 @@ use crate::scene::SceneUpdate;
 
 /// Returns the worst exit status among the problems.
 pub fn run(top: &Path, args: &BenchArgs) -> Result<u8> {
-    let (problems, mut sitting) = (problems::find(top)?, Sitting::begin(args.options.json));
-    let options = PlanningArgs { watch: Some(sitting.watch), ..args.options.with_choice(args.planners.first()) };
-    options.planner.map(|planner| options.tuned(planner)).transpose()?;
+    let problems = problems::find(top)?;
+    let mut monitor = RunMonitor::begin(args.options.json);
+    let options = PlanningArgs { watch: Some(monitor.watch), ..args.options.with_choice(args.planners.first()) };
+    // A bad parameter is reported once, and not for each problem.
+    if let Some(planner) = options.planner {
+        options.tuned(planner)?;
+    }
     let mut warnings = Vec::new();
     let arm = LoadedArm::from_files(&args.task.robot.files().unwrap_or_default(), 0.0, &mut warnings)?;
-    let (mut warned, mut families) = (BTreeSet::new(), BTreeMap::<String, Vec<PlanResult>>::new());
-    sitting.expect(problems.len() as u64);
+    let mut warned = BTreeSet::new();
+    let mut families = BTreeMap::<String, Vec<PlanResult>>::new();
+    monitor.expect(problems.len() as u64);
     for problem in problems {
         let solved = || problem.read(top).map(|files| solve(&arm, &files, args.repeat.unwrap_or(1), &options));
-        let Some(solved) = sitting.run(solved) else { break };
-        let (name, mut result) = (problem.name(), solved.unwrap_or_else(PlanResult::from));
+        let Some(solved) = monitor.run(solved) else { break };
+        let name = problem.name();
+        let mut result = solved.unwrap_or_else(PlanResult::from);
         result.warnings.splice(0..0, warnings.iter().cloned());
         for warning in result.warnings.iter().filter(|&warning| warned.insert(warning.clone())) {
-            sitting.complain("warning", &format!("{name}: {warning}"));
+            monitor.print_once("warning", &format!("{name}: {warning}"));
         }
         if !result.is_solved() {
-            sitting.complain(&name, &result.headline());
+            monitor.print_once(&name, &result.headline());
         }
         result.problem = Some(name);
         if args.options.json {
@@ -42,13 +48,13 @@ pub fn run(top: &Path, args: &BenchArgs) -> Result<u8> {
         let figures = PlanResult { path: Vec::new(), trajectory: None, ..result };
         families.entry(printable(&problem.family.display().to_string())).or_default().push(figures);
     }
-    if sitting.end() && !args.options.json {
+    if monitor.end() && !args.options.json {
         print(&table(&families))?;
     }
     Ok(families.values().flatten().map(PlanResult::exit_status).max().unwrap_or(1))
 }
 
-/// The first run's result, or the first that failed, with the median times of all.
+/// Returns the result of the first run that failed, or else of the first run, with the median times of all runs.
 fn solve(
     arm: &LoadedArm,
     (scene, request): &(SceneUpdate, MotionRequest),

@@ -4,15 +4,15 @@ mod findings;
 mod text;
 
 use super::args::CheckArgs;
-use super::output::{complain, print, print_json};
+use super::output::{print, print_diagnostic, print_json};
 use crate::failure::Result;
-use findings::Findings;
+use findings::CheckReport;
 
 pub fn run(args: &CheckArgs) -> Result<u8> {
-    let findings = Findings::of(&args.robot.files().unwrap_or_default());
-    findings.warnings.iter().for_each(|warning| complain("warning", warning));
+    let findings = CheckReport::of(&args.robot.files().unwrap_or_default());
+    findings.warnings.iter().for_each(|warning| print_diagnostic("warning", warning));
     if findings.is_bad_input() {
-        complain("error", &findings.message);
+        print_diagnostic("error", &findings.message);
     }
     if args.json {
         print_json(&findings)?;

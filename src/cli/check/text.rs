@@ -4,12 +4,12 @@ use std::collections::BTreeMap;
 
 use quick_xml::escape::escape;
 
-use super::findings::{Allowance, Findings, Fit, GroupEntry, JointEntry, Touching};
+use super::findings::{Allowance, CheckReport, GroupEntry, JointEntry, SphereFit, TouchingPair};
 use crate::cli::table::aligned;
 use crate::formats::{UnreadMesh, printable};
 
-/// The verdict comes last, where it stays in sight.
-pub fn text(found: &Findings) -> String {
+/// Lays out the findings. The verdict comes last, where it stays in sight.
+pub fn text(found: &CheckReport) -> String {
     let root = found.root.as_deref().unwrap_or_default();
     let sections = [
         ("Groups", groups(&found.groups)),
@@ -26,16 +26,16 @@ pub fn text(found: &Findings) -> String {
     format!("{}\n{}: {}", sections.each_ref().map(section).join("\n"), found.status, found.message)
 }
 
-/// Empty if there are no rows.
+/// Returns an empty text if there are no rows.
 fn table<const N: usize>(
-    names: usize,
+    left_columns: usize,
     headings: [&str; N],
     rows: impl ExactSizeIterator<Item = [String; N]>,
 ) -> String {
     if rows.len() == 0 {
         return String::new();
     }
-    aligned(names, headings, rows.map(|row| row.map(|cell| printable(&cell)).into()))
+    aligned(left_columns, headings, rows.map(|row| row.map(|cell| printable(&cell)).into()))
 }
 
 fn groups(groups: &[GroupEntry]) -> String {
@@ -43,7 +43,8 @@ fn groups(groups: &[GroupEntry]) -> String {
         return "none, so the joints of each goal are planned; an SRDF can name groups".into();
     }
     let list = |names: &[String]| if names.is_empty() { "-".into() } else { names.join(" ") };
-    let row = |it: &GroupEntry| [it.name.clone(), list(it.tip.as_slice()), list(&it.states), list(&it.joints)];
+    let row =
+        |group: &GroupEntry| [group.name.clone(), list(group.tip.as_slice()), list(&group.states), list(&group.joints)];
     table(4, ["name", "tip", "states", "joints"], groups.iter().map(row))
 }
 
@@ -54,13 +55,14 @@ fn joints(joints: &[JointEntry]) -> String {
             None => format!("{}{}", joint.kind, if joint.passive { ", passive" } else { "" }),
         };
         let limits = [joint.lower, joint.upper, Some(joint.velocity), Some(joint.acceleration)];
-        let [lower, upper, velocity, acceleration] = limits.map(|it| it.map_or("-".into(), |it| format!("{it:.3}")));
+        let cell = |limit: Option<f64>| limit.map_or("-".into(), |limit| format!("{limit:.3}"));
+        let [lower, upper, velocity, acceleration] = limits.map(cell);
         [joint.name.clone(), kind, lower, upper, velocity, acceleration]
     };
     table(2, ["name", "type", "lower", "upper", "velocity", "acceleration"], joints.iter().map(row))
 }
 
-/// Those of one missing package share their cause.
+/// Groups the meshes by cause, since all those of one missing package have the same.
 fn meshes(meshes: &[UnreadMesh]) -> String {
     let mut by_cause = BTreeMap::<_, String>::new();
     for UnreadMesh { link, address, cause } in meshes {
@@ -69,8 +71,8 @@ fn meshes(meshes: &[UnreadMesh]) -> String {
     by_cause.into_iter().map(|(cause, list)| format!("{list}  {}\n", printable(cause))).collect()
 }
 
-fn touching(pairs: &[Touching]) -> String {
-    let row = |Touching { links: [a, b], allowed_by }: &Touching| {
+fn touching(pairs: &[TouchingPair]) -> String {
+    let row = |TouchingPair { links: [a, b], allowed_by }: &TouchingPair| {
         let verdict = match allowed_by {
             Some(Allowance::Srdf) => "yes, by the SRDF",
             Some(Allowance::Neighbours) => "yes, as neighbours",
@@ -79,7 +81,7 @@ fn touching(pairs: &[Touching]) -> String {
         };
         [a.clone(), b.clone(), verdict.into()]
     };
-    let rule = |pair: &Touching| {
+    let rule = |pair: &TouchingPair| {
         let [a, b] = pair.links.each_ref().map(|link| printable(&escape(link)));
         format!("\n  <disable_collisions link1=\"{a}\" link2=\"{b}\" reason=\"Always\"/>")
     };
@@ -88,8 +90,8 @@ fn touching(pairs: &[Touching]) -> String {
     table(3, ["link", "link", "allowed"], pairs.iter().map(row)) + advice + &rules
 }
 
-fn spheres(fits: &[Fit]) -> String {
-    let row = |fit: &Fit| {
+fn spheres(fits: &[SphereFit]) -> String {
+    let row = |fit: &SphereFit| {
         let [mean, most] = [fit.mean_overhang, fit.max_overhang].map(|metres| format!("{:.1}", 1e3 * metres));
         [fit.link.clone(), fit.count.to_string(), mean, most]
     };

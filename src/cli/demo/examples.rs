@@ -1,4 +1,4 @@
-//! The example files that the binary carries.
+//! The example files that are embedded in the binary.
 
 use std::fs::{File, create_dir_all};
 use std::io::{self, ErrorKind, Write};
@@ -6,14 +6,14 @@ use std::path::{Path, PathBuf};
 
 use crate::failure::{Failure, Result};
 
-macro_rules! carried {
+macro_rules! embedded {
     ($($name:literal,)*) => {
         &[$(($name, include_bytes!(concat!(env!("CARGO_MANIFEST_DIR"), "/", $name)))),*]
     };
 }
 
-/// Laid out as in the source, since they name each other by relative paths.
-const FILES: &[(&str, &[u8])] = carried![
+/// The files are laid out as in the source, since they name each other by relative paths.
+const FILES: &[(&str, &[u8])] = embedded![
     "config/joint_limits.yaml",
     "examples/arm.yaml",
     "examples/arm_replan.yaml",
@@ -51,7 +51,7 @@ pub fn unpack(folder: &Path) -> Result<Unpacked> {
         let path = folder.join(name);
         match write_new(&path, content) {
             Ok(true) => unpacked.written += 1,
-            Ok(false) if holds(&path, content) => {}
+            Ok(false) if has_content(&path, content) => {}
             Ok(false) => unpacked.kept.push(path),
             Err(error) => return Err(Failure::bad_input(format!("cannot write {path:?}: {error}"))),
         }
@@ -59,7 +59,7 @@ pub fn unpack(folder: &Path) -> Result<Unpacked> {
     Ok(unpacked)
 }
 
-/// Whether the name was free.
+/// Writes a file unless it exists, and returns whether it did so.
 fn write_new(path: &Path, content: &[u8]) -> io::Result<bool> {
     path.parent().map_or(Ok(()), create_dir_all)?;
     match File::create_new(path) {
@@ -68,7 +68,7 @@ fn write_new(path: &Path, content: &[u8]) -> io::Result<bool> {
     }
 }
 
-fn holds(path: &Path, content: &[u8]) -> bool {
+fn has_content(path: &Path, content: &[u8]) -> bool {
     path.metadata().is_ok_and(|file| file.len() == content.len() as u64)
         && std::fs::read(path).is_ok_and(|bytes| bytes == content)
 }
