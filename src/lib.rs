@@ -21,6 +21,7 @@
 #![cfg_attr(not(feature = "ros"), allow(dead_code, unused_imports))]
 
 mod api;
+#[cfg(feature = "cli")]
 mod cli;
 mod collision;
 mod execution;
@@ -33,6 +34,7 @@ mod layers;
 mod limits;
 mod model;
 mod planners;
+#[cfg(feature = "cli")]
 mod report;
 mod request;
 #[cfg(feature = "ros")]
@@ -49,6 +51,7 @@ pub use api::{Error, Options, Outcome, Pose, Scene, Shape};
 pub use api::{Footprint, Vehicle, VehicleDescription, VehicleMotion};
 
 /// The `umbra` command. It is public for that binary alone.
+#[cfg(feature = "cli")]
 #[doc(hidden)]
 pub fn run_command_line() -> std::process::ExitCode {
     cli::run()

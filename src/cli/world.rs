@@ -5,7 +5,7 @@ use std::time::Instant;
 use super::args::PlanningArgs;
 use super::measure::{gather, microseconds, record_replan};
 use super::recorder::Recorder;
-use crate::execution::WorldTask;
+use crate::execution::{Travel, WorldTask};
 use crate::failure::Result;
 use crate::formats::{DEFAULT_TIME, PlanResult};
 
@@ -47,10 +47,10 @@ fn simulate(
         }
     }
 
-    let travelled = journey.finish();
-    result.path = travelled.path;
-    result.cost = Some(travelled.cost);
-    result.controls = travelled.controls;
+    let Travel { path, cost, controls } = journey.finish();
+    result.path = path;
+    result.cost = Some(cost);
+    result.controls = controls;
     result.unit = if task.world.zones.is_empty() { "long" } else { "in cost" };
     Ok(())
 }
