@@ -1,5 +1,5 @@
 # The vehicle of urdf/umbra_vehicle.urdf. Its body fits in 0.3 m and it can turn on 0.5 m. Planning for a little
-# more of each leaves its controller room for error.
+# more of each leaves its controller a margin for error.
 /**:
   ros__parameters:
     robot_radius: 0.35

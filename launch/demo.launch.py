@@ -7,4 +7,4 @@ from launch.actions import ExecuteProcess
 
 
 def generate_launch_description() -> LaunchDescription:
-    return LaunchDescription([ExecuteProcess(cmd=[sys.executable, "-m", "umbra_demo"], name="demo", output="screen")])
+    return LaunchDescription([ExecuteProcess(cmd=[sys.executable, "-m", "umbra_sim"], name="demo", output="screen")])

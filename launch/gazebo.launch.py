@@ -9,16 +9,17 @@ from launch.event_handlers import OnProcessExit
 from launch.launch_description_sources import PythonLaunchDescriptionSource
 from launch_ros.actions import Node
 
-from umbra_demo.gazebo import robots
-from umbra_demo.launching import umbra_node, verbatim
-from umbra_demo.parameters import SHARE, arm_parameters, vehicle_parameters
-from umbra_demo.stages import VEHICLE_START
+from umbra_launch.files import SHARE
+from umbra_launch.launching import umbra_node, verbatim
+from umbra_launch.parameters import arm_parameters, vehicle_parameters
+from umbra_sim.gazebo import robots
+from umbra_sim.stages import VEHICLE_START
 
 SIM_TIME = {"use_sim_time": True}
 
 
 def helper(module: str, **parameters: object) -> Node:
-    arguments = ["-m", f"umbra_demo.gazebo.{module}"]
+    arguments = ["-m", f"umbra_sim.gazebo.{module}"]
     return Node(executable=sys.executable, arguments=arguments, parameters=[parameters], output="screen")
 
 
@@ -26,11 +27,16 @@ def start(context: LaunchContext) -> list[LaunchDescriptionEntity]:
     given = context.launch_configurations
     bridged = ["/clock@rosgraph_msgs/msg/Clock[gz.msgs.Clock"]
     if given["robot"] == "arm":
-        urdf, controller, place = robots.arm(), "arm_controller", []
-        parameters = arm_parameters() | {"controller": controller}
+        urdf = robots.arm()
+        controller = "arm_controller"
+        place = []
+        # The node gets the very text that robot_state_publisher gives to Gazebo.
+        descriptions = {"robot_description": urdf, "robot_description_semantic": robots.arm_semantics()}
+        parameters = arm_parameters() | descriptions | {"controller": controller}
         helpers = [helper("scene", frame="world", ignored=["robot"])]
     else:
-        urdf, controller = robots.vehicle(), "base_controller"
+        urdf = robots.vehicle()
+        controller = "base_controller"
         place = ["-x", str(VEHICLE_START[0]), "-y", str(VEHICLE_START[1])]
         parameters = vehicle_parameters()
         helpers = [helper("scene", frame="map", ignored=["robot", "ground"]), helper("follower", **SIM_TIME)]

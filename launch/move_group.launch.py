@@ -4,17 +4,24 @@ from launch import LaunchContext, LaunchDescription
 from launch.actions import OpaqueFunction
 from launch_ros.actions import Node
 
-from umbra_demo.launching import PARAMS_FILE, declare, given_files, umbra_node, verbatim
-from umbra_demo.moveit_config import find_package, moveit_parameters
+from umbra_launch.launching import PARAMS_FILE, declare, given_files, umbra_node, verbatim
+from umbra_launch.moveit_config import find_package, find_urdf, moveit_parameters
 
 
 def start_node(context: LaunchContext) -> list[Node]:
     folder = find_package(context.launch_configurations["moveit_config"])
-    parameters = moveit_parameters(folder, **given_files(context, "urdf", "srdf"))
-    # Clients fetch the robot's description from the parameters of the node of this name. With `name=`, launch would
-    # file its parameters under that name, and they would no longer be read in their order.
-    renaming = [("__node", "move_group")]
-    return [umbra_node(verbatim(parameters), *given_files(context, "params_file").values(), remappings=renaming)]
+    files = given_files(context, "urdf", "srdf")
+    urdf = files.get("urdf") or find_urdf(folder, files.get("srdf"))
+    node = umbra_node(
+        verbatim(moveit_parameters(folder, urdf, files.get("srdf"))),
+        *given_files(context, "params_file").values(),
+        # Clients fetch the robot's description from the parameters of the node of this name. With `name=`, launch
+        # would store its parameters under that name, and they would no longer be read in their order.
+        remappings=[("__node", "move_group")],
+        # The node gets the URDF as text, and seeks a mesh with a relative path from its working folder.
+        cwd=str(urdf.parent) if urdf else None,
+    )
+    return [node]
 
 
 def generate_launch_description() -> LaunchDescription:

@@ -10,8 +10,8 @@ from launch.substitutions import LaunchConfiguration, PathJoinSubstitution
 from launch_ros.actions import Node, SetRemap
 from launch_ros.substitutions import FindPackageShare
 
-from umbra_demo.launching import declare, given_files, umbra_node
-from umbra_demo.parameters import SHARE, read_yaml
+from umbra_launch.files import SHARE, read_yaml
+from umbra_launch.launching import declare, given_files, umbra_node
 
 
 def start_node(context: LaunchContext) -> list[Node]:

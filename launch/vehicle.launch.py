@@ -4,8 +4,8 @@ from launch import LaunchContext, LaunchDescription
 from launch.actions import OpaqueFunction
 from launch_ros.actions import Node
 
-from umbra_demo.launching import declare, given_files, umbra_node
-from umbra_demo.parameters import VEHICLE_PARAMETERS
+from umbra_launch.files import VEHICLE_PARAMETERS
+from umbra_launch.launching import declare, given_files, umbra_node
 
 
 def start_node(context: LaunchContext) -> list[Node]:

@@ -26,7 +26,10 @@ class Browser:
     """One tab. `events` has all that it has told since the last page was opened."""
 
     def __init__(self, process):
-        self._process, self._unread, self._calls, self._session = process, b"", 0, {}
+        self._process = process
+        self._unread = b""
+        self._calls = 0
+        self._session = {}
         self.events = []
         target = self.call("Target.createTarget", url="about:blank")
         self._session = self.call("Target.attachToTarget", flatten=True, **target)

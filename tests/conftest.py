@@ -1,17 +1,15 @@
-import importlib.util
-import os
-import sys
 from contextlib import ExitStack, closing, contextmanager
 from pathlib import Path
 
 import pytest
 import rclpy
+from reference_data import outside_checker
 
-from umbra_demo.actions import Actions
-from umbra_demo.controller import Controller
-from umbra_demo.isolation import enter_private_domain
-from umbra_demo.simulation import Simulation
-from umbra_demo.stages import ArmStage, VehicleStage
+from umbra_sim.actions import Actions
+from umbra_sim.controller import Controller
+from umbra_sim.isolation import enter_private_domain
+from umbra_sim.simulation import Simulation
+from umbra_sim.stages import ArmStage, VehicleStage
 
 
 @pytest.fixture(scope="session", autouse=True)
@@ -21,20 +19,8 @@ def private_domain():
 
 
 @pytest.fixture(scope="session")
-def data():
-    """The folder of reference robots, problems and maps."""
-    if not os.environ.get("UMBRA_DATA"):
-        pytest.skip("UMBRA_DATA is unset")
-    return Path(os.environ["UMBRA_DATA"])
-
-
-@pytest.fixture(scope="session")
-def checker(data):
-    """The independent checker of trajectories, which lies beside the reference data."""
-    spec = importlib.util.spec_from_file_location("check_trajectory", data.parent / "tools/check_trajectory.py")
-    module = sys.modules[spec.name] = importlib.util.module_from_spec(spec)
-    spec.loader.exec_module(module)
-    return module
+def checker():
+    return outside_checker()
 
 
 @pytest.fixture
@@ -104,7 +90,8 @@ def driven(simulation, started):
 
     def start(**parameters):
         arm = ArmStage(simulation, **({"controller": "arm_controller", "latency": 0.2} | parameters))
-        arm.controller, arm.actions = Controller(simulation, "/arm", arm.robot), Actions(simulation, "/arm")
+        arm.controller = Controller(simulation, "/arm", arm.robot)
+        arm.actions = Actions(simulation, "/arm")
         started(arm.planner)
         return arm
 

@@ -9,7 +9,7 @@ from unittest.mock import MagicMock, patch
 
 from manual import ROOT
 
-from umbra_demo.parameters import read_yaml
+from umbra_launch.files import read_yaml
 
 LAUNCH_FILES = sorted(file.name for file in ROOT.glob("launch/*.launch.py"))
 
@@ -42,7 +42,8 @@ class Node(SimpleNamespace):
     package = None
 
 
-def entities(file):
+def stand_ins_for_launch():
+    """A context in which the launch system's modules can be imported."""
     stand_ins = MagicMock(
         LaunchDescription=list,
         DeclareLaunchArgument=Argument,
@@ -52,7 +53,11 @@ def entities(file):
         ParameterValue=lambda value, value_type: value,
     )
     modules = [*MODULES, *(f"{package}.{module}" for package in MODULES for module in MODULES[package])]
-    with patch.dict(sys.modules, dict.fromkeys(modules, stand_ins)):
+    return patch.dict(sys.modules, dict.fromkeys(modules, stand_ins))
+
+
+def entities(file):
+    with stand_ins_for_launch():
         return runpy.run_path(str(ROOT / "launch" / file))["generate_launch_description"]()
 
 
@@ -64,12 +69,20 @@ def assignments(words):
     return dict(word.split(":=", 1) for word in words if ":=" in word)
 
 
+def with_defaults(file, arguments):
+    return {name: argument.default_value for name, argument in declared(file).items()} | arguments
+
+
+def started_nodes(file, **arguments):
+    context = SimpleNamespace(launch_configurations=with_defaults(file, arguments))
+    started = [action for it in entities(file) if isinstance(it, Deferred) for action in it.function(context)]
+    return [action for action in started if isinstance(action, Node)]
+
+
 def launched(file, **arguments):
     """The parameters and the remapping rules with which a file starts Umbra."""
-    given = {name: argument.default_value for name, argument in declared(file).items()} | arguments
-    context = SimpleNamespace(launch_configurations=given)
-    started = [action for it in entities(file) if isinstance(it, Deferred) for action in it.function(context)]
-    (node,) = (action for action in started if isinstance(action, Node) and action.package == "umbra_planner")
+    given = with_defaults(file, arguments)
+    (node,) = (node for node in started_nodes(file, **arguments) if node.package == "umbra_planner")
     parameters = {}
     for each in node.parameters:
         parameters |= read_yaml(each)["/**"]["ros__parameters"] if isinstance(each, Path) else each

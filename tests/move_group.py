@@ -12,9 +12,9 @@ from shape_msgs.msg import SolidPrimitive
 from std_msgs.msg import Header
 from trajectory_msgs.msg import JointTrajectory, JointTrajectoryPoint
 
-from umbra_demo.arm import Spline
-from umbra_demo.messages import add_ball, joint_request, to_seconds, to_stamp
-from umbra_demo.stages import ARM_GOAL, ARM_START, JOINTS
+from umbra_sim.arm import Spline
+from umbra_sim.messages import add_ball, joint_request, to_seconds, to_stamp
+from umbra_sim.stages import ARM_GOAL, ARM_START, JOINTS
 
 SUCCEEDED = (GoalStatus.STATUS_SUCCEEDED, Code.SUCCESS)
 
@@ -95,27 +95,28 @@ def transform(parent, child, placed, stamp=0.0):
 
 def cloud(frame, points, stamp=0.0):
     fields = [PointField(name=name, offset=4 * i, datatype=PointField.FLOAT32, count=1) for i, name in enumerate("xyz")]
-    data, header = np.array(points, "<f4").tobytes(), Header(frame_id=frame, stamp=to_stamp(stamp))
+    data = np.array(points, "<f4").tobytes()
+    header = Header(frame_id=frame, stamp=to_stamp(stamp))
     return PointCloud2(
         header=header, height=1, width=len(points), fields=fields, point_step=12, row_step=len(data), data=data
     )
 
 
-def under_way(arm, errand, seconds=0.6):
-    arm.simulation.run_until(lambda: arm.robot.is_moving() or errand.is_done(), "the arm to set off")
+def under_way(arm, action_goal, seconds=0.6):
+    arm.simulation.run_until(lambda: arm.robot.is_moving() or action_goal.is_done(), "the arm to set off")
     arm.simulation.run_for(seconds)
-    assert not errand.is_done(), errand.finish()[1].error_code
-    return errand
+    assert not action_goal.is_done(), action_goal.finish()[1].error_code
+    return action_goal
 
 
-def ending(errand):
-    status, result = errand.finish()
+def ending(action_goal):
+    status, result = action_goal.finish()
     return status, result.error_code.val
 
 
-def refusal(errand, code):
-    assert ending(errand) == (GoalStatus.STATUS_ABORTED, code), errand.finish()[1].error_code.message
-    return errand.finish()[1].error_code.message
+def refusal(action_goal, code):
+    assert ending(action_goal) == (GoalStatus.STATUS_ABORTED, code), action_goal.finish()[1].error_code.message
+    return action_goal.finish()[1].error_code.message
 
 
 def through(*rows, joints=JOINTS):

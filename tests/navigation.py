@@ -10,10 +10,11 @@ from nav_msgs.msg import Path
 from rclpy.action import ActionClient
 from std_msgs.msg import Header
 
-from umbra_demo.messages import planar, pose, to_stamp
-from umbra_demo.stages import CELL, hall, occupancy_grid
+from umbra_sim.messages import planar, pose, to_stamp
+from umbra_sim.stages import CELL, hall, occupancy_grid
 
-WEST, EAST = (1.5, 3.5, 0.0), (9.0, 3.5, 0.0)
+WEST = (1.5, 3.5, 0.0)
+EAST = (9.0, 3.5, 0.0)
 Result = ComputePathToPose.Result
 
 
@@ -49,7 +50,9 @@ class Navigator:
     """Asks as Nav2's behaviour tree does."""
 
     def __init__(self, simulation, namespace="/vehicle"):
-        self.simulation, self.namespace, self.plans = simulation, namespace, []
+        self.simulation = simulation
+        self.namespace = namespace
+        self.plans = []
         self.client = ActionClient(simulation.node, ComputePathToPose, f"{namespace}/compute_path_to_pose")
         simulation.node.create_subscription(Path, f"{namespace}/plan", self.plans.append, 10)
         self.validity = connect(simulation, IsPathValid, f"{namespace}/is_path_valid")

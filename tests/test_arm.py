@@ -9,9 +9,9 @@ from moveit_msgs.msg import CollisionObject, PlanningScene, PlanningSceneWorld
 from moveit_msgs.msg import MoveItErrorCodes as Code
 from umbra_planner.msg import Replan, Status
 
-from umbra_demo.arm import Spline
-from umbra_demo.messages import add_ball
-from umbra_demo.stages import ARM_GOAL, ARM_START, JOINTS, ArmStage
+from umbra_sim.arm import Spline
+from umbra_sim.messages import add_ball
+from umbra_sim.stages import ARM_GOAL, ARM_START, JOINTS, ArmStage
 
 
 def set_off(arm, seconds=1.0):
@@ -106,7 +106,7 @@ def test_a_bad_goal_during_motion_leaves_the_old_one_alone(arm):
 
 
 @pytest.mark.parametrize("remedy", ["correct it", "remove it", "a new goal"])
-def test_a_refused_obstacle_brakes_until_it_is_made_good(arm, remedy):
+def test_a_refused_obstacle_brakes_until_it_is_corrected(arm, remedy):
     set_off(arm)
     arm.planner.objects.publish(add_ball("crate", "camera", (2, 2, 2), 0.1))
     status = arm.settle(Status.BLOCKED)
@@ -162,7 +162,8 @@ def test_states_on_another_clock_are_diagnosed_also_after_a_reset(simulation, st
         return reply.code, "stamped 25" in reply.message and "use_sim_time" in reply.message
 
     simulation.set_clock(250.0)
-    on_wall_time, arm = ArmStage(simulation, "/other", use_sim_time=False), ArmStage(simulation)
+    on_wall_time = ArmStage(simulation, "/other", use_sim_time=False)
+    arm = ArmStage(simulation)
     started(on_wall_time.planner)
     started(arm.planner)
     assert (diagnosis(on_wall_time), diagnosis(arm)) == ((Code.ROBOT_STATE_STALE, True), (Code.SUCCESS, False))

@@ -42,17 +42,19 @@ from std_msgs.msg import Header
 from std_srvs.srv import Empty
 from tf2_msgs.msg import TFMessage
 
-from umbra_demo.actions import Actions
-from umbra_demo.arm import rejection
-from umbra_demo.geometry import Ball
-from umbra_demo.messages import LATCHED, add_ball, joint_request, pose
-from umbra_demo.stages import ARM_GOAL, ARM_START, JOINTS, ArmStage
+from umbra_sim.actions import Actions
+from umbra_sim.arm import rejection
+from umbra_sim.geometry import Ball
+from umbra_sim.messages import LATCHED, add_ball, joint_request, pose
+from umbra_sim.stages import ARM_GOAL, ARM_START, JOINTS, ArmStage
 
 START = np.array(list(ARM_START.values()))
 UPRIGHT = dict.fromkeys(JOINTS, 0.0)
 
 # The arm points along x, with the face of its hand at REACH and its axis at HEIGHT.
-LEVEL, REACH, HEIGHT = UPRIGHT | {"joint_2": math.pi / 2}, 0.94, 0.32
+LEVEL = UPRIGHT | {"joint_2": math.pi / 2}
+REACH = 0.94
+HEIGHT = 0.32
 WORLD = Header(frame_id="base_link")
 
 
@@ -61,11 +63,11 @@ def stage(shared):
     simulation, started = shared
     arm = ArmStage(simulation)
     started(arm.planner)
-    arm.actions, arm.plan, arm.read = Actions(simulation, "/arm"), planning(simulation), scene_reader(arm)
-    apply, validity = (
-        service(arm, ApplyPlanningScene, "apply_planning_scene"),
-        service(arm, GetStateValidity, "check_state_validity"),
-    )
+    arm.actions = Actions(simulation, "/arm")
+    arm.plan = planning(simulation)
+    arm.read = scene_reader(arm)
+    apply = service(arm, ApplyPlanningScene, "apply_planning_scene")
+    validity = service(arm, GetStateValidity, "check_state_validity")
     arm.apply = lambda *objects, **fields: apply(scene=diff(*objects, **fields)).success
     arm.is_free = lambda joints: validity(robot_state=state(joints)).valid
     return arm
@@ -111,11 +113,13 @@ def test_a_plate_of_one_millimetre_between_two_points_is_found_and_gone_round(ar
 
 
 def test_the_corner_of_an_l_shaped_path_is_not_cut_through_an_obstacle(arm):
-    first, second = np.eye(7)[0] * 0.5, np.eye(7)[1] * 0.5
+    first = np.eye(7)[0] * 0.5
+    second = np.eye(7)[1] * 0.5
     corners = [START, START + first, START + first + second]
     # The ball is moved into the corner until the two legs of the path clear it by just 2 mm.
     legs = np.concatenate([np.linspace(a, b, 200) for a, b in pairwise(corners)])
-    near, far = 0.0, 0.45
+    near = 0.0
+    far = 0.45
     for _ in range(12):
         share = (near + far) / 2
         ball = Ball("ball", link_pose(arm, "tool", corners[1] + share * (second - first))[:3, 3], 0.01)
@@ -126,8 +130,8 @@ def test_the_corner_of_an_l_shaped_path_is_not_cut_through_an_obstacle(arm):
     planned = arm.plan(joint_request(dict(zip(JOINTS, corners[2], strict=True)))).trajectory
     assert arm.body.clearances(each_millisecond(planned), ball).min() > 0
 
-    errand = arm.actions.execute(through(*zip((0, 1, 2), corners, strict=True)))
-    assert ending(errand) == SUCCEEDED
+    action_goal = arm.actions.execute(through(*zip((0, 1, 2), corners, strict=True)))
+    assert ending(action_goal) == SUCCEEDED
     sent = np.array([arm.robot.spline.at(time)[0] for time in np.arange(*arm.robot.spline.times[[0, -1]], 1e-3)])
     assert arm.body.clearances(sent, ball).min() > 0
     assert arm.judge(goal=None, may_halt=True).faults == []

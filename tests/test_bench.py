@@ -64,7 +64,8 @@ def test_a_name_in_csv_is_no_formula(tmp_path):
 
 def test_ompls_script_loads_the_log(tmp_path):
     script = shutil.which("ompl_benchmark_statistics") or pytest.skip("Debian's ompl-demos is not installed")
-    logs, database = [tmp_path / "replans.log", tmp_path / "problems.log"], tmp_path / "runs.db"
+    logs = [tmp_path / "replans.log", tmp_path / "problems.log"]
+    database = tmp_path / "runs.db"
     runs = [run for run in replans("--log", logs[0]) if run["status"] != "skipped"]
     oddly_named_problems(tmp_path, "--log", logs[1])
     done = subprocess.run([script, *logs, "--database", database, "--view"], capture_output=True, text=True)

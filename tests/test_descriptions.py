@@ -11,13 +11,14 @@ from move_group import connect, curve, diff, planning, publisher, request_from, 
 from moveit_msgs.msg import CollisionObject, PositionIKRequest
 from moveit_msgs.msg import MoveItErrorCodes as Code
 from moveit_msgs.srv import ApplyPlanningScene, GetPositionFK, GetPositionIK, GetStateValidity, QueryPlannerInterfaces
+from reference_data import reference
 from sensor_msgs.msg import JointState
 from std_msgs.msg import Header
 from umbra_planner.srv import FollowArmGoal
 
-from umbra_demo.messages import add_ball, joint_request
-from umbra_demo.parameters import arm_parameters
-from umbra_demo.planner import Planner
+from umbra_launch.parameters import arm_parameters
+from umbra_sim.messages import add_ball, joint_request
+from umbra_sim.planner import Planner
 
 PANDA = dict(zip((f"panda_joint{n}" for n in range(1, 8)), [0.0, -0.785, 0.0, -2.356, 0.0, 1.571, 0.785], strict=True))
 
@@ -30,7 +31,8 @@ def serve(shared):
         arm = SimpleNamespace(simulation=simulation, namespace=f"/{name}")
         parameters = {"robot_description_semantic": "", "package_paths": [str(folder)]} | parameters
         arm.planner = started(Planner(simulation, arm.namespace, FollowArmGoal, parameters))
-        arm.plan, arm.forward = planning(simulation, arm.namespace), service(arm, GetPositionFK, "compute_fk")
+        arm.plan = planning(simulation, arm.namespace)
+        arm.forward = service(arm, GetPositionFK, "compute_fk")
         arm.apply = service(arm, ApplyPlanningScene, "apply_planning_scene")
         arm.validity = service(arm, GetStateValidity, "check_state_validity")
         return arm
@@ -47,9 +49,9 @@ def touched(arm, *objects, **fields):
 
 
 @pytest.fixture(scope="module")
-def panda(serve, data):
+def panda(serve):
     """The file has its fingers fixed. Here they slide, as the real ones do."""
-    folder = data / "robots/panda"
+    folder = reference("robots/panda")
     parameters = arm_parameters(folder / "panda.urdf", folder / "panda.srdf", folder / "joint_limits.yaml")
     for finger in "panda_finger_joint1", "panda_finger_joint2":
         sliding = f'"{finger}" type="prismatic"><limit effort="20" lower="0" upper="0.04" velocity="0.2"/>'
@@ -98,9 +100,9 @@ def test_states_are_matched_by_name_and_mimics_are_derived_and_never_commanded(p
     assert (response.error_code.message, "_mimic" in panda.planner.log()) == ("", False)
 
 
-def test_a_grain_at_each_vertex_of_a_links_mesh_collides(panda, data):
+def test_a_grain_at_each_vertex_of_a_links_mesh_collides(panda):
     panda.report(PANDA | {"panda_finger_joint1": 0.0})
-    lines = (data / "robots/panda/meshes/collision/hand.obj").read_text().splitlines()
+    lines = reference("robots/panda/meshes/collision/hand.obj").read_text().splitlines()
     vertices = {tuple(map(float, line.split()[1:4])) for line in lines if line.startswith("v ")}
     grains = [add_ball(f"grain {n}", "panda_hand", vertex, 0.0005) for n, vertex in enumerate(vertices)]
     assert len(grains) > 50
@@ -109,7 +111,8 @@ def test_a_grain_at_each_vertex_of_a_links_mesh_collides(panda, data):
 
 def test_inverse_kinematics_solves_nearly_all_of_a_thousand_reachable_poses(panda):
     def call_all(kind, name, requests):
-        client, answers = connect(panda.simulation, kind, f"/panda/{name}"), []
+        client = connect(panda.simulation, kind, f"/panda/{name}")
+        answers = []
         for first in range(0, len(requests), 10):
             calls = [client.call_async(request) for request in requests[first : first + 10]]
             panda.simulation.run_until(lambda calls=calls: all(call.done() for call in calls), name)
@@ -130,7 +133,8 @@ def test_inverse_kinematics_solves_nearly_all_of_a_thousand_reachable_poses(pand
     solved = [(target, answer.solution) for target, answer in answers if answer.error_code.val == Code.SUCCESS]
     assert len(solved) >= 995
     for (target, _), reached in zip(solved, flanges([solution for _, solution in solved]), strict=True):
-        a, b = target.pose.orientation, reached.pose.orientation
+        a = target.pose.orientation
+        b = reached.pose.orientation
         assert math.dist(xyz(target.pose.position), xyz(reached.pose.position)) < 1e-4
         assert abs(a.x * b.x + a.y * b.y + a.z * b.z + a.w * b.w) > math.cos(1e-3)
 
@@ -140,7 +144,8 @@ def swing(arm, joints, joint, start, goal, group=""):
     rest = dict.fromkeys(joints, 0.0)
     response = arm.plan(request_from(rest | {joint: start}, rest | {joint: goal}, group=group))
     assert response.error_code.val == Code.SUCCESS, response.error_code.message
-    spline, column = curve(response.trajectory), response.trajectory.joint_trajectory.joint_names.index(joint)
+    spline = curve(response.trajectory)
+    column = response.trajectory.joint_trajectory.joint_names.index(joint)
     return spline.times, spline.positions[:, column], spline.velocities[:, column]
 
 
@@ -148,9 +153,11 @@ def peak_acceleration(times, _, velocities):
     return np.abs(np.diff(velocities) / np.diff(times)).max()
 
 
-def test_a_continuous_joint_keeps_its_turns_and_goes_the_short_way(serve, data):
+def test_a_continuous_joint_keeps_its_turns_and_goes_the_short_way(serve):
     gen3 = serve(
-        "gen3", arm_parameters(data / "robots/kortex_description/robots/gen3_7dof.urdf", None, None), data / "robots"
+        "gen3",
+        arm_parameters(reference("robots/kortex_description/robots/gen3_7dof.urdf"), None, None),
+        reference("robots"),
     )
     joints = [f"joint_{n}" for n in range(1, 8)]
     for joint, start, goal, end in ("joint_1", 7.0, 0.8, 7.0832), ("joint_3", *np.radians([170, -170, 190])):
@@ -159,22 +166,20 @@ def test_a_continuous_joint_keeps_its_turns_and_goes_the_short_way(serve, data):
         assert (np.diff(positions) >= 0).all()
 
 
-def test_a_bounded_joint_goes_the_long_way_within_limits_that_are_written_as_integers(serve, data):
-    config, urdf = (
-        data / "robots/motoman_sia20d_moveit_config/config",
-        data / "robots/motoman_sia20d_support/urdf/sia20d.urdf",
-    )
+def test_a_bounded_joint_goes_the_long_way_within_limits_that_are_written_as_integers(serve):
+    config = reference("robots/motoman_sia20d_moveit_config/config")
+    urdf = reference("robots/motoman_sia20d_support/urdf/sia20d.urdf")
     sia = serve(
-        "sia", arm_parameters(urdf, config / "motoman_sia20d.srdf", config / "joint_limits.yaml"), data / "robots"
+        "sia", arm_parameters(urdf, config / "motoman_sia20d.srdf", config / "joint_limits.yaml"), reference("robots")
     )
     motion = swing(sia, [f"joint_{name}" for name in "sleurbt"], "joint_s", *np.radians([170, -170]), "manipulator")
     assert math.degrees(motion[1][-1] - motion[1][0]) == pytest.approx(-340)
     assert 0.9 < peak_acceleration(*motion) <= 1
 
 
-def test_a_robot_with_no_acceleration_limits_gets_a_default_and_a_warning(serve, data):
-    urdf = data / "robots/kuka_lbr_iiwa_support/urdf/lbr_iiwa_14_r820.urdf"
-    iiwa = serve("iiwa", arm_parameters(urdf, None, None), data / "robots")
+def test_a_robot_with_no_acceleration_limits_gets_a_default_and_a_warning(serve):
+    urdf = reference("robots/kuka_lbr_iiwa_support/urdf/lbr_iiwa_14_r820.urdf")
+    iiwa = serve("iiwa", arm_parameters(urdf, None, None), reference("robots"))
     assert 0.9 < peak_acceleration(*swing(iiwa, [f"joint_a{n}" for n in range(1, 8)], "joint_a1", 0, 1)) <= 1
     assert any("WARN" in line and "acceleration" in line for line in iiwa.planner.log().splitlines())
 
@@ -256,7 +261,8 @@ def test_every_planner_copes_with_a_locked_joint_and_limits_that_state_no_veloci
     (interface,) = service(parts, QueryPlannerInterfaces, "query_planner_interface")().planner_interfaces
     for planner in interface.planner_ids:
         request = joint_request(dict.fromkeys(MESHES, 0.5) | {"mirrored": 0.0}, group="")
-        request.planner_id, request.allowed_planning_time = planner, 0.3
+        request.planner_id = planner
+        request.allowed_planning_time = 0.3
         code = parts.plan(request).error_code.val
         assert code == Code.SUCCESS or (planner != "auto" and code != Code.CRASH), planner
 

@@ -14,14 +14,15 @@ from trajectory_msgs.msg import JointTrajectory
 from umbra_planner.msg import Status
 from umbra_planner.srv import FollowArmGoal
 
-from umbra_demo.actions import Actions
-from umbra_demo.arm import SimulatedArm
-from umbra_demo.controller import Controller
-from umbra_demo.geometry import ArmBody, Ball
-from umbra_demo.messages import add_ball, joint_request
-from umbra_demo.parameters import ARM_SRDF, ARM_URDF, arm_parameters
-from umbra_demo.planner import Planner
-from umbra_demo.stages import ARM_GOAL, ARM_START, JOINTS
+from umbra_launch.files import ARM_SRDF, ARM_URDF
+from umbra_launch.parameters import arm_parameters
+from umbra_sim.actions import Actions
+from umbra_sim.arm import SimulatedArm
+from umbra_sim.controller import Controller
+from umbra_sim.geometry import ArmBody, Ball
+from umbra_sim.messages import add_ball, joint_request
+from umbra_sim.planner import Planner
+from umbra_sim.stages import ARM_GOAL, ARM_START, JOINTS
 
 START, GOAL = (np.array(list(end.values())) for end in (ARM_START, ARM_GOAL))
 BLOCKED = Code.MOTION_PLAN_INVALIDATED_BY_ENVIRONMENT_CHANGE
@@ -39,15 +40,15 @@ def hand_at(arm, positions):
 
 def test_move_action_goes_round_a_ball_and_returns_what_was_executed(driven):
     arm = driven()
-    errand = set_off(arm)
+    action_goal = set_off(arm)
     began = arm.robot.spline.times[1]
     arm.drop_ball("ball", arm.hand_in(2.5))
-    assert ending(errand) == SUCCEEDED
+    assert ending(action_goal) == SUCCEEDED
     assert arm.judge().faults == []
     assert arm.controller.endings == ["replaced", "succeeded"]
     # rclpy drops the feedback that the result overtakes.
-    assert errand.states in (["PLANNING", "MONITOR"], ["PLANNING", "MONITOR", "IDLE"])
-    result = errand.finish()[1]
+    assert action_goal.states in (["PLANNING", "MONITOR"], ["PLANNING", "MONITOR", "IDLE"])
+    result = action_goal.finish()[1]
     executed = curve(result.executed_trajectory)
     claimed = np.array([executed.at(max(time - began, 0))[0] for time in arm.robot.times])
     assert np.abs(claimed - arm.robot.positions).max() < 1e-6
@@ -79,9 +80,9 @@ def test_a_scene_diff_holds_for_its_request_alone_and_plan_only_moves_nothing(dr
 
     # The repair for another ball must still know of the first.
     arm.obstacles.append(ball)
-    errand = set_off(arm, planning_scene_diff=diff)
+    action_goal = set_off(arm, planning_scene_diff=diff)
     arm.drop_ball("another", arm.hand_in(1.4), 0.03)
-    assert ending(errand) == SUCCEEDED
+    assert ending(action_goal) == SUCCEEDED
     assert arm.judge(may_halt=True).faults == []
     assert [marker.text for marker in arm.planner.markers["obstacles"]] == ["another"]
 
@@ -90,14 +91,14 @@ def test_a_scene_diff_holds_for_its_request_alone_and_plan_only_moves_nothing(dr
 def test_an_action_that_is_called_off_brakes_along_its_path(driven, way):
     arm = driven()
     events = arm.simulation.node.create_publisher(String, "/arm/trajectory_execution_event", 1)
-    errand = set_off(arm)
+    action_goal = set_off(arm)
     {
-        "cancel": errand.cancel,
+        "cancel": action_goal.cancel,
         "stop": lambda: events.publish(String(data="stop")),
         "shutdown": lambda: arm.planner.process.send_signal(signal.SIGTERM),
     }[way]()
     status = GoalStatus.STATUS_CANCELED if way == "cancel" else GoalStatus.STATUS_ABORTED
-    assert ending(errand) == (status, Code.PREEMPTED)
+    assert ending(action_goal) == (status, Code.PREEMPTED)
     assert way == "shutdown" or np.abs(arm.robot.velocities[-1]).max() == 0
     assert arm.settle().state == Status.CANCELLED
     assert arm.judge(goal=None).faults == []
@@ -114,29 +115,30 @@ def test_a_new_goal_preempts_and_a_goal_that_stays_blocked_aborts(driven):
     assert "new goal" in refusal(first, Code.PREEMPTED)
     assert ending(second) == SUCCEEDED
 
-    errand = set_off(arm)
+    action_goal = set_off(arm)
     arm.drop_ball("squatter", hand_at(arm, GOAL))
-    assert "squatter" in refusal(errand, BLOCKED)
+    assert "squatter" in refusal(action_goal, BLOCKED)
     assert arm.judge(goal=None, may_halt=True).faults == []
 
 
 def test_execute_trajectory_runs_a_plan_as_it_is_and_other_forms_within_the_limits(driven):
     arm = driven()
     plan = arm.actions.move(joint_request(ARM_GOAL), plan_only=True).finish()[1].planned_trajectory
-    errand = arm.actions.execute(plan.joint_trajectory)
-    assert (ending(errand), errand.finish()[1].error_code.message) == (SUCCEEDED, "")
+    action_goal = arm.actions.execute(plan.joint_trajectory)
+    assert (ending(action_goal), action_goal.finish()[1].error_code.message) == (SUCCEEDED, "")
     assert np.array_equal(arm.robot.spline.positions[1:], curve(plan).positions)
     assert arm.judge().faults == []
 
     # Positions alone, with the joints in reverse, from a start that is a little off.
     rows = [(0, GOAL + 0.005), (0.3, GOAL - 0.3), (1.0, GOAL - 0.4)]
-    errand = arm.actions.execute(through(*((t, q[::-1]) for t, q in rows), joints=JOINTS[::-1]))
-    assert ending(errand) == SUCCEEDED
-    assert "times as long" in errand.finish()[1].error_code.message
+    action_goal = arm.actions.execute(through(*((t, q[::-1]) for t, q in rows), joints=JOINTS[::-1]))
+    assert ending(action_goal) == SUCCEEDED
+    assert "times as long" in action_goal.finish()[1].error_code.message
     assert arm.robot.positions[-1] == pytest.approx(GOAL - 0.4)
 
     # The simulated controller refuses accelerations, with which it would draw another curve than the proven one.
-    zero, one = np.zeros(7), np.ones(7)
+    zero = np.zeros(7)
+    one = np.ones(7)
     rows = [(0, GOAL - 0.4, zero, 1.6 * one), (0.5, GOAL - 0.2, 0.8 * one, zero), (1, GOAL, zero, -1.6 * one)]
     assert ending(arm.actions.execute(through(*rows))) == SUCCEEDED
     assert arm.judge(may_halt=True).faults == []
@@ -163,18 +165,18 @@ def test_execute_trajectory_refuses_what_it_cannot_prove(driven):
 
 def test_a_given_trajectory_is_watched_and_never_left(driven):
     arm = driven()
-    errand = under_way(arm, arm.actions.execute(through((0, START), (6, GOAL))))
+    action_goal = under_way(arm, arm.actions.execute(through((0, START), (6, GOAL))))
     arm.drop_ball("ball", arm.hand_in(2.5))
-    assert '"ball"' in refusal(errand, BLOCKED)
+    assert '"ball"' in refusal(action_goal, BLOCKED)
     assert arm.judge(goal=None).faults == []
 
 
 def test_stop_then_go_never_replaces_a_trajectory_in_motion(driven):
     arm = driven(stop_then_go=True)
     arm.controller.rejects_in_motion = True
-    errand = set_off(arm)
+    action_goal = set_off(arm)
     arm.drop_ball("ball", arm.hand_in(2.5))
-    assert ending(errand) == SUCCEEDED
+    assert ending(action_goal) == SUCCEEDED
     assert arm.controller.endings == ["cancelled", "succeeded"]
     assert arm.judge(may_halt=True).faults == []
 
@@ -185,15 +187,15 @@ def test_a_controller_that_rejects_or_aborts_is_reported_and_the_arm_is_stopped(
     assert "rejected" in refusal(arm.actions.move(joint_request(ARM_GOAL)), Code.CONTROL_FAILED)
     arm.controller.rejects_all = False
 
-    errand = set_off(arm)
+    action_goal = set_off(arm)
     arm.controller.abort("the motor is hot")
-    assert "the motor is hot" in refusal(errand, Code.CONTROL_FAILED)
+    assert "the motor is hot" in refusal(action_goal, Code.CONTROL_FAILED)
 
     # The trajectory that stays when its replacement is rejected leads into the ball.
     arm.controller.rejects_in_motion = True
-    errand = set_off(arm)
+    action_goal = set_off(arm)
     arm.drop_ball("ball", arm.hand_in(2.0))
-    assert "rejected" in refusal(errand, Code.CONTROL_FAILED)
+    assert "rejected" in refusal(action_goal, Code.CONTROL_FAILED)
     assert arm.controller.endings == ["rejected", "aborted", "rejected", "cancelled"]
     assert arm.judge(goal=None, may_halt=True).faults == []
 
@@ -209,14 +211,14 @@ def test_an_absent_controller_is_reported(driven, controller, word):
 
 def test_an_arm_that_strays_has_its_goal_cancelled_and_a_stale_one_is_braked(driven):
     arm = driven(state_timeout=0.5)
-    errand = set_off(arm)
+    action_goal = set_off(arm)
     arm.robot.spline.positions[:, 2] += 0.4
-    assert '"joint_3"' in refusal(errand, Code.CONTROL_FAILED)
+    assert '"joint_3"' in refusal(action_goal, Code.CONTROL_FAILED)
     assert arm.controller.endings == ["cancelled"]
 
-    errand = set_off(arm)
+    action_goal = set_off(arm)
     arm.simulation.on_tick.remove(arm.robot.report)
-    assert "joint_states" in refusal(errand, Code.ROBOT_STATE_STALE)
+    assert "joint_states" in refusal(action_goal, Code.ROBOT_STATE_STALE)
     arm.simulation.on_tick.append(arm.robot.report)
     arm.settle()
     assert arm.controller.endings == ["cancelled", "replaced", "succeeded"]
@@ -246,14 +248,15 @@ def test_moveits_controllers_each_get_their_own_joints(simulation, started):
 def test_a_joint_outside_the_motion_that_swings_into_an_obstacle_is_noticed(simulation, started, action):
     pan, rest = (SimulatedArm(simulation, "/arm", {j: ARM_START[j] for j in js}) for js in (JOINTS[:1], JOINTS[1:]))
     arm = SimpleNamespace(simulation=simulation, robot=pan, body=ArmBody(ARM_URDF, JOINTS))
-    actions, lowered = Actions(simulation, "/arm"), np.eye(7)[1] * 0.6
+    actions = Actions(simulation, "/arm")
+    lowered = np.eye(7)[1] * 0.6
     planner = started(Planner(simulation, "/arm", FollowArmGoal, arm_parameters()))
     planner.objects.publish(add_ball("low", "world", hand_at(arm, np.append(GOAL[0], START[1:]) + lowered), 0.06))
     if action == "move":
         request = joint_request({"joint_1": GOAL[0]}, "", speed=0.3)
         request.allowed_planning_time = 0.5
-        errand = under_way(arm, actions.move(request))
+        action_goal = under_way(arm, actions.move(request))
     else:
-        errand = under_way(arm, actions.execute(through((0, START[:1]), (6, GOAL[:1]), joints=JOINTS[:1])))
+        action_goal = under_way(arm, actions.execute(through((0, START[:1]), (6, GOAL[:1]), joints=JOINTS[:1])))
     rest.spline.positions += lowered[1:]
-    assert '"low"' in refusal(errand, BLOCKED)
+    assert '"low"' in refusal(action_goal, BLOCKED)

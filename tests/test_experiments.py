@@ -30,6 +30,8 @@ def test_an_experiment_prints_a_table(name):
         pytest.skip(done.stdout.splitlines()[-1])
     rows = [line for line in done.stdout.splitlines() if line.startswith("| ")]
     assert "|---|" in done.stdout and any(character.isdigit() for row in rows[1:] for character in row)
+    if "Umbra: skipped" in done.stdout:
+        pytest.skip(f"a part of {name} lacks its data")
 
 
 def test_an_unknown_experiment_is_refused_with_the_known_ones():
@@ -61,7 +63,8 @@ def test_spread_names_the_runs_that_it_leaves_out():
 
 
 def test_the_margin_of_a_ratio_holds_the_true_one_95_times_in_100():
-    rng, held = random.Random(0), 0
+    rng = random.Random(0)
+    held = 0
     for _ in range(1000):
         base = [rng.gauss(10, 2) for _ in range(50)]
         ratio = Ratio.of([0.8 * value + rng.gauss(0, 1) for value in base], base)

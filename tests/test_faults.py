@@ -34,10 +34,10 @@ from tf2_msgs.msg import TFMessage
 from umbra_planner.msg import Replan, Status
 from umbra_planner.srv import FollowArmGoal, FollowVehicleGoal
 
-from umbra_demo.controller import Controller
-from umbra_demo.messages import joint_request, pose, to_stamp
-from umbra_demo.soak.clients import OBSTRUCTED
-from umbra_demo.stages import ARM_GOAL, ARM_START, JOINTS, VEHICLE_START, ArmStage, VehicleStage, hall, occupancy_grid
+from umbra_sim.controller import Controller
+from umbra_sim.messages import joint_request, pose, to_stamp
+from umbra_sim.soak.clients import OBSTRUCTED
+from umbra_sim.stages import ARM_GOAL, ARM_START, JOINTS, VEHICLE_START, ArmStage, VehicleStage, hall, occupancy_grid
 
 AHEAD = (9.0, 2.0, 0.0)
 
@@ -116,11 +116,11 @@ def test_a_paused_clock_holds_everything_and_an_obstacle_is_answered_meanwhile(r
 def test_a_clock_that_goes_back_ends_an_arms_goal_and_keeps_its_scene(driven):
     arm = driven()
     arm.drop_ball("lamp", np.array([2, 2, 2]))
-    errand = under_way(arm, arm.actions.move(joint_request(ARM_GOAL, speed=0.3)))
+    action_goal = under_way(arm, arm.actions.move(joint_request(ARM_GOAL, speed=0.3)))
     arm.simulation.set_clock(0.0)
     arm.robot.stand_at(ARM_START.values())
     arm.controller.abort("the simulation was reset")
-    assert ending(errand)[1] in (Code.ROBOT_STATE_STALE, Code.CONTROL_FAILED)
+    assert ending(action_goal)[1] in (Code.ROBOT_STATE_STALE, Code.CONTROL_FAILED)
     set_off(arm, 1.0)
 
     # This time the controller is none the wiser.
@@ -132,7 +132,8 @@ def test_a_clock_that_goes_back_ends_an_arms_goal_and_keeps_its_scene(driven):
 
 
 def test_a_clock_that_goes_back_stops_a_vehicle_and_later_patches_of_its_map_still_count(vehicle):
-    patches, grid = publisher(vehicle, OccupancyGridUpdate, "/vehicle/map_updates"), occupancy_grid(hall())
+    patches = publisher(vehicle, OccupancyGridUpdate, "/vehicle/map_updates")
+    grid = occupancy_grid(hall())
     vehicle.simulation.set_clock(250.0)
     vehicle.robot.stand_at(VEHICLE_START)
     vehicle.simulation.run_for(0.2)
@@ -153,7 +154,8 @@ def test_a_clock_that_goes_back_stops_a_vehicle_and_later_patches_of_its_map_sti
 @pytest.mark.parametrize(("kind", "parent", "child"), [("arm", "world", "base_link"), ("vehicle", "map", "odom")])
 def test_a_stale_transform_of_the_robots_base_brakes_it(request, kind, parent, child):
     stage = request.getfixturevalue(kind)
-    tf, stage.robot.frame = publisher(stage, TFMessage, "/tf", 100), child
+    tf = publisher(stage, TFMessage, "/tf", 100)
+    stage.robot.frame = child
 
     def localise():
         tf.publish(TFMessage(transforms=[transform(parent, child, pose(0, 0), stage.simulation.now())]))
@@ -175,9 +177,13 @@ def test_a_stale_transform_of_the_robots_base_brakes_it(request, kind, parent, c
 def test_a_sensor_that_falls_silent_brakes_the_robot_until_it_is_back_or_a_new_goal_comes(request, kind):
     stage = request.getfixturevalue(kind)
     if kind == "arm":
-        topic, form, reading = "point_cloud", PointCloud2, cloud("world", [[2, 2, 2]])
+        topic = "point_cloud"
+        form = PointCloud2
+        reading = cloud("world", [[2, 2, 2]])
     else:
-        topic, form, reading = "scan", LaserScan, LaserScan(header=Header(frame_id="map"), range_max=9.0, ranges=[8.0])
+        topic = "scan"
+        form = LaserScan
+        reading = LaserScan(header=Header(frame_id="map"), range_max=9.0, ranges=[8.0])
     sensor = publisher(stage, form, f"/{kind}/{topic}")
     stop = repeat(stage, lambda: sensor.publish(reading))
     set_off(stage, 0.3)
@@ -196,7 +202,7 @@ def test_a_sensor_that_falls_silent_brakes_the_robot_until_it_is_back_or_a_new_g
 @pytest.mark.parametrize("restarts", [False, True], ids=["dies", "restarts"])
 def test_a_controller_that_is_lost_ends_the_goal_and_its_successor_gets_nothing_old(driven, restarts):
     arm = driven()
-    errand = under_way(arm, arm.actions.move(joint_request(ARM_GOAL, speed=0.3)))
+    action_goal = under_way(arm, arm.actions.move(joint_request(ARM_GOAL, speed=0.3)))
     arm.controller.die()
     if not restarts:
         # The repair goes unanswered, and the stop queues behind it.
@@ -204,7 +210,7 @@ def test_a_controller_that_is_lost_ends_the_goal_and_its_successor_gets_nothing_
         arm.simulation.run_until(arm.planner.is_done, "the node to give up")
         arm.remove("ball")
     successor = Controller(arm.simulation, "/arm", arm.robot)
-    refusal(errand, Code.CONTROL_FAILED)
+    refusal(action_goal, Code.CONTROL_FAILED)
     assert (successor.endings, len(arm.robot.switches)) == ([], 1)
     assert_serves(arm)
     assert arm.judge(goal=None, may_halt=True).faults == []
@@ -272,7 +278,8 @@ def test_goals_and_cancels_that_race_with_changes_are_all_answered_and_make_no_j
     stage = ArmStage(simulation, latency=0.4) if kind == "arm" else VehicleStage(simulation)
     started(stage.planner)
     rng = np.random.default_rng(0)
-    cancels, calls = connect(stage.simulation, Trigger, f"/{kind}/umbra/cancel_goal"), []
+    cancels = connect(stage.simulation, Trigger, f"/{kind}/umbra/cancel_goal")
+    calls = []
 
     def send_goal():
         if kind == "arm":

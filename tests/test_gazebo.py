@@ -15,16 +15,17 @@ from nav_msgs.msg import Odometry
 from umbra_planner.msg import Status
 from umbra_planner.srv import FollowVehicleGoal
 
-from umbra_demo.gazebo import robots
-from umbra_demo.gazebo.follower import Follower
-from umbra_demo.gazebo.models import collision_objects, reply_text
-from umbra_demo.gazebo.scene import SceneBridge
-from umbra_demo.geometry import Ball
-from umbra_demo.messages import pose, to_stamp
-from umbra_demo.parameters import SHARE, vehicle_parameters
-from umbra_demo.planner import Planner
-from umbra_demo.simulation import TICK
-from umbra_demo.stages import VEHICLE_START, ArmStage
+from umbra_launch.files import SHARE
+from umbra_launch.parameters import vehicle_parameters
+from umbra_sim.gazebo import robots
+from umbra_sim.gazebo.follower import Follower
+from umbra_sim.gazebo.models import collision_objects, reply_text
+from umbra_sim.gazebo.scene import SceneBridge
+from umbra_sim.geometry import Ball
+from umbra_sim.messages import pose, to_stamp
+from umbra_sim.planner import Planner
+from umbra_sim.simulation import TICK
+from umbra_sim.stages import VEHICLE_START, ArmStage
 
 WORLD = (SHARE / "worlds/umbra.sdf").read_text()
 
@@ -75,9 +76,10 @@ def test_libsdformat_keeps_every_joint_that_the_controllers_drive(read_sdf, robo
 
 def test_inertias_agree_with_mujocos():
     mujoco = pytest.importorskip("mujoco")
-    from umbra_demo.physics.world import build_model
+    from umbra_sim.physics.world import build_model
 
-    ours, theirs = mujoco.MjModel.from_xml_string(robots.arm()), build_model()
+    ours = mujoco.MjModel.from_xml_string(robots.arm())
+    theirs = build_model()
     for link in "shoulder_link", "wrist_link", "hand_link":
         for field in "mass", "ipos", "inertia":
             assert sorted(getattr(ours.body(link), field)) == pytest.approx(sorted(getattr(theirs.body(link), field)))
@@ -88,7 +90,8 @@ def test_a_models_poses_are_composed_and_gazebos_escapes_are_undone():
     objects, complaints = collision_objects(
         with_model("rod", "1 2 3 0 0 1", capsule, f"0.5 0 0 {math.pi} 0 0"), "map", ["ground"]
     )
-    rod, shape = objects["rod"], objects["rod"].primitive_poses[0]
+    rod = objects["rod"]
+    shape = objects["rod"].primitive_poses[0]
     assert (sorted(objects), complaints) == (["east_shelf", "post", "rod", "west_shelf"], [])
     assert (rod.pose.position.y, rod.pose.orientation.z) == pytest.approx((2, math.sin(0.5)), abs=1e-4)
     assert (shape.position.x, shape.orientation.x, *rod.primitives[0].dimensions) == pytest.approx((0.5, 1, 0.7, 0.1))
@@ -115,24 +118,30 @@ def test_a_spawned_model_is_gone_round_and_one_that_cannot_be_read_brakes(simula
 
 
 def test_the_follower_takes_a_unicycle_to_its_goal(simulation, started):
-    node, state, commands = simulation.node, np.array(VEHICLE_START), [TwistStamped()]
+    node = simulation.node
+    state = np.array(VEHICLE_START)
+    commands = [TwistStamped()]
     odometry = node.create_publisher(Odometry, "odom", 10)
     node.create_subscription(TwistStamped, "base_controller/cmd_vel", commands.append, 10)
 
     def drive():
-        twist, message = commands[-1].twist, Odometry()
+        twist = commands[-1].twist
+        message = Odometry()
         state[:] += TICK * np.array(
             [twist.linear.x * math.cos(state[2]), twist.linear.x * math.sin(state[2]), twist.angular.z]
         )
-        message.header.frame_id, message.header.stamp = "map", to_stamp(simulation.now())
-        message.pose.pose, message.twist.twist = pose(*state[:2], yaw=state[2]), twist
+        message.header.frame_id = "map"
+        message.header.stamp = to_stamp(simulation.now())
+        message.pose.pose = pose(*state[:2], yaw=state[2])
+        message.twist.twist = twist
         odometry.publish(message)
 
     simulation.on_tick.append(drive)
     Follower(node)
     planner = started(Planner(simulation, "", FollowVehicleGoal, vehicle_parameters()))
     request = FollowVehicleGoal.Request()
-    request.goal.header.frame_id, request.goal.pose = "map", pose(3.5, 3.0)
+    request.goal.header.frame_id = "map"
+    request.goal.pose = pose(3.5, 3.0)
     assert simulation.call(planner.goals, request).code == Code.SUCCESS
     simulation.run_until(planner.is_done, "the vehicle to arrive")
     assert planner.statuses[-1].state == Status.ARRIVED

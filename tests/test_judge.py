@@ -13,13 +13,13 @@ from nav_msgs.msg import Path
 from std_msgs.msg import Header
 from trajectory_msgs.msg import JointTrajectory, JointTrajectoryPoint
 
-from umbra_demo.arm import SimulatedArm, rejection
-from umbra_demo.geometry import ArmBody, Ball, Block
-from umbra_demo.messages import pose, to_stamp
-from umbra_demo.parameters import ARM_LIMITS, ARM_URDF
-from umbra_demo.stages import ARM_START, JOINTS
-from umbra_demo.vehicle import SimulatedVehicle
-from umbra_demo.verdict import judge_arm, judge_vehicle
+from umbra_launch.files import ARM_LIMITS, ARM_URDF
+from umbra_sim.arm import SimulatedArm, rejection
+from umbra_sim.geometry import ArmBody, Ball, Block
+from umbra_sim.messages import pose, to_stamp
+from umbra_sim.stages import ARM_START, JOINTS
+from umbra_sim.vehicle import SimulatedVehicle
+from umbra_sim.verdict import judge_arm, judge_vehicle
 
 BODY = ArmBody(ARM_URDF, JOINTS)
 LIMITS = yaml.safe_load(ARM_LIMITS.read_text())["joint_limits"]
@@ -41,10 +41,12 @@ def swing(*knots, stamp=0.0):
 def test_clearances_agree_with_pinocchio_and_coal():
     model = pin.buildModelFromUrdf(str(ARM_URDF))
     geometry = pin.buildGeomFromUrdf(model, str(ARM_URDF), pin.GeometryType.COLLISION)
-    placed, random = pin.GeometryData(geometry), np.random.default_rng(0)
+    placed = pin.GeometryData(geometry)
+    random = np.random.default_rng(0)
     touching = 0
     for _ in range(300):
-        q, ball = random.uniform(-2, 2, 7), Ball("ball", random.uniform([-0.5, -0.5, 0], [0.5, 0.5, 1]), 0.08)
+        q = random.uniform(-2, 2, 7)
+        ball = Ball("ball", random.uniform([-0.5, -0.5, 0], [0.5, 0.5, 1]), 0.08)
         pin.updateGeometryPlacements(model, model.createData(), geometry, placed, q)
         sphere = coal.Sphere(ball.radius), coal.Transform3s(np.eye(3), ball.centre)
         expected = min(

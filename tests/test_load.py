@@ -12,12 +12,13 @@ from nav_msgs.msg import OccupancyGrid
 from umbra_planner.msg import Status
 from umbra_planner.srv import FollowArmGoal
 
-from umbra_demo.geometry import Block
-from umbra_demo.messages import KEEP_ALL, LATCHED, joint_request, to_seconds
-from umbra_demo.soak.clients import POST_ANGLE, hopeless
-from umbra_demo.stages import ARM_GOAL, ARM_START, VehicleStage, hall, occupancy_grid
+from umbra_sim.geometry import Block
+from umbra_sim.messages import KEEP_ALL, LATCHED, joint_request, to_seconds
+from umbra_sim.soak.clients import POST_ANGLE, unsolvable_request
+from umbra_sim.stages import ARM_GOAL, ARM_START, VehicleStage, hall, occupancy_grid
 
-LIMIT, THREADS = 1000, 4
+LIMIT = 1000
+THREADS = 4
 
 
 def with_post(arm):
@@ -37,8 +38,8 @@ def flood(arm, kind, name, request):
 
 def test_a_request_that_waits_keeps_its_deadline_and_its_cancel_and_one_too_many_is_refused(driven):
     arm = with_post(driven())
-    searches = [arm.actions.move(hopeless("auto", 600.0), plan_only=True) for _ in range(THREADS + 1)]
-    late = planning(arm.simulation)(hopeless("auto", 0.05)).error_code
+    searches = [arm.actions.move(unsolvable_request("auto", 600.0), plan_only=True) for _ in range(THREADS + 1)]
+    late = planning(arm.simulation)(unsolvable_request("auto", 0.05)).error_code
     assert (late.val, "ran out while 4 other requests" in late.message) == (Code.TIMED_OUT, True)
     searches[-1].cancel()
     assert ending(searches.pop()) == (GoalStatus.STATUS_CANCELED, Code.PREEMPTED)
@@ -55,7 +56,7 @@ def test_a_request_that_waits_keeps_its_deadline_and_its_cancel_and_one_too_many
 
 def test_goals_beyond_the_limit_are_refused_and_a_cancel_still_ends_all_the_others(driven):
     arm = with_post(driven())
-    search = arm.actions.move(hopeless("auto", 600.0))
+    search = arm.actions.move(unsolvable_request("auto", 600.0))
     arm.simulation.run_for(0.3)
     calls = flood(arm, FollowArmGoal, "umbra/follow_goal", FollowArmGoal.Request(request=joint_request(ARM_GOAL)))
     assert all("busy" in call.result().message for call in calls[LIMIT:])
@@ -69,7 +70,7 @@ def test_goals_beyond_the_limit_are_refused_and_a_cancel_still_ends_all_the_othe
 def test_an_arm_that_has_waited_for_days_goes_on_and_keeps_only_its_recent_past(driven):
     arm = driven(state_timeout=1000.0)
     request = joint_request(ARM_GOAL, speed=0.5)
-    errand = under_way(arm, arm.actions.move(request, replan=True, replan_delay=100.0), 0.3)
+    action_goal = under_way(arm, arm.actions.move(request, replan=True, replan_delay=100.0), 0.3)
     arm.drop_ball("squatter", link_pose(arm, "hand_link", ARM_GOAL.values())[:3, 3])
     arm.settle(Status.BLOCKED)
     read = scene_reader(arm)
@@ -79,20 +80,23 @@ def test_an_arm_that_has_waited_for_days_goes_on_and_keeps_only_its_recent_past(
         # The reply shows that the node has kept up.
         assert ids(read()) == ["squatter"]
     arm.remove("squatter")
-    assert ending(errand) == SUCCEEDED
+    assert ending(action_goal) == SUCCEEDED
     assert arm.judge().faults == []
-    assert to_seconds(errand.finish()[1].executed_trajectory.joint_trajectory.points[-1].time_from_start) < 2 * 3600
+    assert (
+        to_seconds(action_goal.finish()[1].executed_trajectory.joint_trajectory.points[-1].time_from_start) < 2 * 3600
+    )
 
 
 def test_an_arm_brakes_smoothly_after_it_has_forgotten_the_start_of_a_long_trajectory(driven):
     arm = driven(state_timeout=0.5)
-    start, times = np.array(list(ARM_START.values())), np.linspace(0, 4, 6001)
+    start = np.array(list(ARM_START.values()))
+    times = np.linspace(0, 4, 6001)
     rows = [
         (t, start + 0.2 * (1 - np.cos(t * np.pi / 4)), np.full(7, 0.05 * np.pi * np.sin(t * np.pi / 4))) for t in times
     ]
-    errand = under_way(arm, arm.actions.execute(through(*rows)), 2.4)
-    errand.cancel()
-    assert ending(errand) == (GoalStatus.STATUS_CANCELED, Code.PREEMPTED)
+    action_goal = under_way(arm, arm.actions.execute(through(*rows)), 2.4)
+    action_goal.cancel()
+    assert ending(action_goal) == (GoalStatus.STATUS_CANCELED, Code.PREEMPTED)
     assert (arm.judge(goal=None).faults, len(arm.robot.switches)) == ([], 2)
 
 
@@ -129,7 +133,7 @@ def test_ten_nodes_share_one_map_and_each_answers_for_its_own_robot_alone(simula
 
 
 def test_a_short_soak_loses_no_request_and_no_obstacle():
-    command = [sys.executable, "-m", "umbra_demo.soak", "--minutes", "0.15", "--untimed"]
+    command = [sys.executable, "-m", "umbra_sim.soak", "--minutes", "0.15", "--untimed"]
     result = subprocess.run(command, capture_output=True, text=True, timeout=600)
     print(result.stdout)
     assert (result.returncode, "The nodes held up." in result.stdout) == (0, True), result.stderr

@@ -6,20 +6,22 @@ import pytest
 import yaml
 from move_group import planning
 from moveit_msgs.msg import MoveItErrorCodes as Code
+from reference_data import reference
 from umbra_planner.srv import FollowArmGoal
 
-from umbra_demo.messages import joint_request
-from umbra_demo.moveit_config import find_package, moveit_parameters
-from umbra_demo.parameters import ARM_SRDF, ARM_URDF
-from umbra_demo.planner import Planner
+from umbra_launch.files import ARM_SRDF, ARM_URDF
+from umbra_launch.moveit_config import find_package, moveit_parameters
+from umbra_sim.messages import joint_request
+from umbra_sim.planner import Planner
 
 
-def test_the_motoman_plans_within_the_limits_of_its_folder(simulation, started, data):
-    folder = data / "robots/motoman_sia20d_moveit_config"
+def test_the_motoman_plans_within_the_limits_of_its_folder(simulation, started):
+    folder = reference("robots/motoman_sia20d_moveit_config")
     started(Planner(simulation, "/sia", FollowArmGoal, moveit_parameters(find_package(str(folder)))))
     limits = yaml.safe_load((folder / "config/joint_limits.yaml").read_text())["joint_limits"]
     request = joint_request(dict.fromkeys(limits, 0.5), group="manipulator")
-    request.start_state.joint_state.name, request.start_state.joint_state.position = list(limits), [0.0] * len(limits)
+    request.start_state.joint_state.name = list(limits)
+    request.start_state.joint_state.position = [0.0] * len(limits)
     request.planner_id = "manipulator[RRTConnectkConfigDefault]"
     response = planning(simulation, "/sia")(request)
     assert (response.error_code.val, response.error_code.message) == (Code.SUCCESS, "")
@@ -29,7 +31,8 @@ def test_the_motoman_plans_within_the_limits_of_its_folder(simulation, started, 
 
 
 def test_the_setup_assistants_file_leads_to_the_urdf_and_sensors_are_carried_over(tmp_path):
-    folder, description = tmp_path / "arm_moveit_config", tmp_path / "arm_description"
+    folder = tmp_path / "arm_moveit_config"
+    description = tmp_path / "arm_description"
     (folder / "config").mkdir(parents=True)
     description.mkdir()
     with pytest.raises(FileNotFoundError, match="0 SRDF files"):

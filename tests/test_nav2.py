@@ -25,11 +25,10 @@ from std_msgs.msg import Header
 from tf2_msgs.msg import TFMessage
 from umbra_planner.msg import Status
 
-from umbra_demo.geometry import Block
-from umbra_demo.messages import LATCHED
-from umbra_demo.parameters import SHARE
-from umbra_demo.planner import UMBRA
-from umbra_demo.stages import VEHICLE_START, VehicleStage
+from umbra_launch.files import SHARE, UMBRA
+from umbra_sim.geometry import Block
+from umbra_sim.messages import LATCHED
+from umbra_sim.stages import VEHICLE_START, VehicleStage
 
 
 @pytest.fixture
@@ -111,7 +110,8 @@ def test_the_path_is_kept_while_it_is_valid_and_the_tree_when_it_is_not(navigate
 
 def test_get_plan_moves_a_blocked_goal_within_its_tolerance(navigate):
     vehicle, _ = navigate()
-    client, goal = connect(vehicle.simulation, GetPlan, "/vehicle/get_plan"), (4.0, 5.6, 0.0)
+    client = connect(vehicle.simulation, GetPlan, "/vehicle/get_plan")
+    goal = (4.0, 5.6, 0.0)
 
     def plan(tolerance, start=WEST):
         request = GetPlan.Request(goal=stamped(goal), tolerance=tolerance)
@@ -133,7 +133,8 @@ def test_a_goal_from_rviz_is_driven_to(navigate):
 
 def test_the_pose_comes_from_tf_or_from_odometry_through_it(navigate):
     vehicle, nav2 = navigate()
-    simulation, tf = vehicle.simulation, publisher(vehicle, TFMessage, "/tf", 100)
+    simulation = vehicle.simulation
+    tf = publisher(vehicle, TFMessage, "/tf", 100)
     frames = [("map", "odom", (5.0, 1.0, math.pi / 2))]
 
     def starts_at(place):
@@ -232,7 +233,8 @@ def test_a_moving_vehicle_goes_round_what_a_scan_shows(navigate):
     assert vehicle.send_goal(goal := (8.0, 2.0, 0.0)).code == 1
     vehicle.simulation.run_for(0.3)
     # Seen from the map's origin, a post at (6, 2).
-    bearing, distance = math.atan2(2, 6), math.hypot(6, 2)
+    bearing = math.atan2(2, 6)
+    distance = math.hypot(6, 2)
     scans.publish(LaserScan(header=Header(frame_id="map"), angle_min=bearing, range_max=10.0, ranges=[distance]))
     assert vehicle.settle().state == Status.ARRIVED
     assert vehicle.judge(goal, may_halt=True).faults == []
@@ -246,7 +248,8 @@ def test_a_vehicle_that_reverses_backs_out_of_a_dead_end(navigate):
     vehicle.publish_map()
     nav2.until(lambda result: result.error_code == Result.GOAL_OCCUPIED, (9.5, 3.5, 0.0))
     poses = nav2.path((3.0, 2.0, math.pi), start=EAST)
-    steps, headings = np.diff(poses[:, :2], axis=0), poses[:-1, 2]
+    steps = np.diff(poses[:, :2], axis=0)
+    headings = poses[:-1, 2]
     ahead = steps[:, 0] * np.cos(headings) + steps[:, 1] * np.sin(headings)
     assert ahead[ahead < 0].sum() < -2.5
     assert np.allclose(abs(ahead), np.hypot(*steps.T), atol=1e-3)
@@ -282,7 +285,8 @@ def test_with_the_shipped_files_it_answers_in_place_of_a_planner_server_that_sta
 
 def acknowledgement(nav2):
     """In milliseconds. It is printed and not asserted, since it depends on the machine's load."""
-    began, times = time.perf_counter(), []
+    began = time.perf_counter()
+    times = []
     future = nav2.client.send_goal_async(ComputePathToPose.Goal(goal=stamped(EAST)))
     future.add_done_callback(lambda _: times.append(time.perf_counter()))
     nav2.simulation.run_until(lambda: times, "an acknowledgement")

@@ -13,17 +13,18 @@ from launch_files import assignments, launched
 from move_group import connect
 from moveit_msgs.msg import MoveItErrorCodes as Code
 from nav_msgs.msg import MapMetaData, OccupancyGrid
+from reference_data import reference
 from sensor_msgs.msg import JointState
 from std_msgs.msg import Header
 from umbra_planner.msg import Replan, Status
 from umbra_planner.srv import FollowArmGoal
 
-from umbra_demo import mock
-from umbra_demo.arm import SimulatedArm
-from umbra_demo.controller import Controller
-from umbra_demo.messages import LATCHED, pose
-from umbra_demo.parameters import arm_parameters
-from umbra_demo.planner import Planner
+from umbra_launch.parameters import arm_parameters
+from umbra_sim import mock
+from umbra_sim.arm import SimulatedArm
+from umbra_sim.controller import Controller
+from umbra_sim.messages import LATCHED, pose
+from umbra_sim.planner import Planner
 
 
 class Page:
@@ -51,7 +52,8 @@ class Page:
         return Planner(simulation, "", goal_type, parameters | {"use_sim_time": True} | changes, remaps)
 
     def mock_options(self):
-        return mock.parser().parse_args(self.all("python3", "-m", "umbra_demo.mock")[0][3:])
+        words = next(words for words in self.all("python3", "-m") if words[2].endswith(".mock"))
+        return mock.parser().parse_args(words[3:])
 
     def message(self, name):
         return next(manual.sent(words)[2] for words in self.all("ros2") if name in words)
@@ -76,20 +78,23 @@ def replan_and_arrive(simulation, planner, goal, obstacle):
 
 
 @pytest.fixture
-def sia20d(data):
-    return Page("docs/own-arm.md", data.glob("robots/motoman_sia20d_*"))
+def sia20d():
+    return Page("docs/own-arm.md", [reference(f"robots/motoman_sia20d_{it}") for it in ("support", "moveit_config")])
 
 
 def test_the_sia20d_plans_and_replans_through_the_node(sia20d, simulation, started, checker):
     sia20d.plan_without_ros()
     planner = started(sia20d.launch(simulation))
     joints = [f"joint_{letter}" for letter in "sleurbt"]
-    arm, track = mock.MockArm(simulation.node, simulation.now, dict.fromkeys(joints, 0.0)), []
+    arm = mock.MockArm(simulation.node, simulation.now, dict.fromkeys(joints, 0.0))
+    track = []
     simulation.on_tick += [arm.report, lambda: track.append(list(arm.positions.values()))]
     simulation.run_until(lambda: simulation.node.count_publishers("/joint_trajectory"), "the node's trajectories")
     simulation.run_for(0.5)
-    goal, ball = sia20d.message("/umbra/follow_goal"), sia20d.message("/collision_object")
-    goal.request.max_velocity_scaling_factor, goal.request.allowed_planning_time = 1.0, 30.0
+    goal = sia20d.message("/umbra/follow_goal")
+    ball = sia20d.message("/collision_object")
+    goal.request.max_velocity_scaling_factor = 1.0
+    goal.request.allowed_planning_time = 30.0
     replan_and_arrive(simulation, planner, goal, ball)
 
     files = assignments(sia20d.all("ros2", "launch")[0])
@@ -126,14 +131,17 @@ def occupancy_grid(file):
     return grid
 
 
-def test_a_cart_crosses_the_depot_and_goes_round_a_pallet(data, simulation, started):
-    page, speed = Page("docs/own-vehicle.md", data.glob("maps/depot.*")), 8.0
+def test_a_cart_crosses_the_depot_and_goes_round_a_pallet(simulation, started):
+    page = Page("docs/own-vehicle.md", [reference("maps/depot.yaml"), reference("maps/depot.pgm")])
+    speed = 8.0
     page.plan_without_ros()
     simulation.node.create_publisher(OccupancyGrid, "map", LATCHED).publish(occupancy_grid(Path("depot.yaml")))
-    cart, track = mock.MockVehicle(simulation.node, simulation.now, page.mock_options().start, speed), []
+    cart = mock.MockVehicle(simulation.node, simulation.now, page.mock_options().start, speed)
+    track = []
     simulation.on_tick += [cart.report, lambda: track.append(cart.pose)]
     planner = started(page.launch(simulation, speed=speed, deceleration=50.0))
-    goal, pallet = page.message("/umbra/follow_goal"), page.message("/collision_object")
+    goal = page.message("/umbra/follow_goal")
+    pallet = page.message("/collision_object")
     replan_and_arrive(simulation, planner, goal, pallet)
 
     x, y, yaw = np.array(track).T[..., None]
@@ -148,7 +156,7 @@ def test_the_mock_takes_its_joints_from_the_node_and_gives_way_to_a_robot(simula
     started(Planner(simulation, "", FollowArmGoal, arm_parameters()))
     states = []
     simulation.node.create_subscription(JointState, "joint_states", states.append, 1)
-    command = [sys.executable, "-m", "umbra_demo.mock", "arm", "--start", "joint_2=0.5"]
+    command = [sys.executable, "-m", "umbra_sim.mock", "arm", "--start", "joint_2=0.5"]
     with subprocess.Popen([*command, "--ros-args", "--disable-external-lib-logs"], stderr=subprocess.PIPE) as process:
         try:
             simulation.run_until(lambda: states, "the mock's first state")

@@ -9,13 +9,13 @@ from moveit_msgs.msg import MoveItErrorCodes as Code
 from navigation import Navigator, Result
 from umbra_planner.msg import Status
 
-from umbra_demo.messages import joint_request
-from umbra_demo.planner import Planner
-from umbra_demo.stages import ARM_GOAL
+from umbra_sim.messages import joint_request
+from umbra_sim.planner import Planner
+from umbra_sim.stages import ARM_GOAL
 
 
 @pytest.fixture(autouse=True)
-def tripwire(monkeypatch):
+def fault_injection(monkeypatch):
     if not os.environ.get("UMBRA_TEST_BINARY"):
         pytest.skip("UMBRA_TEST_BINARY is unset")
     command = [os.environ["UMBRA_TEST_BINARY"], "--ignored", "--nocapture", "--exact", "ros::tripwire::node", "--"]
@@ -30,15 +30,16 @@ def plant(stage, place):
 
 def test_a_panic_in_planning_fails_its_request_alone_and_one_in_watching_brakes_the_arm(driven):
     arm = driven()
-    plan, errand = planning(arm.simulation), under_way(arm, arm.actions.move(joint_request(ARM_GOAL, speed=0.1)), 0.2)
+    plan = planning(arm.simulation)
+    action_goal = under_way(arm, arm.actions.move(joint_request(ARM_GOAL, speed=0.1)), 0.2)
     plant(arm, "planning")
     # More often than there are threads.
     assert {plan(joint_request(ARM_GOAL)).error_code.val for _ in range(10)} == {Code.CRASH}
     assert "a slip in planning" in refusal(arm.actions.move(joint_request(ARM_GOAL)), Code.CRASH)
-    assert (errand.is_done(), len(arm.robot.switches)) == (False, 1)
+    assert (action_goal.is_done(), len(arm.robot.switches)) == (False, 1)
 
     plant(arm, "watching")
-    assert "a slip in watching" in refusal(errand, Code.CRASH)
+    assert "a slip in watching" in refusal(action_goal, Code.CRASH)
     assert arm.judge(goal=None).faults == []
     assert ids(scene_reader(arm)()) == ["bug in planning", "bug in watching"]
     arm.remove("")

@@ -11,16 +11,18 @@ from moveit_msgs.msg import MoveItErrorCodes as Code
 from moveit_msgs.srv import GetMotionPlan
 from rcl_interfaces.msg import Parameter, ParameterType, ParameterValue
 from rcl_interfaces.srv import DescribeParameters, GetParameters, ListParameters, SetParameters
+from reference_data import reference
 from shape_msgs.msg import SolidPrimitive
 from std_msgs.msg import String
 from umbra_planner.msg import Replan, Status
 from umbra_planner.srv import FollowArmGoal
 
-from umbra_demo.arm import rejection
-from umbra_demo.messages import LATCHED, add_ball, joint_request, pose, to_seconds
-from umbra_demo.parameters import arm_parameters
-from umbra_demo.planner import UMBRA, Planner
-from umbra_demo.stages import ARM_GOAL, ARM_START, JOINTS, ArmStage
+from umbra_launch.files import UMBRA
+from umbra_launch.parameters import arm_parameters
+from umbra_sim.arm import rejection
+from umbra_sim.messages import LATCHED, add_ball, joint_request, pose, to_seconds
+from umbra_sim.planner import Planner
+from umbra_sim.stages import ARM_GOAL, ARM_START, JOINTS, ArmStage
 
 
 def test_it_plans_from_the_current_state_and_moves_nothing(arm):
@@ -36,7 +38,8 @@ def test_it_plans_from_the_current_state_and_moves_nothing(arm):
 
 
 def test_bad_input_gets_its_code_and_the_scene_stays(arm):
-    plan, buried = planning(arm.simulation), ARM_GOAL | {"joint_1": 2.8}
+    plan = planning(arm.simulation)
+    buried = ARM_GOAL | {"joint_1": 2.8}
     arm.drop_ball("rock", arm.body.frames(np.array([list(buried.values())]))["hand_link"][0, :3, 3])
     arm.planner.objects.publish(add_ball("rock", "nowhere", (5, 5, 5), 0.1))
     arm.planner.objects.publish(add_ball("rock", "world", (5, 5, math.nan), 0.1))
@@ -64,10 +67,10 @@ def test_a_long_search_delays_neither_a_burst_of_obstacles_nor_a_replan(arm):
     # joint_1 alone cannot turn the arm past a post, and the search cannot know that there is no way.
     arm.drop_ball("post", arm.body.frames(np.array([[2.3, *list(ARM_START.values())[1:]]]))["hand_link"][0, :3, 3])
     assert arm.send_goal().code == Code.SUCCESS
-    hopeless = request_from(ARM_START, {"joint_1": 2.85}, group="")
-    hopeless.allowed_planning_time = 600.0
+    unsolvable_request = request_from(ARM_START, {"joint_1": 2.85}, group="")
+    unsolvable_request.allowed_planning_time = 600.0
     client = connect(arm.simulation, GetMotionPlan, "/arm/plan_kinematic_path")
-    search = client.call_async(GetMotionPlan.Request(motion_plan_request=hopeless))
+    search = client.call_async(GetMotionPlan.Request(motion_plan_request=unsolvable_request))
     arm.simulation.run_for(0.5)
 
     names = [f"pebble {number}" for number in range(1000)]
@@ -80,8 +83,8 @@ def test_a_long_search_delays_neither_a_burst_of_obstacles_nor_a_replan(arm):
     assert {marker.text for marker in arm.planner.markers["obstacles"]} == {"post", "ball", *names}
     assert not search.done()
 
-    hopeless.allowed_planning_time = 0.2
-    assert planning(arm.simulation)(hopeless).error_code.val == Code.TIMED_OUT
+    unsolvable_request.allowed_planning_time = 0.2
+    assert planning(arm.simulation)(unsolvable_request).error_code.val == Code.TIMED_OUT
 
 
 def test_descriptions_come_from_latched_topics_and_unknown_joints_are_not_guessed(simulation, started):
@@ -146,7 +149,8 @@ def pose_message(fields):
 
 
 def scene_message(document):
-    scene, matrix = PlanningScene(), document["allowed_collision_matrix"]
+    scene = PlanningScene()
+    matrix = document["allowed_collision_matrix"]
     scene.allowed_collision_matrix.entry_names = matrix["entry_names"]
     scene.allowed_collision_matrix.entry_values = [AllowedCollisionEntry(enabled=r) for r in matrix["entry_values"]]
     for item in document["world"]["collision_objects"]:
@@ -163,17 +167,16 @@ def scene_message(document):
     return scene
 
 
-def test_the_panda_solves_benchmark_scenes_in_under_100_mb(simulation, started, data, monkeypatch):
-    monkeypatch.syspath_prepend(data.parent / "tools")
-    import check_trajectory as checker
-
-    folder = data / "robots/panda"
-    urdf, srdf, limits = folder / "panda.urdf", folder / "panda.srdf", folder / "joint_limits.yaml"
+def test_the_panda_solves_benchmark_scenes_in_under_100_mb(simulation, started, checker):
+    folder = reference("robots/panda")
+    urdf = folder / "panda.urdf"
+    srdf = folder / "panda.srdf"
+    limits = folder / "joint_limits.yaml"
     parameters = arm_parameters(urdf, srdf, limits) | {"package_paths": [str(folder), str(folder.parent)]}
     scenes = simulation.node.create_publisher(PlanningScene, "/panda/planning_scene", 10)
     planner = started(Planner(simulation, "/panda", FollowArmGoal, parameters))
     plan = planning(simulation, "/panda")
-    for family in sorted(path for path in (data / "problems").iterdir() if path.is_dir()):
+    for family in sorted(path for path in reference("problems").iterdir() if path.is_dir()):
         scene, request = (checker.read_yaml(family / f"{name}0001.yaml") for name in ("scene", "request"))
         planner.markers.clear()
         scenes.publish(scene_message(scene))

@@ -8,9 +8,9 @@ from move_group import planning
 from moveit_msgs.msg import MoveItErrorCodes as Code
 from navigation import EAST, WEST, Navigator, bends, costmap, length, poses_of
 
-from umbra_demo.messages import joint_request
-from umbra_demo.planner import UMBRA
-from umbra_demo.stages import ARM_GOAL, ArmStage, VehicleStage
+from umbra_launch.files import UMBRA
+from umbra_sim.messages import joint_request
+from umbra_sim.stages import ARM_GOAL, ArmStage, VehicleStage
 
 
 def planners():
@@ -40,7 +40,8 @@ def test_a_planner_gets_the_parameters_under_its_name(simulation, started):
     """`gt` refuses a region that does not suit the robot, which shows that it was given one."""
     arm = ArmStage(simulation, **{"planners.gt_gp.region": "dubins", "planners.gt.range": 1})
     started(arm.planner)
-    plan, request = planning(simulation), joint_request(ARM_GOAL)
+    plan = planning(simulation)
+    request = joint_request(ARM_GOAL)
     request.planner_id = "gt"
     assert plan(request).error_code.val == Code.SUCCESS
     request.planner_id = "gt-gp"

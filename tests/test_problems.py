@@ -3,16 +3,15 @@
 UMBRA_PER_FAMILY=100 runs all 700 problems in place of a sample, and UMBRA_SEEDS sets how many seeds are planned.
 """
 
-import importlib.util
 import json
 import os
 import subprocess
-import sys
 
 import numpy as np
 import pinocchio as pin
 import pytest
 import yaml
+from reference_data import outside_checker, reference
 
 FAMILIES = ["bookshelf_small", "bookshelf_tall", "bookshelf_thin", "box", "cage", "table_pick", "table_under_pick"]
 PER_FAMILY = int(os.environ.get("UMBRA_PER_FAMILY", "3"))
@@ -21,14 +20,16 @@ JOINTS = [f"panda_joint{number}" for number in range(1, 8)]
 
 
 class Panda:
-    def __init__(self, data):
-        spec = importlib.util.spec_from_file_location("check_trajectory", data.parent / "tools/check_trajectory.py")
-        self.checker = sys.modules[spec.name] = importlib.util.module_from_spec(spec)
-        spec.loader.exec_module(self.checker)
-        self.problems, files = data / "problems", data / "robots/panda"
-        urdf, srdf, limits = files / "panda.urdf", files / "panda.srdf", files / "joint_limits.yaml"
+    def __init__(self):
+        self.checker = outside_checker()
+        self.problems = reference("problems")
+        files = reference("robots/panda")
+        urdf = files / "panda.urdf"
+        srdf = files / "panda.srdf"
+        limits = files / "joint_limits.yaml"
         self.options = ["--urdf", urdf, "--srdf", srdf, "--joint-limits", limits]
-        self.robot, self.limits = self.checker.Robot(urdf, srdf, [], JOINTS), self.checker.read_yaml(limits)
+        self.robot = self.checker.Robot(urdf, srdf, [], JOINTS)
+        self.limits = self.checker.read_yaml(limits)
 
     def run(self, verb, *arguments):
         done = subprocess.run(["umbra", verb, "--json", *self.options, *arguments], capture_output=True, text=True)
@@ -53,7 +54,8 @@ class Panda:
         return np.array([np.interp(times, curve.times, joint) for joint in curve.positions.T]).T
 
     def ball_at_hand(self, positions, radius=0.03):
-        model, data = self.robot.model, self.robot.model.createData()
+        model = self.robot.model
+        data = self.robot.model.createData()
         pin.framesForwardKinematics(model, data, self.robot.configuration(dict(zip(JOINTS, positions, strict=True))))
         place = {"position": data.oMf[model.getFrameId("panda_hand")].translation.tolist()}
         ball = {"id": "ball", "primitives": [{"type": "sphere", "dimensions": [radius]}], "primitive_poses": [place]}
@@ -61,7 +63,8 @@ class Panda:
 
     def first_touch(self, result, diff):
         """When the old motion would first touch what is added."""
-        world, times = self.checker.World(self.robot, [diff], {}), np.linspace(0, duration(result), 200)
+        world = self.checker.World(self.robot, [diff], {})
+        times = np.linspace(0, duration(result), 200)
         touches = [world.contact(positions) is not None for positions in self.positions(result, times)]
         return times[touches.index(True)]
 
@@ -75,8 +78,8 @@ def sample(family):
 
 
 @pytest.fixture(scope="module")
-def panda(data):
-    return Panda(data)
+def panda():
+    return Panda()
 
 
 @pytest.fixture(scope="module")

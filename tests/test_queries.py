@@ -17,8 +17,8 @@ from moveit_msgs.srv import (
 )
 from std_msgs.msg import Header
 
-from umbra_demo.messages import add_ball, joint_request, pose
-from umbra_demo.stages import ARM_GOAL, ARM_START
+from umbra_sim.messages import add_ball, joint_request, pose
+from umbra_sim.stages import ARM_GOAL, ARM_START
 
 
 def add_rock(arm, centre):
@@ -45,7 +45,8 @@ def test_validity_names_contacts_and_judges_constraints(arm):
 
 
 def test_kinematics_work_in_any_frame_and_fail_with_specific_codes(arm):
-    forward, inverse = service(arm, GetPositionFK, "compute_fk"), service(arm, GetPositionIK, "compute_ik")
+    forward = service(arm, GetPositionFK, "compute_fk")
+    inverse = service(arm, GetPositionIK, "compute_ik")
     back = forward(header=Header(frame_id="tool"), fk_link_names=["hand_link"], robot_state=state(ARM_GOAL))
     assert xyz(back.pose_stamped[0].pose.position) == pytest.approx([0, 0, -0.08])
     assert forward(fk_link_names=["paw"]).error_code.val == Code.INVALID_LINK_NAME
@@ -77,7 +78,9 @@ def test_a_cartesian_path_ends_before_an_obstacle(arm):
 
 
 def test_planners_are_listed_ompl_ids_are_known_and_plans_are_displayed(arm):
-    shown, plan, request = [], planning(arm.simulation), joint_request(ARM_GOAL)
+    shown = []
+    plan = planning(arm.simulation)
+    request = joint_request(ARM_GOAL)
     arm.simulation.node.create_subscription(DisplayTrajectory, "/arm/display_planned_path", shown.append, 10)
     (interface,) = service(arm, QueryPlannerInterfaces, "query_planner_interface")().planner_interfaces
     assert "auto" in interface.planner_ids

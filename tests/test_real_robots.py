@@ -56,8 +56,10 @@ def test_a_urdf_loads_or_its_fault_is_named(name):
 
 class Arm:
     def __init__(self, checker, urdf, srdf, pattern):
-        urdf, srdf = next(SHARE.rglob(f"{urdf}.urdf")), srdf and next(SHARE.rglob(f"{srdf}.srdf"))
-        self.checker, self.rng = checker, np.random.default_rng(0)
+        urdf = next(SHARE.rglob(f"{urdf}.urdf"))
+        srdf = srdf and next(SHARE.rglob(f"{srdf}.srdf"))
+        self.checker = checker
+        self.rng = np.random.default_rng(0)
         self.options = ["--urdf", urdf, *(["--srdf", srdf] if srdf else [])]
         self.robot = robot = checker.Robot(urdf, srdf, [SHARE], [])
         limits = {name: joint.find("limit") for name, joint in robot.joints.items() if joint.get("type") != "fixed"}
@@ -76,9 +78,11 @@ class Arm:
         joint = self.robot.joints[name]
         if joint.get("type") == "continuous":
             return -np.pi, np.pi
-        limit, soft = joint.find("limit"), joint.find("safety_controller")
+        limit = joint.find("limit")
+        soft = joint.find("safety_controller")
         soft = {} if soft is None else soft.attrib
-        low, high = float(limit.get("lower")), float(limit.get("upper"))
+        low = float(limit.get("lower"))
+        high = float(limit.get("upper"))
         return max(low, float(soft.get("soft_lower_limit", low))), min(high, float(soft.get("soft_upper_limit", high)))
 
     def excuse(self):
@@ -94,14 +98,17 @@ class Arm:
 
     def shapes(self, positions):
         """Each shape's link, with its geometry and its pose."""
-        model, geometry, placed = self.robot.model, self.robot.geometry, pin.GeometryData(self.robot.geometry)
+        model = self.robot.model
+        geometry = self.robot.geometry
+        placed = pin.GeometryData(self.robot.geometry)
         pin.updateGeometryPlacements(model, model.createData(), geometry, placed, self.robot.configuration(positions))
         poses = [coal.Transform3s(pose.rotation, pose.translation) for pose in placed.oMg]
         return [(self.robot.link(i), (it.geometry, poses[i])) for i, it in enumerate(geometry.geometryObjects)]
 
     def problems(self):
         """A start and a goal that are free, and a ball that blocks the straight way between them."""
-        planned, empty = self.robot.planned, self.checker.World(self.robot, [], self.rest)
+        planned = self.robot.planned
+        empty = self.checker.World(self.robot, [], self.rest)
         low, high = np.array([self.ranges[name] for name in planned]).T
         outermost = max(range(self.robot.geometry.ngeoms), key=lambda shape: len(self.robot.movers(shape)))
         rest = np.array([self.rest[name] for name in planned])

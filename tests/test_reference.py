@@ -19,8 +19,8 @@ from rclpy.parameter import parameter_value_to_python
 from umbra_planner.msg import Status
 from umbra_planner.srv import FollowArmGoal, FollowVehicleGoal
 
-from umbra_demo.parameters import arm_parameters
-from umbra_demo.planner import Planner
+from umbra_launch.parameters import arm_parameters
+from umbra_sim.planner import Planner
 
 NODE = "docs/node.md"
 
@@ -40,7 +40,8 @@ def umbra(*arguments):
 @pytest.fixture(scope="module", params=LEAST_PARAMETERS)
 def node(request, shared):
     """Which robot it is, and the simulation in which its node runs with all the defaults."""
-    (simulation, start), robot = shared, request.param
+    simulation, start = shared
+    robot = request.param
     start(Planner(simulation, f"/{robot}", *LEAST_PARAMETERS[robot]))
     return robot, simulation
 
@@ -53,7 +54,8 @@ def offered(robot, graph):
         "service": graph.get_service_names_and_types_by_node,
     }.items():
         for name, (full_type,) in query("umbra", f"/{robot}"):
-            (package, _, member), name = full_type.split("/"), name.removeprefix(f"/{robot}")
+            package, _, member = full_type.split("/")
+            name = name.removeprefix(f"/{robot}")
             if name.endswith("/_action/send_goal"):
                 found.add(Endpoint(name.split("/_action")[0], "action", f"{package}/{member.split('_')[0]}"))
             # Every ROS node has a log and parameter services.
@@ -125,7 +127,8 @@ def test_the_keys_of_a_result():
 
 def test_the_nodes_states_and_reasons():
     rows = table(NODE, "Event", "The robot") + table("docs/safety.md", "Fault", "The robot")
-    words, where = names(rows, column=2), f'"Status and reason" in {NODE} and docs/safety.md'
+    words = names(rows, column=2)
+    where = f'"Status and reason" in {NODE} and docs/safety.md'
     states = {name for name in dir(Status) if name.isupper() and isinstance(getattr(Status, name), int)}
     assert_same({word for word in words if word.isupper()}, states, where)
     own = set(re.findall(r'(?:::new\(code::\w+,|reason:) "(\w+)"', source("src/ros/**/*.rs"))) - reasons()
@@ -137,7 +140,7 @@ def test_the_nodes_states_and_reasons():
 
 
 def test_the_messages_that_troubleshooting_quotes():
-    code = re.sub(r"\\\n\s*", "", source("src/**/*.rs", "demo/**/*.py"))
+    code = re.sub(r"\\\n\s*", "", source("src/**/*.rs", "python/**/*.py"))
     quoted = [it for row in table("docs/troubleshooting.md", "Message") for it in re.findall(r'"([^"]+)"', row[0])]
     lost = [text for text in quoted if not re.search(".*".join(map(re.escape, text.split("…"))), code)]
     assert not lost, f"docs/troubleshooting.md quotes {lost}. Reword them as the source now has them"

@@ -7,9 +7,10 @@ from pathlib import Path
 import numpy as np
 import pytest
 from browser import CHROMIUM, chromium, replay_data
+from reference_data import reference
 
-from umbra_demo.arm import Spline
-from umbra_demo.geometry import ArmBody, Ball
+from umbra_sim.arm import Spline
+from umbra_sim.geometry import ArmBody, Ball
 
 ROOT = Path(__file__).resolve().parents[1]
 HOSTILE = "</script><b><!--<img src=x onerror=alert(1)>{script}"
@@ -101,8 +102,10 @@ def test_the_slider_moves_the_arm_as_its_trajectory_does(browser, plan):
 
 def test_the_arms_clearance_is_that_of_its_exact_shapes(plan):
     result, page = plan("examples/arm_replan.yaml")
-    replay, ball = replay_data(page), Ball("ball", np.array([0.55, 0.3, 0.45]), 0.06)
-    is_there, shown = np.array(replay["times"]) >= 0.2, np.array(replay["curves"][1]["values"], float)
+    replay = replay_data(page)
+    ball = Ball("ball", np.array([0.55, 0.3, 0.45]), 0.06)
+    is_there = np.array(replay["times"]) >= 0.2
+    shown = np.array(replay["curves"][1]["values"], float)
     positions = np.array(replay["view"]["positions"])[is_there, :7]
     expected = 1000 * ArmBody(ROOT / "urdf/umbra_arm.urdf", result["joint_names"]).clearances(positions, ball)
     assert np.isnan(shown[~is_there]).all()
@@ -148,8 +151,9 @@ def test_a_failure_is_lit_and_a_hostile_name_stays_text(browser, plan, tmp_path,
     assert_quiet_and_offline(browser, page)
 
 
-def test_a_panda_replay_is_small_and_shows_its_meshes(browser, plan, data):
-    panda, problem = data / "robots/panda", data / "problems/table_pick"
+def test_a_panda_replay_is_small_and_shows_its_meshes(browser, plan):
+    panda = reference("robots/panda")
+    problem = reference("problems/table_pick")
     files = {"urdf": panda / "panda.urdf", "srdf": panda / "panda.srdf", "joint-limits": panda / "joint_limits.yaml"}
     files |= {"scene": problem / "scene0001.yaml", "request": problem / "request0001.yaml"}
     _, page = plan(*(f"--{flag}={file}" for flag, file in files.items()))

@@ -27,12 +27,13 @@ from std_msgs.msg import Header
 from std_srvs.srv import Empty
 from tf2_msgs.msg import TFMessage
 
-from umbra_demo.messages import KEEP_ALL, LATCHED, add_ball, joint_request, pose, to_stamp
-from umbra_demo.stages import ARM_GOAL, ARM_START, JOINTS, ArmStage
+from umbra_sim.messages import KEEP_ALL, LATCHED, add_ball, joint_request, pose, to_stamp
+from umbra_sim.stages import ARM_GOAL, ARM_START, JOINTS, ArmStage
 
 
 def test_a_scene_reads_back_by_components_and_can_be_applied_again(arm):
-    apply, read = service(arm, ApplyPlanningScene, "apply_planning_scene"), scene_reader(arm)
+    apply = service(arm, ApplyPlanningScene, "apply_planning_scene")
+    read = scene_reader(arm)
     shown = []
     arm.simulation.node.create_subscription(PlanningScene, "/arm/monitored_planning_scene", shown.append, 10)
     stand = add_ball("stand", "world", (2, 0, 0), 0.1)
@@ -46,7 +47,8 @@ def test_a_scene_reads_back_by_components_and_can_be_applied_again(arm):
     assert apply(scene=change).success
 
     whole = read()
-    (back,), (held,) = whole.world.collision_objects, whole.robot_state.attached_collision_objects
+    (back,) = whole.world.collision_objects
+    (held,) = whole.robot_state.attached_collision_objects
     assert (back.primitives, back.meshes, back.pose) == (stand.primitives, stand.meshes, stand.pose)
     assert xyz(back.plane_poses[0].position) == [0, 0, -3]
     assert (held.link_name, xyz(held.object.pose.position)) == ("tool", pytest.approx([0, 0, 0.1]))
@@ -74,7 +76,8 @@ def test_a_scene_reads_back_by_components_and_can_be_applied_again(arm):
 
 
 def test_frames_resolve_through_tf_at_the_stamp(arm):
-    apply, read = service(arm, ApplyPlanningScene, "apply_planning_scene"), scene_reader(arm)
+    apply = service(arm, ApplyPlanningScene, "apply_planning_scene")
+    read = scene_reader(arm)
     mounts = [transform("world", "base_link", pose(0, 0, 1)), transform("cart", "camera", pose(1, 0, 0))]
     publisher(arm, TFMessage, "/tf_static", LATCHED).publish(TFMessage(transforms=mounts))
     drive = [transform("world", "cart", pose(4, 0), 10), transform("world", "cart", pose(6, 0, 0, math.pi / 2), 12)]
@@ -123,7 +126,8 @@ def await_code(arm, plan, code):
 
 def test_an_octomap_blocks_the_goal_until_it_is_cleared(arm):
     # Down to the one occupied leaf of 4 cm that holds the hand, two bytes a level.
-    keys, data = np.floor(link_pose(arm, "hand_link", ARM_GOAL.values())[:3, 3] / 0.04).astype(int) + 2**15, b""
+    keys = np.floor(link_pose(arm, "hand_link", ARM_GOAL.values())[:3, 3] / 0.04).astype(int) + 2**15
+    data = b""
     for level in reversed(range(16)):
         child = int(((keys >> level) & 1) @ [1, 2, 4])
         data += ((3 if level else 2) << 2 * child).to_bytes(2, "little")
@@ -132,7 +136,8 @@ def test_an_octomap_blocks_the_goal_until_it_is_cleared(arm):
     frames = publisher(arm, TFMessage, "/tf_static", LATCHED)
     publisher(arm, Octomap, "/arm/octomap").publish(octomap)
     frames.publish(TFMessage(transforms=[transform("world", "room", pose(0, 0))]))
-    plan, read = planning(arm.simulation), scene_reader(arm)
+    plan = planning(arm.simulation)
+    read = scene_reader(arm)
     assert "<octomap>" in await_code(arm, plan, Code.GOAL_IN_COLLISION)
     assert (read().world.octomap.octomap.data, ids(read())) == (octomap.data, [])
     service(arm, Empty, "clear_octomap")()
@@ -140,13 +145,15 @@ def test_an_octomap_blocks_the_goal_until_it_is_cleared(arm):
 
 
 def test_a_cloud_is_an_obstacle_except_where_the_robot_stood_when_it_was_taken(arm):
-    clouds, plan = publisher(arm, PointCloud2, "/arm/point_cloud"), planning(arm.simulation)
+    clouds = publisher(arm, PointCloud2, "/arm/point_cloud")
+    plan = planning(arm.simulation)
     own, at_goal = (link_pose(arm, "hand_link", joints.values())[:3, 3] for joints in (ARM_START, ARM_GOAL))
     clouds.publish(cloud("world", [own, at_goal, [math.nan] * 3]))
     assert "point_cloud" in await_code(arm, plan, Code.GOAL_IN_COLLISION)
 
     # The arm is at the goal for one instant, at which a camera on its hand sees the hand.
-    states, instant = publisher(arm, JointState, "/arm/joint_states"), arm.simulation.now() + 0.005
+    states = publisher(arm, JointState, "/arm/joint_states")
+    instant = arm.simulation.now() + 0.005
     states.publish(JointState(header=Header(stamp=to_stamp(instant)), name=JOINTS, position=ARM_GOAL.values()))
     arm.simulation.run_for(0.2)
     clouds.publish(cloud("hand_link", [[0, 0, 0.04], [0, 0, 2]], instant))
@@ -170,15 +177,16 @@ def test_a_cloud_of_megabytes_arrives_if_it_is_taken_reliably(simulation, starte
 
 
 def test_a_burst_during_a_plan_is_not_lost_and_the_newest_of_fast_states_is_used(arm):
-    read, plan = scene_reader(arm), planning(arm.simulation)
+    read = scene_reader(arm)
+    plan = planning(arm.simulation)
     arm.simulation.on_tick.remove(arm.robot.report)
     arm.drop_ball("post", link_pose(arm, "hand_link", [2.3, *list(ARM_START.values())[1:]])[:3, 3])
     arm.simulation.run_until(lambda: ids(read()) == ["post"], "the post")
     # joint_1 alone cannot pass the post, and the search cannot know that.
-    hopeless = joint_request({"joint_1": 2.85}, group="")
-    hopeless.allowed_planning_time = 600.0
+    unsolvable_request = joint_request({"joint_1": 2.85}, group="")
+    unsolvable_request.allowed_planning_time = 600.0
     search = connect(arm.simulation, GetMotionPlan, "/arm/plan_kinematic_path").call_async(
-        GetMotionPlan.Request(motion_plan_request=hopeless)
+        GetMotionPlan.Request(motion_plan_request=unsolvable_request)
     )
     states = publisher(arm, JointState, "/arm/joint_states", KEEP_ALL)
 
@@ -205,7 +213,8 @@ def test_a_burst_during_a_plan_is_not_lost_and_the_newest_of_fast_states_is_used
 
 
 def test_a_refused_attachment_is_named_and_a_detached_object_stays_in_the_world(arm):
-    attachments, read = publisher(arm, AttachedCollisionObject, "/arm/attached_collision_object"), scene_reader(arm)
+    attachments = publisher(arm, AttachedCollisionObject, "/arm/attached_collision_object")
+    read = scene_reader(arm)
     cup = add_ball("cup", "hand_link", (0, 0, 0.2), 0.02)
     attachments.publish(AttachedCollisionObject(link_name="paw", object=cup))
     arm.simulation.run_until(lambda: '"paw"' in arm.planner.log(), "the complaint")

@@ -8,6 +8,7 @@ from pathlib import Path
 
 import pytest
 from ament_index_python.packages import get_package_share_directory
+from reference_data import reference
 
 ROOT = Path(__file__).resolve().parents[1]
 STAND_INS = str(ROOT / "scripts/setup/stand_ins.py")
@@ -18,10 +19,10 @@ def with_ros(*command, cwd=ROOT, **variables):
     return subprocess.run(command, cwd=cwd, env=os.environ | variables, capture_output=True, text=True)
 
 
-def test_stand_ins_have_the_hashes_of_the_real_types(data):
+def test_stand_ins_have_the_hashes_of_the_real_types():
     if os.environ["ROS_DISTRO"] != "jazzy":
         pytest.skip("the hashes are Jazzy's")
-    real = dict(line.split("\t") for line in (data / "ros/type_hashes.tsv").read_text().splitlines())
+    real = dict(line.split("\t") for line in reference("ros/type_hashes.tsv").read_text().splitlines())
     ours = {}
     for package in "control_msgs", "moveit_msgs", "nav2_msgs", "object_recognition_msgs", "octomap_msgs", "tf2_msgs":
         for file in Path(get_package_share_directory(package)).glob("*/*.json"):

@@ -8,8 +8,8 @@ from moveit_msgs.msg import MoveItErrorCodes as Code
 from nav_msgs.msg import OccupancyGrid
 from umbra_planner.msg import Replan, Status
 
-from umbra_demo.geometry import Block
-from umbra_demo.stages import VEHICLE_START, VehicleStage, hall, occupancy_grid
+from umbra_sim.geometry import Block
+from umbra_sim.stages import VEHICLE_START, VehicleStage, hall, occupancy_grid
 
 GOAL = (9.0, 3.5, 0.0)
 

@@ -14,8 +14,8 @@ from navigation import Navigator, Result, poses_of, stamped
 from std_msgs.msg import Header
 from umbra_planner.srv import FollowVehicleGoal
 
-from umbra_demo.messages import LATCHED, pose
-from umbra_demo.planner import Planner
+from umbra_sim.messages import LATCHED, pose
+from umbra_sim.planner import Planner
 
 QUARTER = math.pi / 2
 EXACT = {"goal_tolerance": 0.0, "yaw_tolerance": 0.0, "improve_time": 0.0}
@@ -92,7 +92,8 @@ def test_the_way_back_is_longer_than_the_way_there_for_one_tree_or_two(point, pl
 
 def test_a_goal_at_the_start_is_one_pose_and_a_near_one_is_a_loop_unless_it_has_a_tolerance(point):
     point.lay()
-    start, near = (0, 0, 0), (0.1, 0.02, 0)
+    start = (0, 0, 0)
+    near = (0.1, 0.02, 0)
     assert len(point.path(start, start)) == 1
     assert arc_length(point.path(near, start)) == pytest.approx(6.385166, abs=1e-5)
     request = GetPlan.Request(start=stamped(start), goal=stamped(near), tolerance=0.05)
@@ -140,7 +141,8 @@ def test_a_search_for_a_walled_in_goal_ends_at_its_limit_or_a_cancel_even_while_
     floor.lay((260, 160, 80, 80, 100), (262, 162, 76, 76, 0))
     assert floor.ask((5, 0, 0), (0, 0, 0)).error_code in (Result.TIMEOUT, Result.NO_VALID_PATH)
     # This planner has no proof that a goal is cut off.
-    began, ending = time.monotonic(), floor.send((5, 0, 0), (0, 0, 0), "rrt-star").get_result_async()
+    began = time.monotonic()
+    ending = floor.send((5, 0, 0), (0, 0, 0), "rrt-star").get_result_async()
     with floor.simulation.held():
         floor.wait(ending)
     assert (ending.result().result.error_code, time.monotonic() - began >= 0.2) == (Result.TIMEOUT, True)

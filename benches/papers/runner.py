@@ -12,7 +12,7 @@ from speed.setup import Setup
 Scenario = dict[str, Any]
 
 # The deadline of a run that its iterations are meant to end, and the limits of a quick run.
-PATIENCE = 600.0
+TIMEOUT = 600.0
 QUICK_SECONDS = 0.02
 QUICK_ITERATIONS = 500
 
@@ -69,7 +69,7 @@ class Bench:
         scenario: Scenario | Path | Callable[[int], Scenario],
         planners: Sequence[str],
         *,
-        seconds: float = PATIENCE,
+        seconds: float = TIMEOUT,
         iterations: int | None = None,
         improve: float | None = None,
         from_start: bool = False,
@@ -82,7 +82,8 @@ class Bench:
         `stage=0` asks for the first plan instead.
         """
         if self.setup.quick:
-            seconds, iterations = min(seconds, QUICK_SECONDS), min(iterations or QUICK_ITERATIONS, QUICK_ITERATIONS)
+            seconds = min(seconds, QUICK_SECONDS)
+            iterations = min(iterations or QUICK_ITERATIONS, QUICK_ITERATIONS)
         flags: list[object] = [f"--planner={planner}" for planner in planners]
         flags += ["--time", seconds, "--improve", "rest" if improve is None else improve]
         flags += [] if iterations is None else ["--iterations", iterations]

@@ -10,7 +10,7 @@ CONFIDENCE = 1.96
 
 
 def number(value: float | None, digits: int = 3) -> str:
-    """With so many significant digits, and no exponent."""
+    """Formats a number with that many significant digits, and no exponent."""
     if value is None:
         return "-"
     decimals = max(0, digits - 1 - math.floor(math.log10(abs(value)))) if value else 0
@@ -70,7 +70,7 @@ class Ratio:
         return cls(ratio, CONFIDENCE * residuals.deviation * math.sqrt(len(pairs)) / total)
 
     def change(self) -> str:
-        """As a difference in percent."""
+        """Formats the ratio as a difference in percent."""
         return "-" if self.value is None else f"{100 * (self.value - 1):+.1f} ± {100 * self.margin:.1f}%"
 
     def __str__(self) -> str:
@@ -78,6 +78,6 @@ class Ratio:
 
 
 def share(outcomes: Iterable[bool]) -> str:
-    """Such as the runs that found a path."""
+    """Formats a share of the runs, such as those that found a path."""
     given = list(outcomes)
     return f"{sum(given)}/{len(given)}"

@@ -1,4 +1,4 @@
-"""Markdown."""
+"""Writes tables and sections as Markdown."""
 
 from collections.abc import Iterable, Sequence
 

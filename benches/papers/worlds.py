@@ -43,7 +43,8 @@ def random_polygons(
         return math.dist(a[:2], b[:2]) > a[2] + b[2] + gap
 
     def polygon(x: float, y: float, radius: float) -> Shape:
-        corners, turn = rng.randint(3, 7), rng.uniform(0, math.tau)
+        corners = rng.randint(3, 7)
+        turn = rng.uniform(0, math.tau)
         angles = [turn + math.tau * (corner + rng.uniform(0, 0.5)) / corners for corner in range(corners)]
         return {"polygon": [[x + radius * math.cos(angle), y + radius * math.sin(angle)] for angle in angles]}
 
@@ -88,7 +89,8 @@ class Field:
 
     def clutter(self, count: int, seed: int) -> Scenario:
         ends = [[share * self.size] * 2 for share in (0.04, 0.96)]
-        radii, gap = (0.03 * self.size, 0.07 * self.size), 0.05 * self.size
+        radii = (0.03 * self.size, 0.07 * self.size)
+        gap = 0.05 * self.size
         # Each is placed alone, so that only the ends keep it away.
         obstacles = [random_polygons(1, 1000 * seed + at, self.size, radii, ends, gap)[0] for at in range(count)]
         start, goal = ([*end, math.pi / 4] if self.turning_radius else end for end in ends)

@@ -14,7 +14,8 @@ from .table import HEADER, Line, hardware
 
 # The modules of this package that have `measure(setup: Setup) -> Iterator[Line]`, in the table's order. They are
 # imported on demand, as some need ROS.
-ROWS = ["arms", "timing", "replans", "dds", "optimal", "dubins", "maps", "clutter", "clouds", "trees"]
+ROWS = ["arms", "faults", "timing", "replans", "dds", "optimal", "dubins", "maps", "clutter", "clouds", "trees"]
+ROS_ROWS = {"dds", "clouds"}
 
 
 def measure(row: str, setup: Setup) -> Iterator[Line]:
@@ -32,9 +33,14 @@ def main() -> int:
     parser.add_argument("--data", type=Path, default=os.environ.get("UMBRA_DATA"), help="default: $UMBRA_DATA")
     parser.add_argument("--umbra", type=Path, default=ROOT / "target/release/umbra", help="the binary to measure")
     parser.add_argument("--quick", action="store_true", help="take only a few samples, to see that the rows work")
+    # With this flag, scripts/benchmark asks whether it must set ROS up.
+    parser.add_argument("--needs-ros", action="store_true", help=argparse.SUPPRESS)
     options = parser.parse_args()
     if unknown := [row for row in options.rows if row not in ROWS]:
         parser.error(f"there is no row {unknown[0]!r}; the rows are {', '.join(ROWS)}")
+    if options.needs_ros:
+        print("yes" if ROS_ROWS.intersection(options.rows or ROWS) else "no")
+        return 0
 
     print(f"{hardware()}\n\n{HEADER}", flush=True)
     missed = False

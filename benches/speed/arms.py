@@ -44,7 +44,8 @@ def measure(setup: Setup) -> Iterator[Line]:
 
 
 def panda(setup: Setup) -> Iterator[Line]:
-    problems, vamp = setup.data("problems/box" if setup.quick else "problems"), vamp_times()
+    problems = setup.data("problems/box" if setup.quick else "problems")
+    vamp = vamp_times()
     median, tail, note = (statistics.median(vamp), p95(vamp), "") if vamp else (None, None, NO_PEER)
     for name, simd in instruction_sets().items():
         results = PANDA.solve(setup, problems, "--repeat", 1 if setup.quick else 5, simd=simd)

@@ -10,21 +10,25 @@ Box = tuple[float, float, float, float]
 
 
 def crosses(start: Point, end: Point, box: Box) -> bool:
-    enters, leaves = 0.0, 1.0
+    enters = 0.0
+    leaves = 1.0
     for begin, finish, low, high in zip(start, end, box[::2], box[1::2], strict=True):
         times = sorted((bound - begin) / (finish - begin or 1e-300) for bound in (low, high))
-        enters, leaves = max(enters, times[0]), min(leaves, times[1])
+        enters = max(enters, times[0])
+        leaves = min(leaves, times[1])
     return enters <= leaves
 
 
 def shortest(boxes: Sequence[Box], side: float, start: Point, goal: Point) -> float:
     """The exact optimum, by A* over the corners that see each other."""
-    hair = 1e-6
-    corners = [(x, y) for box in boxes for x in (box[0] - hair, box[1] + hair) for y in (box[2] - hair, box[3] + hair)]
+    margin = 1e-6
+    corners = [
+        (x, y) for box in boxes for x in (box[0] - margin, box[1] + margin) for y in (box[2] - margin, box[3] + margin)
+    ]
     unreached = {start, goal, *(corner for corner in corners if min(corner) > 0 and max(corner) < side)}
-    waiting = [(0.0, 0.0, start)]
-    while waiting:
-        _, length, point = heapq.heappop(waiting)
+    open_list = [(0.0, 0.0, start)]
+    while open_list:
+        _, length, point = heapq.heappop(open_list)
         if point == goal:
             return length
         if point in unreached:
@@ -32,5 +36,5 @@ def shortest(boxes: Sequence[Box], side: float, start: Point, goal: Point) -> fl
             for other in unreached:
                 if not any(crosses(point, other, box) for box in boxes):
                     further = length + math.dist(point, other)
-                    heapq.heappush(waiting, (further + math.dist(other, goal), further, other))
+                    heapq.heappush(open_list, (further + math.dist(other, goal), further, other))
     return math.inf

@@ -15,18 +15,19 @@ LEFT, RIGHT = (dict(zip(JOINTS, [side, 0.4, 0, -1.6, 0, 2, 0.8], strict=True)) f
 SWING = request(LEFT, joint_goal(RIGHT))
 
 
-def litter(rng: random.Random, count: int) -> Document:
-    """A post across the arm's swing, and centimetre cubes on a table below it and on a wall behind the post."""
+def cluttered_scene(rng: random.Random, count: int) -> Document:
+    """Returns a post across the arm's swing, and centimetre cubes on a table below it and on a wall behind the post."""
     objects = [primitive("post", "box", [0.05, 0.05, 0.7], [0.6, 0, 0.35])]
     for index in range(count - 1):
-        across, along = rng.uniform(-0.9, 0.9), rng.random()
+        across = rng.uniform(-0.9, 0.9)
+        along = rng.random()
         place = [0.25 + 0.6 * along, across, 0.1] if index % 2 else [0.85, across, along]
         objects.append(primitive(f"cube {index}", "box", [0.01] * 3, place, [rng.gauss(0, 1) for _ in range(4)]))
     return scene_of(objects)
 
 
 def whole_run(setup: Setup, arm: Arm, problems: Path) -> tuple[float, float]:
-    """The seconds and the peak megabytes of a process that loads the arm and plans."""
+    """Returns the seconds and the peak megabytes of a process that loads the arm and plans."""
     watched = setup.watched("bench", *arm.options(setup), f"--problems={problems}")
     return watched.seconds, watched.peak_megabytes
 
@@ -41,8 +42,8 @@ def measure(setup: Setup) -> Iterator[Line]:
         reach, aim = (0.5, 0.1) if arm is PANDA else (None, None)
         yield Line(f"{arm.name}: loading, with spheres and hulls", seconds, "s", reach=reach, aim=aim)
     for count in [10, 100] if setup.quick else [10, 100, 1000, 10_000]:
-        scenes = [(litter(random.Random(seed), count), SWING) for seed in range(5)]
-        problems = write_problems(setup.scratch / f"litter {count}", scenes)
+        scenes = [(cluttered_scene(random.Random(seed), count), SWING) for seed in range(5)]
+        problems = write_problems(setup.scratch / f"clutter {count}", scenes)
         results = PANDA.solve(setup, problems, "--repeat=5")
         times = [result["plan_us"] if result["status"] == "solved" else math.inf for result in results]
         note = f"{whole_run(setup, PANDA, problems)[1]:.0f} MB"

@@ -13,10 +13,10 @@ from rclpy.serialization import serialize_message
 from trajectory_msgs.msg import JointTrajectory
 from umbra_planner.msg import Replan, Status
 
-from umbra_demo.isolation import enter_private_domain
-from umbra_demo.messages import KEEP_ALL, add_ball
-from umbra_demo.simulation import Simulation
-from umbra_demo.stages import ARM_GOAL, ARM_START, ArmStage
+from umbra_sim.isolation import enter_private_domain
+from umbra_sim.messages import KEEP_ALL, add_ball
+from umbra_sim.simulation import Simulation
+from umbra_sim.stages import ARM_GOAL, ARM_START, ArmStage
 
 from .setup import ROOT, Missing, Setup, run
 from .table import Line
@@ -30,10 +30,11 @@ QUIET = 0.008
 
 class Stopwatch:
     """Times a node's answers, from just before `publish` to the middleware's stamp of reception. That leaves out
-    Python's conversions and its executor, which would add alike to both sides and flatter the ratio."""
+    Python's conversions and its executor, which would add the same to both sides and make the ratio look better."""
 
     def __init__(self, simulation: Simulation, namespace: str) -> None:
-        self.simulation, node = simulation, simulation.node
+        self.simulation = simulation
+        node = simulation.node
         self.objects = node.create_publisher(CollisionObject, f"{namespace}/collision_object", KEEP_ALL)
         self.answers: list[tuple[int, bytes]] = []
         topic = f"{namespace}/joint_trajectory"
@@ -46,7 +47,7 @@ class Stopwatch:
         return bool(self.objects.get_subscription_count() and self.trajectories.get_publisher_count())
 
     def time(self, obstacle: bytes) -> float | None:
-        """In microseconds, if there is an answer."""
+        """Publishes an obstacle, and returns the microseconds until the answer, if there is one."""
         self.simulation.run_for(0.03)
         self.answers.clear()
         sent = time.time_ns()
@@ -57,7 +58,7 @@ class Stopwatch:
 
 
 def echo_program() -> Path:
-    """Built as the node was, by the script that its build leaves beside the install."""
+    """Builds the echo node as Umbra's was built, with the script that its build leaves beside the install."""
     found = sorted(ROOT.glob(".ros/*/build/umbra_planner/cargo-with-ros"), key=lambda script: script.stat().st_mtime)
     if not found:
         raise Missing("the node is not built; scripts/benchmark builds it")
@@ -69,7 +70,8 @@ def echo_program() -> Path:
 def rounds(simulation: Simulation, arm: ArmStage) -> Iterator[tuple[float, float, float]]:
     """Drops balls before the arm as it goes to and fro. Yields the node's time, `replan_us`, and the time that the
     echo takes to answer the same obstacle with the same trajectory."""
-    node, echo = Stopwatch(simulation, "/arm"), Stopwatch(simulation, "/echo")
+    node = Stopwatch(simulation, "/arm")
+    echo = Stopwatch(simulation, "/echo")
     answers = simulation.node.create_publisher(JointTrajectory, "/echo/answer", 10)
     arm.planner.wait_until_ready()
     simulation.run_until(lambda: node.is_connected() and echo.is_connected(), "the node and the echo")
@@ -77,11 +79,10 @@ def rounds(simulation: Simulation, arm: ArmStage) -> Iterator[tuple[float, float
         arm.send_goal(goal)
         simulation.run_for(0.2)
         while arm.robot.spline.times[-1] > simulation.now() + 1.6 * AHEAD:
-            ball, replans = (
-                serialize_message(add_ball("ball", "world", arm.hand_in(AHEAD), 0.04)),
-                len(arm.planner.replans),
-            )
-            ours, reports = node.time(ball), arm.planner.replans[replans:]
+            ball = serialize_message(add_ball("ball", "world", arm.hand_in(AHEAD), 0.04))
+            replans = len(arm.planner.replans)
+            ours = node.time(ball)
+            reports = arm.planner.replans[replans:]
             if ours is not None and [report.outcome for report in reports] == [Replan.REPLANNED]:
                 answers.publish(node.answers[0][1])
                 if (bare := echo.time(ball)) is not None:

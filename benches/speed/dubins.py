@@ -11,17 +11,17 @@ from .table import Line
 
 NEAR = 1.05
 QUERIES = 7
-RIVALS = ["BIT*", "ABIT*", "AIT*", "RRT*", "InformedRRT*"]
+PEERS = ["BIT*", "ABIT*", "AIT*", "RRT*", "InformedRRT*"]
 
 # A planner of OMPL's that has not come near after this many seconds counts as if it then had.
-PATIENCE = 1.0
+TIMEOUT = 1.0
 
 # The values of --improve to try in turn. The last gives our part of the best known length.
 IMPROVEMENTS = [0.0, *(0.00025 * 2**step for step in range(11))]
 
 
 def our_time(setup: Setup, floor: Floor, query: Query, length: float) -> float:
-    """`plan_us`, in seconds, of the first run that is short enough. Each run is a new process, with cold caches."""
+    """Returns `plan_us`, in seconds, of the first run that is short enough. Each is a new process, with cold caches."""
     for improve in IMPROVEMENTS:
         runs = [floor.plan(setup, query, f"--improve={improve}") for _ in range(3)]
         if median(run["cost"] or math.inf for run in runs) <= length:
@@ -31,7 +31,8 @@ def our_time(setup: Setup, floor: Floor, query: Query, length: float) -> float:
 
 def compare(setup: Setup, name: str) -> Line:
     floor = Floor(setup.data(f"maps/{name}.yaml"))
-    world, queries = floor.for_ompl(), floor.queries(setup, 3 if setup.quick else QUERIES)
+    world = floor.for_ompl()
+    queries = floor.queries(setup, 3 if setup.quick else QUERIES)
     best: list[float] = [floor.plan(setup, query, f"--improve={IMPROVEMENTS[-1]}")["cost"] for query in queries]
     outcomes: dict[str, list[ompl.Outcome]] = {}
     their_times: dict[str, float] = {}
@@ -42,9 +43,9 @@ def compare(setup: Setup, name: str) -> Line:
     def their_excess(planner: str) -> float:
         return median(outcome.cost() / least - 1 for outcome, least in zip(outcomes[planner], best, strict=True))
 
-    for planner in RIVALS:
+    for planner in PEERS:
         # The first runs to the end, to add to what is known. The others need only show whether they beat the best.
-        seconds = min([PATIENCE, *(2 * time for time in their_times.values())])
+        seconds = min([TIMEOUT, *(2 * time for time in their_times.values())])
         targets = [NEAR * least if outcomes else 0.0 for least in best]
         trials = [
             ompl.Trial(planner, seed, seconds, target, query.start, query.goal)
@@ -56,15 +57,15 @@ def compare(setup: Setup, name: str) -> Line:
         discarded = sum(not outcome.holds for outcome in outcomes[planner])
         progress(f"{name}: {planner} {1e3 * their_times[planner]:.1f} ms; {discarded} invalid runs discarded")
 
-    rival = min(RIVALS, key=their_time)
+    peer = min(PEERS, key=their_time)
     ours = [our_time(setup, floor, query, NEAR * least) for query, least in zip(queries, best, strict=True)]
     note = f"our slowest query takes {1e3 * max(ours):.2f} ms"
-    if math.isinf(their_time(rival)):
-        rival = min(RIVALS, key=their_excess)
-        state = "has no path" if math.isinf(their_excess(rival)) else f"is still {their_excess(rival):.0%} over"
+    if math.isinf(their_time(peer)):
+        peer = min(PEERS, key=their_excess)
+        state = "has no path" if math.isinf(their_excess(peer)) else f"is still {their_excess(peer):.0%} over"
         note += f"; OMPL's time is its limit, when it {state}"
-    theirs = 1e3 * min(their_time(rival), PATIENCE)
-    return Line(f"`auto` for Dubins to 5%, {name}", 1e3 * median(ours), "ms", f"OMPL {rival}", theirs, 0.1, 0.01, note)
+    theirs = 1e3 * min(their_time(peer), TIMEOUT)
+    return Line(f"`auto` for Dubins to 5%, {name}", 1e3 * median(ours), "ms", f"OMPL {peer}", theirs, 0.1, 0.01, note)
 
 
 def measure(setup: Setup) -> Iterator[Line]:

@@ -32,20 +32,24 @@ class Floor:
     """A map_server map whose image is a binary PGM, and whose origin is not turned."""
 
     def __init__(self, file: Path) -> None:
-        self.file, description = file, yaml.safe_load(file.read_text())
-        self.resolution, self.origin = description["resolution"], description["origin"][:2]
+        self.file = file
+        description = yaml.safe_load(file.read_text())
+        self.resolution = description["resolution"]
+        self.origin = description["origin"][:2]
         image = (file.parent / description["image"]).read_bytes()
         header = re.match(rb"P5\s+(?:#.*\s+)*(\d+)\s+(\d+)\s+255\s", image)
         if header is None or description["origin"][2] != 0:
             raise ValueError(f"{file} is turned, or its image is no binary PGM")
-        self.columns, self.rows = int(header[1]), int(header[2])
+        self.columns = int(header[1])
+        self.rows = int(header[2])
         grey = np.frombuffer(image, np.uint8, self.columns * self.rows, header.end()).reshape(self.rows, -1)[::-1] / 255
         self.blocked = (grey if description["negate"] else 1 - grey) > description["free_thresh"]
 
     @classmethod
     def written(cls, file: Path, blocked: NDArray[np.bool_], resolution: float) -> "Floor":
         """A new map, whose first row is the lowest."""
-        image, (rows, columns) = file.with_suffix(".pgm"), blocked.shape
+        image = file.with_suffix(".pgm")
+        rows, columns = blocked.shape
         image.write_bytes(
             b"P5 %d %d 255 " % (columns, rows) + np.where(blocked[::-1], 0, 255).astype(np.uint8).tobytes()
         )
@@ -68,7 +72,8 @@ class Floor:
 
     def queries(self, setup: Setup, count: int) -> list[Query]:
         """Random pairs of poses that have a way between them, and are at least a third of the diagonal apart."""
-        poses, diagonal = self._poses(random.Random(0)), self.resolution * math.hypot(self.columns, self.rows)
+        poses = self._poses(random.Random(0))
+        diagonal = self.resolution * math.hypot(self.columns, self.rows)
         pairs = (Query(start, goal) for start, goal in zip(poses, poses, strict=False))
         far = (query for query in pairs if math.dist(query.start[:2], query.goal[:2]) > diagonal / 3)
         solvable = (query for query in far if self.plan(setup, query, "--time=1")["status"] == "solved")
@@ -77,7 +82,8 @@ class Floor:
     def _poses(self, rng: random.Random) -> Iterator[list[float]]:
         reach = math.ceil(RADIUS / self.resolution)
         while True:
-            x, y = rng.randrange(reach, self.columns - reach), rng.randrange(reach, self.rows - reach)
+            x = rng.randrange(reach, self.columns - reach)
+            y = rng.randrange(reach, self.rows - reach)
             if not self.blocked[y - reach : y + reach + 1, x - reach : x + reach + 1].any():
                 place = [
                     corner + (cell + 0.5) * self.resolution for corner, cell in zip(self.origin, (x, y), strict=True)

@@ -27,8 +27,12 @@ class Furniture:
 
 def shelf(rng: random.Random) -> Furniture:
     """Two rows of two compartments."""
-    front, floor, depth = rng.uniform(0.55, 0.7), rng.uniform(0.1, 0.3), 0.4
-    width, height, middle = rng.uniform(0.35, 0.5), rng.uniform(0.28, 0.38), front + depth / 2
+    front = rng.uniform(0.55, 0.7)
+    floor = rng.uniform(0.1, 0.3)
+    depth = 0.4
+    width = rng.uniform(0.35, 0.5)
+    height = rng.uniform(0.28, 0.38)
+    middle = front + depth / 2
     boxes = [((middle, 0.0, floor + row * height), (depth, 2 * width, BOARD)) for row in range(3)]
     boxes += [((middle, side * width, floor + height), (depth, BOARD, 2 * height)) for side in (-1, 0, 1)]
     boxes.append(((front + depth, 0.0, floor + height), (BOARD, 2 * width, 2 * height)))
@@ -39,8 +43,10 @@ def shelf(rng: random.Random) -> Furniture:
 
 def bins(rng: random.Random) -> Furniture:
     """Two open bins on a table, with a post between them."""
-    ahead, table = rng.uniform(0.4, 0.55), rng.uniform(-0.1, 0.1)
-    size, height = rng.uniform(0.28, 0.38), rng.uniform(0.2, 0.3)
+    ahead = rng.uniform(0.4, 0.55)
+    table = rng.uniform(-0.1, 0.1)
+    size = rng.uniform(0.28, 0.38)
+    height = rng.uniform(0.2, 0.3)
     boxes = [((ahead + 0.15, 0.0, table), (0.7, 1.4, BOARD)), ((ahead + 0.1, 0.0, table + 0.4), (0.05, 0.05, 0.8))]
     centres = [side * (size / 2 + rng.uniform(0.1, 0.2)) for side in (-1, 1)]
     for centre in centres:
@@ -58,8 +64,10 @@ def placed(furniture: Furniture, yaw: float, tip: str) -> tuple[Document, list[D
         return (x * math.cos(yaw) - y * math.sin(yaw), x * math.sin(yaw) + y * math.cos(yaw), z)
 
     def quaternion(pitch: float) -> list[float]:
-        sine, cosine = math.sin(yaw / 2), math.cos(yaw / 2)
-        up, over = math.cos(pitch / 2), math.sin(pitch / 2)
+        sine = math.sin(yaw / 2)
+        cosine = math.cos(yaw / 2)
+        up = math.cos(pitch / 2)
+        over = math.sin(pitch / 2)
         return [-sine * over, cosine * over, sine * up, cosine * up]
 
     def goal(place: Vector, pitch: float) -> Document:
@@ -81,7 +89,8 @@ def generate(setup: Setup, arm: Arm, count: int) -> Path:
 
     Only a place that is out of reach drops a scene. A failed search is an error, so that none is hidden.
     """
-    rng, folder = random.Random(0), setup.scratch / arm.name
+    rng = random.Random(0)
+    folder = setup.scratch / arm.name
     scenes = [placed([shelf, bins][index % 2](rng), rng.uniform(-1, 1), arm.tip) for index in range(2 * count)]
     visits = [(scene, goals, [arm.upright(setup)]) for scene, goals in scenes]
     for place in range(2):

@@ -19,8 +19,8 @@ SIZES = [(1, 1), (1, 3), (2, 5)]
 RIM = 0.6
 
 
-def inside(name: str, floor: Floor, queries: Sequence[Query] = ()) -> list[Any]:
-    """The lines of a measurement in src/execution/speed.rs."""
+def run_measurement(name: str, floor: Floor, queries: Sequence[Query] = ()) -> list[Any]:
+    """Runs one of the crate's ignored tests in `execution::speed`, and returns the JSON lines that it prints."""
     pairs = [[query.start, query.goal] for query in queries]
     job = {"map": str(floor.file), "radius": RADIUS, "turning_radius": TURNING_RADIUS, "queries": pairs}
     cargo = ["cargo", "test", "--locked", "--release", f"--manifest-path={ROOT / 'Cargo.toml'}", "--lib"]
@@ -30,8 +30,8 @@ def inside(name: str, floor: Floor, queries: Sequence[Query] = ()) -> list[Any]:
 
 
 def update_times(floor: Floor) -> tuple[float, float]:
-    """Of a whole map and of a patch, in microseconds."""
-    lines = inside("map_updates", floor)
+    """Returns the times to take in a whole map and a patch, in microseconds."""
+    lines = run_measurement("map_updates", floor)
     load, patch = (median(line[key] for line in lines if key in line) for key in ("load_us", "patch_us"))
     return load, patch
 
@@ -39,7 +39,9 @@ def update_times(floor: Floor) -> tuple[float, float]:
 def replans(setup: Setup) -> Iterator[Line]:
     floors = [Floor(setup.data(f"maps/{name}.yaml")) for name in NAV2_MAPS]
     runs = [
-        line for floor in floors for line in inside("replans", floor, floor.queries(setup, 5 if setup.quick else 30))
+        line
+        for floor in floors
+        for line in run_measurement("replans", floor, floor.queries(setup, 5 if setup.quick else 30))
     ]
     ours = [run["replan_us"] if run["length"] else math.inf for run in runs]
     losses = sum(taken > run["fresh_us"] for taken, run in zip(ours, runs, strict=True))
@@ -53,7 +55,7 @@ def replans(setup: Setup) -> Iterator[Line]:
 
 
 def peak_megabytes(setup: Setup, floor: Floor, query: Query) -> float:
-    """Of `umbra plan`, which also decodes the map's image."""
+    """Returns the peak memory of `umbra plan`, which also decodes the map's image."""
     return setup.watched("plan", *floor.flags(query), "--improve=0.05").peak_megabytes
 
 
@@ -65,7 +67,8 @@ def growth(setup: Setup) -> Iterator[Line]:
         floor = Floor.written(setup.scratch / "warehouses.yaml", np.tile(unit, size), warehouse.resolution)
         queries = floor.queries(setup, 3 if setup.quick else 11)
         plan = median(floor.plan(setup, query)["plan_us"] for query in queries)
-        (load, patch), memory = update_times(floor), peak_megabytes(setup, floor, queries[0])
+        load, patch = update_times(floor)
+        memory = peak_megabytes(setup, floor, queries[0])
         note = f"whole map {load / 1e3:.1f} ms, patch {patch:.1f} µs, peak {memory:.0f} MB"
         yield Line(f"A vehicle's first path on {math.prod(size)}× the warehouse's area", plan / 1e3, "ms", note=note)
 

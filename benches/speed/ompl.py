@@ -41,7 +41,8 @@ def program(scratch: Path) -> Path:
     headers = sorted(folder for root in ("/usr/include", "/usr/local/include") for folder in Path(root).glob("ompl-*"))
     if not headers:
         raise Missing("OMPL is not installed; on Debian or Ubuntu it is libompl-dev")
-    built, source = scratch / "ompl", Path(__file__).with_suffix(".cc")
+    built = scratch / "ompl"
+    source = Path(__file__).with_suffix(".cc")
     options = ["-std=c++17", "-O3", "-march=native", "-DNDEBUG", f"-I{headers[-1]}", "-I/usr/include/eigen3"]
     done = subprocess.run(["c++", *options, source, "-o", built, "-lompl"], capture_output=True, text=True, check=False)
     if done.returncode != 0:

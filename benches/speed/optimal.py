@@ -18,7 +18,8 @@ from .table import Line
 
 SIDE = 20.0
 BOXES = 14
-START, GOAL = (1.5, 1.5), (18.5, 18.5)
+START = (1.5, 1.5)
+GOAL = (18.5, 18.5)
 CELL = 0.05
 
 
@@ -43,24 +44,25 @@ def worlds(count: int) -> Iterator[list[Box]]:
 
 
 @dataclass
-class Race:
-    """One planner of ours against OMPL's of that name. A run that never comes near takes for ever."""
+class Comparison:
+    """One planner of ours against OMPL's of that name. A run that never comes near counts as infinite."""
 
     our_name: str
     their_name: str
     seeds: int
-    # The seconds that a run of ours and of OMPL's may take.
-    patience: tuple[float, float]
+    # Both are in seconds.
+    our_timeout: float
+    their_timeout: float
     ours: list[float] = field(default_factory=list)
     theirs: list[float] = field(default_factory=list)
     discarded: int = 0
 
     def run(self, setup: Setup, problem: Sequence[object], world: str, query: Query, near: float) -> None:
-        budget = [f"--seeds={self.seeds}", f"--time={self.patience[0]}", "--improve=rest"]
+        budget = [f"--seeds={self.seeds}", f"--time={self.our_timeout}", "--improve=rest"]
         for run in setup.results("bench", *problem, f"--planner={self.our_name}", *budget):
             times = [step["seconds"] for step in run["progress"] if (step["cost"] or math.inf) <= near]
             self.ours.append(min(times, default=math.inf))
-        seconds = self.patience[1]
+        seconds = self.their_timeout
         trials = [
             ompl.Trial(self.their_name, seed, seconds, near, query.start, query.goal) for seed in range(self.seeds)
         ]
@@ -71,12 +73,12 @@ class Race:
     def line(self, work: str) -> Line:
         theirs = 1e3 * median(self.theirs) if self.theirs else None
         note = f"{self.discarded} of OMPL's {len(self.ours)} runs were invalid" if self.discarded else ""
-        if theirs == 1e3 * self.patience[1]:
+        if theirs == 1e3 * self.their_timeout:
             note = "; ".join(filter(None, [note, "OMPL's time is its limit, when it is not yet near"]))
         return Line(work, 1e3 * median(self.ours), "ms", f"OMPL {self.their_name}", theirs, 0.1, 0.05, note)
 
 
-def in_the_plane(setup: Setup, race: Race) -> Line:
+def in_the_plane(setup: Setup, comparison: Comparison) -> Line:
     scenario = setup.scratch / "plane.yaml"
     for boxes in worlds(2 if setup.quick else 8):
         obstacles = [{"box": [box[:2], box[2:]]} for box in boxes]
@@ -84,11 +86,11 @@ def in_the_plane(setup: Setup, race: Race) -> Line:
         scenario.write_text(json.dumps({"version": 1, "world": world}))
         words = ["plane", SIDE, SIDE, len(boxes), *itertools.chain(*boxes)]
         near = 1.01 * shortest(boxes, SIDE, START, GOAL)
-        race.run(setup, [scenario], " ".join(map(str, words)), Query(START, GOAL), near)
-    return race.line(f"{race.their_name} to 1% in the plane")
+        comparison.run(setup, [scenario], " ".join(map(str, words)), Query(START, GOAL), near)
+    return comparison.line(f"{comparison.their_name} to 1% in the plane")
 
 
-def on_curves(setup: Setup, race: Race) -> Line:
+def on_curves(setup: Setup, comparison: Comparison) -> Line:
     query = Query((*START, 0.0), (*GOAL, 0.0))
     for boxes in worlds(1 if setup.quick else 4):
         blocked = np.zeros((round(SIDE / CELL),) * 2, bool)
@@ -96,12 +98,12 @@ def on_curves(setup: Setup, race: Race) -> Line:
             blocked[bottom:top, left:right] = True
         floor = Floor.written(setup.scratch / "boxes.yaml", blocked, CELL)
         best = floor.plan(setup, query, "--improve=0.3")["cost"]
-        race.run(setup, floor.flags(query), floor.for_ompl(), query, 1.05 * best)
-    return race.line(f"{race.their_name} to 5% for Dubins")
+        comparison.run(setup, floor.flags(query), floor.for_ompl(), query, 1.05 * best)
+    return comparison.line(f"{comparison.their_name} to 5% for Dubins")
 
 
 def measure(setup: Setup) -> Iterator[Line]:
     ompl.program(setup.scratch)
-    yield in_the_plane(setup, Race("rrt-star", "RRT*", 11, (0.05, 1.0)))
-    yield in_the_plane(setup, Race("rrt-sharp", "RRT#", 11, (0.05, 1.0)))
-    yield on_curves(setup, Race("rrt-star", "RRT*", 3, (0.5, 4.0)))
+    yield in_the_plane(setup, Comparison("rrt-star", "RRT*", 11, our_timeout=0.05, their_timeout=1.0))
+    yield in_the_plane(setup, Comparison("rrt-sharp", "RRT#", 11, our_timeout=0.05, their_timeout=1.0))
+    yield on_curves(setup, Comparison("rrt-star", "RRT*", 3, our_timeout=0.5, their_timeout=4.0))

@@ -12,16 +12,20 @@ from .robots import PANDA, Document, primitive, scene_of
 from .setup import Setup
 from .table import Line
 
-REPAIR, AFRESH = "auto", "auto:replan=afresh"
+REPAIR = "auto"
+AFRESH = "auto:replan=afresh"
 BALL_RADIUS = 0.03
 
 # The ball lands this many seconds into the motion, where the hand will be after this share of it.
-LANDS_AT, LANDS_ON = 0.1, 0.6
+LANDS_AT = 0.1
+LANDS_ON = 0.6
 
 
 def ball_on_the_way(model: Any, result: Document) -> Document:
-    times, positions = result["trajectory"]["times"], np.array(result["trajectory"]["positions"])
-    state, data = pin.neutral(model), model.createData()
+    times = result["trajectory"]["times"]
+    positions = np.array(result["trajectory"]["positions"])
+    state = pin.neutral(model)
+    data = model.createData()
     for name, joint in zip(result["joint_names"], positions.T, strict=True):
         state[model.joints[model.getJointId(name)].idx_q] = np.interp(LANDS_ON * times[-1], times, joint)
     pin.framesForwardKinematics(model, data, state)
@@ -30,9 +34,10 @@ def ball_on_the_way(model: Any, result: Document) -> Document:
 
 
 def replans(setup: Setup, problem: str, change: Document) -> list[list[Document]]:
-    """For each seed under which the arm must replan and can, the repair and the fresh solve."""
+    """Returns the repair and the fresh solve for each seed under which the arm must replan and both succeed."""
     family, number = problem.split("/")
-    (file := setup.scratch / "ball.yaml").write_text(json.dumps(change))
+    file = setup.scratch / "ball.yaml"
+    file.write_text(json.dumps(change))
     files = [f"--{kind}={setup.data(f'problems/{family}/{kind}{number}.yaml')}" for kind in ["scene", "request"]]
     options = [f"--add={file}@{LANDS_AT}", f"--planner={REPAIR}", f"--planner={AFRESH}", "--seeds=7", "--time=0.05"]
     runs = [run for run in setup.results("bench", *PANDA.options(setup), *files, *options) if run["stage"] == 1]

@@ -27,7 +27,7 @@ class Arm:
         return [f"--{flag}={setup.data(f'robots/{file}')}" for flag, file in files.items() if file is not None]
 
     def upright(self, setup: Setup) -> dict[str, float]:
-        """Every joint at zero."""
+        """Returns the state with every joint at zero."""
         joints = ElementTree.parse(setup.data(f"robots/{self.urdf}")).getroot().findall("joint")
         return {joint.attrib["name"]: 0.0 for joint in joints if joint.attrib["type"] != "fixed"}
 
@@ -53,7 +53,8 @@ OTHERS = [
 def primitive(
     name: str, kind: str, dimensions: Sequence[float], at: Sequence[float], turn: Sequence[float] = (0, 0, 0, 1)
 ) -> Document:
-    shape, pose = {"type": kind, "dimensions": list(dimensions)}, {"position": list(at), "orientation": list(turn)}
+    shape = {"type": kind, "dimensions": list(dimensions)}
+    pose = {"position": list(at), "orientation": list(turn)}
     return {"id": name, "primitives": [shape], "primitive_poses": [pose]}
 
 

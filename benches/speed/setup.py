@@ -35,13 +35,15 @@ class Setup:
         return self.data_folder / part
 
     def results(self, *arguments: object, environment: Mapping[str, str] | None = None) -> list[Any]:
-        """What `umbra ARGUMENTS --json` prints. Finding no path is a result, and bad input is an error."""
+        """Returns what `umbra ARGUMENTS --json` prints. Finding no path is a result, and bad input is an error."""
         output = run(self.umbra, *arguments, "--json", allowed=(0, 1), environment=environment)
         return [json.loads(line) for line in output.splitlines()]
 
     def watched(self, *arguments: object) -> "Watched":
         """Runs `umbra ARGUMENTS`. Its memory is polled, as a child's `ru_maxrss` would count this process too."""
-        command, began, kilobytes = [str(word) for word in [self.umbra, *arguments]], time.monotonic(), 0
+        command = [str(word) for word in [self.umbra, *arguments]]
+        began = time.monotonic()
+        kilobytes = 0
         with tempfile.TemporaryFile("w+") as output, Popen(command, stdout=output, stderr=DEVNULL) as process:
             while process.poll() is None:
                 status = Path(f"/proc/{process.pid}/status").read_text()
@@ -63,7 +65,7 @@ class Watched:
 def run(
     *command: object, given: str = "", allowed: tuple[int, ...] = (0,), environment: Mapping[str, str] | None = None
 ) -> str:
-    """The standard output of a program that is `given` its input."""
+    """Runs a program with `given` as its input, and returns its standard output."""
     words = [str(word) for word in command]
     variables = {**os.environ, **(environment or {})}
     done = subprocess.run(words, input=given, capture_output=True, text=True, env=variables, check=False)

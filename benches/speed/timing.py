@@ -40,7 +40,8 @@ class ByLength:
     def __init__(self, times: Array, positions: Array, velocities: Array) -> None:
         from scipy.interpolate import CubicHermiteSpline
 
-        self.spline, self.dof = CubicHermiteSpline(times, positions, velocities), positions.shape[1]
+        self.spline = CubicHermiteSpline(times, positions, velocities)
+        self.dof = positions.shape[1]
         self.times = np.linspace(times[0], times[-1], 20 * GRID_POINTS)[1:-1]
         steps = np.linalg.norm(np.diff(self.spline(self.times), axis=0), axis=1)
         self.lengths = np.concatenate([[0], np.cumsum(steps)])

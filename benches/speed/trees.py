@@ -15,7 +15,7 @@ ARM_MEMORY = 200
 
 
 def grow(setup: Setup, problem: Sequence[object], planner: str, iterations: int) -> tuple[Any, float]:
-    """A run that only its iterations end, and the most megabytes that its process held."""
+    """Runs a planner for a number of iterations. Returns the run, and the peak megabytes of its process."""
     budget = [f"--iterations={iterations}", "--time=3600", "--improve=rest", "--seeds=1"]
     watched = setup.watched("bench", *problem, f"--planner={planner}", *budget, "--json")
     return json.loads(watched.output), watched.peak_megabytes

@@ -1,5 +1,6 @@
 # Sourced by the scripts. `enter_ros` sets up what is missing under .ros/ and exports an environment that has
-# ROS 2, the built package and `umbra`. It writes to standard error only and reads no input.
+# ROS 2, the built package and `umbra`. `enter_tools` does that for the Python tools alone, without ROS.
+# Both write to standard error only and read no input.
 
 root=$(cd "$(dirname "${BASH_SOURCE[0]}")/../.." && pwd -P)
 setup=$root/scripts/setup
@@ -81,11 +82,12 @@ require_rust() {
 # Prints the Debian or Ubuntu packages that this machine lacks.
 missing_system_packages() {
     { command -v c++ && command -v make; } >/dev/null || echo build-essential
+    python3 -c 'import ensurepip' 2>/dev/null || echo python3-venv
+    if [[ $underlay == none ]]; then return; fi
     command -v cmake >/dev/null || echo cmake
     command -v clang >/dev/null || echo clang
     compgen -G '/usr/lib*/llvm*/lib*/libclang.so' >/dev/null || compgen -G '/usr/lib*/libclang.so' >/dev/null ||
         [[ -n ${LIBCLANG_PATH:-} ]] || echo libclang-dev
-    python3 -c 'import ensurepip' 2>/dev/null || echo python3-venv
     [[ -f $(python3 -c 'import sysconfig; print(sysconfig.get_path("include"))' 2>/dev/null)/Python.h ]] ||
         echo python3-dev
     if [[ $underlay != wheels ]]; then command -v colcon >/dev/null || echo python3-colcon-common-extensions; fi
@@ -190,11 +192,28 @@ enter_underlay() {
     use_prefix "$state/stand_ins/install"
 }
 
+install_tools_alone() {
+    python3 -m venv --clear "$venv"
+    pip_install "$setup/tools.lock"
+}
+
+# Exports an environment whose python3 has the tools of tools.lock. It needs no ROS and builds nothing.
+enter_tools() {
+    local state=$root/.ros/tools venv=$root/.ros/tools/venv underlay=none machine_checked=
+    mkdir -p "$state"
+    exec 9>"$state/lock"
+    flock 9
+    [[ -x $venv/bin/python3 ]] || rm -f "$state/install_tools_alone.stamp"
+    step install_tools_alone "$(digest "$setup/tools.lock")" "Installing the test tools into ${venv#"$root/"}"
+    exec 9>&-
+    prepend PATH "$venv/bin"
+}
+
 # enter_ros [--with-tools]: the option adds what the checks and tests need.
 enter_ros() {
     enter_underlay
     local sources with_tools=${1:-}
-    sources=$(digest "$root"/{Cargo.toml,Cargo.lock,CMakeLists.txt,package.xml,config,demo,launch,msg,src,srv,urdf} \
+    sources=$(digest "$root"/{Cargo.toml,Cargo.lock,CMakeLists.txt,package.xml,config,launch,msg,python,src,srv,urdf} \
         "$root"/{examples,worlds} "$setup/cargo-with-ros.in")
     step build_package "$sources" "Building umbra_planner (several minutes the first time)"
     use_prefix "$state/install"

@@ -80,7 +80,8 @@ LAYOUTS = {
         ---""",
 }
 
-CRATE, CRATE_VERSION = "ros2-interfaces-jazzy-serde", "0.0.7"
+CRATE = "ros2-interfaces-jazzy-serde"
+CRATE_VERSION = "0.0.7"
 
 # Rust has one type for both `uint8` and `byte`. In these messages it means `byte`.
 BYTE_TYPES = {"moveit_msgs/msg/CollisionObject"}
@@ -200,7 +201,8 @@ def missing_definitions() -> dict[str, str]:
 
 
 def write_package(folder: Path, definitions: dict[str, str]) -> None:
-    package, files = folder.name, []
+    package = folder.name
+    files = []
     for interface, text in sorted(definitions.items()):
         _, kind, name = interface.split("/")
         files.append(f"{kind}/{name}.{kind}")

@@ -139,8 +139,9 @@ fn an_addition_is_passed_avoided_or_stopped_for() {
 }
 
 #[test]
+#[ignore = "needs robots/panda robots/motoman* robots/kuka* robots/kortex* in UMBRA_DATA"]
 fn the_four_shared_arms_plan_round_a_ball() {
-    let Some(shell) = Shell::with_data() else { return };
+    let shell = Shell::with_data();
     let panda = "--urdf $DATA/robots/panda/panda.urdf --srdf $DATA/robots/panda/panda.srdf";
     let iiwa = "--urdf $DATA/robots/kuka_lbr_iiwa_support/urdf/lbr_iiwa_14_r820.urdf";
     for (robot, joints, elbow, centre) in [
@@ -158,8 +159,9 @@ fn the_four_shared_arms_plan_round_a_ball() {
 }
 
 #[test]
+#[ignore = "needs robots/motoman* robots/kortex* in UMBRA_DATA"]
 fn only_continuous_joints_wrap() {
-    let Some(shell) = Shell::with_data() else { return };
+    let shell = Shell::with_data();
     let near_half_turn = 170f64.to_radians();
     for (robot, joint, start, goal, end) in [
         (GEN3, "joint_1", 7.0, 0.8, 0.8 + TAU),

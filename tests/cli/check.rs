@@ -107,8 +107,9 @@ fn a_statue_is_not_ready_and_a_broken_file_is_bad_input() {
 }
 
 #[test]
+#[ignore = "needs robots/motoman* robots/kortex* in UMBRA_DATA"]
 fn real_arms_are_ready_and_their_spheres_fit_within_centimetres() {
-    let Some(shell) = Shell::with_data() else { return };
+    let shell = Shell::with_data();
     for flags in [SIA20D, GEN3] {
         let found = check(&shell, flags, 0, "ready");
         let overhangs: Vec<f64> = serde_json::from_value(column(&found, "spheres", "mean_overhang")).unwrap();

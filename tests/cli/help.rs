@@ -31,8 +31,8 @@ fn each_command_has_examples_and_they_run() {
         let lines = examples.lines().filter_map(|line| line.strip_prefix("  umbra ")?.split(['#', '>']).next());
         // A node would not end.
         for line in lines.filter(|line| !line.starts_with("node")) {
-            let patience = if line.starts_with("plan ") { "--time 60" } else { "" };
-            let run = shell.run_away(&format!("{line} {patience}"));
+            let timeout = if line.starts_with("plan ") { "--time 60" } else { "" };
+            let run = shell.run_away(&format!("{line} {timeout}"));
             assert_eq!(run.status, 0, "{line}: {}{}", run.stdout, run.stderr);
         }
     }

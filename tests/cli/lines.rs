@@ -11,7 +11,7 @@ const SRDF: &str = "urdf/umbra_arm.srdf";
 const LIMITS: &str = "config/joint_limits.yaml";
 
 /// A file, a text in it, what that is changed to, and how many lines below the change the fault is to be reported.
-const SLIPS: &[(&str, &str, &str, isize)] = &[
+const TYPOS: &[(&str, &str, &str, isize)] = &[
     (SCENARIO, "group: arm", "group: arm: hand", 0),
     (SCENARIO, "group: arm", "group: [arm]", 0),
     (SCENARIO, "\narm:", "\narms:", 1),
@@ -54,10 +54,10 @@ const SLIPS: &[(&str, &str, &str, isize)] = &[
 ];
 
 #[test]
-fn a_slip_in_any_kind_of_file_is_reported_with_its_line() {
+fn a_typo_in_any_kind_of_file_is_reported_with_its_line() {
     let shell = Shell::new();
     shell.run_away("demo --unpack .");
-    for &(file, right, wrong, below) in SLIPS {
+    for &(file, right, wrong, below) in TYPOS {
         let text = std::fs::read_to_string(project(file)).unwrap();
         let line = text[..text.find(right).expect(right)].matches('\n').count() as isize + 1 + below;
         shell.write(file, text.replacen(right, wrong, 1));

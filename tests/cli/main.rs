@@ -46,13 +46,10 @@ impl Shell {
         Self(tempfile::tempdir().unwrap())
     }
 
-    /// `None`, with a note, where the public robots and maps are not at hand.
-    fn with_data() -> Option<Self> {
-        let shell = std::env::var_os("UMBRA_DATA").map(|_| Self::new());
-        if shell.is_none() {
-            eprintln!("skipped: UMBRA_DATA is not set");
-        }
-        shell
+    /// For the tests that are ignored because they read public robots or maps. Without the data, they fail.
+    fn with_data() -> Self {
+        assert!(std::env::var_os("UMBRA_DATA").is_some(), "UMBRA_DATA must name the folder of robots and maps");
+        Self::new()
     }
 
     fn path(&self, name: &str) -> PathBuf {
@@ -145,11 +142,11 @@ fn every_example_is_solved_and_drawn() {
 fn bad_flags_and_scenarios_exit_with_2_and_name_their_cause() {
     let shell = Shell::new();
     shell.write("future.yaml", example("arm.yaml").replace("version: 1", "version: 2"));
-    shell.write("slip.yaml", example("vehicle.yaml").replace("turning_radius", "turning_raduis"));
+    shell.write("typo.yaml", example("vehicle.yaml").replace("turning_radius", "turning_raduis"));
     for (flags, word) in [
         ("missing.yaml", "missing.yaml"),
         ("$TMP/future.yaml", "version is 2"),
-        ("$TMP/slip.yaml", "turning_raduis"),
+        ("$TMP/typo.yaml", "turning_raduis"),
         ("examples/moveit/ball.yaml", "version is missing"),
         ("examples/arm.yaml --planner magic", "rrt-connect"),
         ("examples/arm.yaml --time -1", "--time"),

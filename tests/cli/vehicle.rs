@@ -109,8 +109,9 @@ fn a_vehicle_drives_round_an_addition_or_stops_short_of_it() {
 }
 
 #[test]
+#[ignore = "needs maps in UMBRA_DATA"]
 fn the_yaw_of_a_maps_origin_counts() {
-    let Some(shell) = Shell::with_data() else { return };
+    let shell = Shell::with_data();
     let flags = "--map $DATA/maps/testmap.yaml --turning-radius 0 --robot-radius 0.01";
     shell.fails(&format!("{flags} --start=1.9008,3.1231,0 --goal=1.9008,3.1231,0"), 1, "start_in_collision", "(0, 1)");
 }

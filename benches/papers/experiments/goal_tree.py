@@ -46,7 +46,8 @@ def blocked(bench: Bench, field: Field, obstacles: int, travelled: float, seed: 
     if not path:
         return with_addition(scenario, {"box": [[0, 0], [0, 0]]})
     scenario["world"]["start"] = along(path, travelled)
-    centre, half = along(path, (1 + travelled) / 2)[:2], HALF_SIDE * field.size
+    centre = along(path, (1 + travelled) / 2)[:2]
+    half = HALF_SIDE * field.size
     return with_addition(scenario, {"box": [[at - half, at + half] for at in centre]})
 
 

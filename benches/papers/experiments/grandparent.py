@@ -10,7 +10,7 @@ from ..worlds import DUBINS, PLANE, Field
 ITERATIONS = 3000
 
 # The paper's runs last 3 to 7 times as long as its first paths take, and its later iterations are the slower ones.
-PATIENCE = 3
+RUN_LENGTH_FACTOR = 3
 
 FIGURES = [
     "RRT*, first cost",
@@ -41,7 +41,7 @@ PAPER = {
 
 def final_costs(runs: list[Run]) -> list[float | None]:
     """All these planners have the same vertices until their first path, and so find it at the same iteration."""
-    return [run.cost_at(iterations=PATIENCE * (run.first_iterations or 0)) for run in runs]
+    return [run.cost_at(iterations=RUN_LENGTH_FACTOR * (run.first_iterations or 0)) for run in runs]
 
 
 def measure(bench: Bench, field: Field, obstacles: int) -> list[object]:
@@ -51,7 +51,9 @@ def measure(bench: Bench, field: Field, obstacles: int) -> list[object]:
     planners = [f"rrt-smooth:range={field.step},zoom_after=0", field.planner("rrt-star"), field.planner("gp")]
     planners += [*focused, field.planner("rrt-star-smart")]
     smooth, star, *others = bench.compare(partial(field.clutter, obstacles), planners, iterations=ITERATIONS).values()
-    gp, first, final = others[0], [run.first_cost for run in star], final_costs(star)
+    gp = others[0]
+    first = [run.first_cost for run in star]
+    final = final_costs(star)
     return [
         Spread.of(first),
         Ratio.of((run.first_cost for run in gp), first).change(),
@@ -65,10 +67,12 @@ def measure(bench: Bench, field: Field, obstacles: int) -> list[object]:
 def run(bench: Bench) -> str:
     tables = []
     for field, cases in PAPER.items():
-        headings, columns = [field.name], []
+        headings = [field.name]
+        columns = []
         for obstacles, theirs in cases.items():
             headings += [f"Paper, {obstacles} obstacles", "Umbra"]
             columns += [list[object](theirs), measure(bench, field, obstacles)]
         tables.append(table(headings, zip(FIGURES, *columns, strict=True)))
-    note = f"Differences and times are relative to RRT*'s. Runs last {PATIENCE} times the first path's iterations."
+    note = "Differences and times are relative to RRT*'s. "
+    note += f"Runs last {RUN_LENGTH_FACTOR} times the first path's iterations."
     return section("Grandparent Connection and Focused Refinement", note, *tables)

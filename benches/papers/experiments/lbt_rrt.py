@@ -33,8 +33,9 @@ def first_within(run: Run, cost: float = math.inf) -> Moment | None:
 
 
 def time_to_succeed(moments: Sequence[Moment | None], rate: float) -> float | None:
-    """By which that share of the runs has succeeded."""
-    times, needed = sorted(moment.seconds for moment in moments if moment), math.ceil(rate * len(moments))
+    """Returns the time by which that share of the runs has succeeded."""
+    times = sorted(moment.seconds for moment in moments if moment)
+    needed = math.ceil(rate * len(moments))
     return times[needed - 1] if len(times) >= needed else None
 
 

@@ -42,7 +42,8 @@ def cheapest_across_zones(way: float) -> float:
     """By Snell's law, a zone's cost times the sine of the path's angle in it is the same in all."""
     bands = [(float(top - bottom), cost) for bottom, top, cost in ZONES]
     bands.append((way - sum(height for height, _ in bands), 1.0))
-    low, high = 0.0, min(cost for _, cost in bands)
+    low = 0.0
+    high = min(cost for _, cost in bands)
     for _ in range(50):
         middle = (low + high) / 2
         sideways = sum(height * math.tan(math.asin(middle / cost)) for height, cost in bands)

@@ -17,8 +17,9 @@ fn fingers() -> String {
 }
 
 #[test]
+#[ignore = "needs robots/panda in UMBRA_DATA"]
 fn a_finger_out_of_range_does_not_stop_the_arm() {
-    let Some(shell) = Shell::with_data() else { return };
+    let shell = Shell::with_data();
     let folder = std::path::Path::new(&std::env::var("UMBRA_DATA").unwrap()).join("robots/panda");
     let sliding = r#"_finger_joint1" type="prismatic"><limit lower="0" upper="0.04" velocity="0.2"/>"#;
     let urdf = std::fs::read_to_string(folder.join("panda.urdf")).unwrap();
@@ -120,8 +121,9 @@ fn a_millimetre_of_overlap_at_either_end_names_the_pair() {
 }
 
 #[test]
+#[ignore = "needs robots/kuka* in UMBRA_DATA"]
 fn acceleration_has_a_stated_default_and_may_be_a_whole_number() {
-    let Some(shell) = Shell::with_data() else { return };
+    let shell = Shell::with_data();
     let iiwa = "--urdf $DATA/robots/kuka_lbr_iiwa_support/urdf/lbr_iiwa_14_r820.urdf";
     for (robot, joint) in [(iiwa, "joint_a1"), (SIA20D, "joint_s")] {
         let result = shell.solved(&request(&shell, robot, joint, &[0.0], &[0.1]));

@@ -54,8 +54,9 @@ fn an_obstacle_is_the_same_in_either_frame_of_a_raised_base() {
 }
 
 #[test]
+#[ignore = "needs robots/panda in UMBRA_DATA"]
 fn a_grain_at_any_vertex_of_a_links_mesh_is_a_collision() {
-    let Some(shell) = Shell::with_data() else { return };
+    let shell = Shell::with_data();
     let meshes = std::path::Path::new(&std::env::var("UMBRA_DATA").unwrap()).join("robots/panda/meshes/collision");
     let start = "{name: [panda_joint2, panda_joint4, panda_joint6], position: [-0.785, -2.356, 1.571]}";
     let request = format!("{{start_state: {{joint_state: {start}}}, goal_constraints: [{{name: ready}}]}}");
@@ -113,7 +114,7 @@ fn a_face_without_area_changes_nothing_and_a_closed_mesh_is_solid() {
 }
 
 #[test]
-fn an_obstacle_that_would_be_lost_to_a_slip_is_named() {
+fn an_obstacle_that_would_be_lost_to_a_typo_is_named() {
     let shell = Shell::new();
     let flags = request(&shell, &gantry(&shell, PROBE, ""), "x", &[0.0], &[1.0]);
     let twins = [2.0, 3.0].map(|x| block([x, 0.0, 0.0], [0.1; 3])).join(", ");

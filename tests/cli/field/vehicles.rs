@@ -49,8 +49,9 @@ fn a_start_within_the_margin_of_a_wall_drives_out_unless_the_body_overlaps() {
 }
 
 #[test]
+#[ignore = "needs maps in UMBRA_DATA"]
 fn the_depots_unknown_grey_loads_as_free_with_a_warning_that_counts_it() {
-    let Some(shell) = Shell::with_data() else { return };
+    let shell = Shell::with_data();
     let flags = "--map $DATA/maps/depot.yaml --robot-radius 0.1 --turning-radius 0 --start=2,7,0 --goal=3,7,0";
     assert_warns(&shell.solved(flags), &["8894 cells of grey 205", "0.196"]);
 }

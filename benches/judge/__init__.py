@@ -1,0 +1,1 @@
+"""Judges an arm's trajectory with Pinocchio and Coal. It shares no code with the planner."""

@@ -1,1 +1,0 @@
-"""The demo and its simulated robots, and what the launch files share."""

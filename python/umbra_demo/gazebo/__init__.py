@@ -1,0 +1,1 @@
+"""The former name of `umbra_sim.gazebo`."""

@@ -1,0 +1,3 @@
+"""The former name of `umbra_sim.planner`."""
+
+from umbra_sim.planner import *

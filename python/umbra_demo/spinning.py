@@ -1,0 +1,3 @@
+"""The former name of `umbra_sim.spinning`."""
+
+from umbra_sim.spinning import *

@@ -1,0 +1,1 @@
+"""What the launch files share. It knows nothing of simulated robots."""
