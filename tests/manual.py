@@ -14,21 +14,26 @@ PAGES = ["README.md", *(f"docs/{file.name}" for file in sorted(ROOT.glob("docs/*
 FENCE = re.compile(r"^ *```(\w*)\n(.*?)^ *```$", re.MULTILINE | re.DOTALL)
 SHELLS = {"", "sh", "bash", "shell", "console"}
 
+# The shell's operators that separate one simple command from the next.
+SEPARATORS = {"&&", "||", "|", ";", "&"}
+
 
 def text(page):
     return (ROOT / page).read_text()
 
 
 def prose(page):
+    """Returns the text of a page without its code blocks."""
     return FENCE.sub("", text(page))
 
 
 def source(*patterns):
-    """The text of all the files that match."""
+    """Returns the text of all the files that match any of the glob patterns."""
     return "\n".join(file.read_text() for pattern in patterns for file in sorted(ROOT.glob(pattern)))
 
 
 def blocks(page, *languages):
+    """Returns the bodies of a page's code blocks in these languages."""
     return [body for language, body in FENCE.findall(text(page)) if language in languages]
 
 
@@ -40,10 +45,13 @@ def save_files(page, folder):
 
 
 def command_lines(page):
-    """Each as its words. In a block that shows a prompt, the other lines are output."""
+    """Yields each shell command line as a list of words. If a block has prompts, its other lines are output."""
     for body in blocks(page, *SHELLS):
-        lines, pending = body.replace("\\\n", " ").splitlines(), ""
-        for line in [line[2:] for line in lines if line.startswith("$ ")] or lines:
+        lines = body.replace("\\\n", " ").splitlines()
+        prompted = [line.removeprefix("$ ") for line in lines if line.startswith("$ ")]
+        # The earlier lines of a command whose quote is still open.
+        pending = ""
+        for line in prompted or lines:
             try:
                 words = shlex.split(pending + line, comments=True)
             except ValueError:
@@ -55,12 +63,12 @@ def command_lines(page):
 
 
 def commands(page):
-    """The simple commands of a page, without their redirections and assignments."""
+    """Returns the simple commands of a page, without their redirections and environment variables."""
     found = []
     for words in command_lines(page):
         found.append([])
         for word in words:
-            if word in ("&&", "||", "|", ";", "&"):
+            if word in SEPARATORS:
                 found.append([])
             elif found[-1] or not re.match(r"\w+=", word):
                 found[-1].append(word)
@@ -68,12 +76,17 @@ def commands(page):
 
 
 def codes(cell):
-    """What a cell has in backticks."""
+    """Returns the texts that a table cell has in backticks."""
     return re.findall(r"`([^`]+)`", cell)
 
 
+def cells(row):
+    """Splits a row of a table at each bar that is not escaped."""
+    return [cell.strip() for cell in re.split(r"(?<!\\)\|", row)[1:-1]]
+
+
 def table(page, *header, under=""):
-    """The rows of every table with these first columns, after the heading `under` and before the next."""
+    """Returns the rows of every table that begins with these columns. `under` limits the search to one section."""
     body = prose(page)
     if under:
         section = re.search(rf"^#+ {under}\n(.*?)(?=^#|\Z)", body, re.MULTILINE | re.DOTALL)
@@ -81,7 +94,7 @@ def table(page, *header, under=""):
         body = section[1]
     rows = []
     for lines in re.findall(r"(?:^\|.*\n)+", body, re.MULTILINE):
-        head, _, *rest = ([cell.strip() for cell in re.split(r"(?<!\\)\|", row)[1:-1]] for row in lines.splitlines())
+        head, _rule, *rest = map(cells, lines.splitlines())
         if tuple(head[: len(header)]) == header:
             rows += rest
     assert rows, f"{page} has no table that begins with {header}. Restore it, or give this test the new columns"
@@ -89,24 +102,28 @@ def table(page, *header, under=""):
 
 
 def names(rows, column=0):
+    """Returns the texts that one column of these rows has in backticks."""
     return {name for row in rows for name in codes(row[column])}
 
 
 def anchors(page):
-    """As GitHub makes them from headings."""
+    """Returns the link targets that GitHub makes from a page's headings."""
     headings = re.findall(r"^#+ (.*)", prose(page), re.MULTILINE)
     return {re.sub(r"[^\w\- ]", "", heading.lower()).replace(" ", "-") for heading in headings}
 
 
 def assert_same(documented, real, where):
-    advice = [f"add {sorted(real - documented)}"] * bool(real - documented)
-    advice += [f"remove or correct {sorted(documented - real)}"] * bool(documented - real)
+    advice = []
+    if missing := real - documented:
+        advice.append(f"add {sorted(missing)}")
+    if unknown := documented - real:
+        advice.append(f"remove or correct {sorted(unknown)}")
     assert not advice, f"{where} differs from the code: {', and '.join(advice)}"
 
 
 @dataclass(frozen=True, order=True)
 class Endpoint:
-    """`kind` is in, out, service or action. `name` is that of a node called umbra, with no namespace."""
+    """`kind` is in, out, service or action. `name` is the full name, for a node `umbra` with no namespace."""
 
     name: str
     kind: str
@@ -114,7 +131,7 @@ class Endpoint:
 
 
 def endpoints(robot):
-    """What the manual says that an arm's or a vehicle's node offers."""
+    """Returns the topics, services and actions that the manual lists for an arm's or a vehicle's node."""
     own = {"arm": ["docs/moveit.md", "docs/execution.md"], "vehicle": ["docs/nav2.md"]}[robot]
     found = set()
     for page in "docs/node.md", *own:
@@ -127,13 +144,13 @@ def endpoints(robot):
 
 
 def interface(name):
-    """The class of a type such as nav_msgs/msg/Path."""
+    """Returns the Python class of a type such as nav_msgs/msg/Path."""
     package, kind, member = name.split("/")
     return getattr(__import__(f"{package}.{kind}", fromlist=[member]), member)
 
 
 def filled(kind, fields):
-    """A message from nested dictionaries, as the ros2 command makes it."""
+    """Builds a message from nested dictionaries, as the ros2 command does."""
     message = kind()
     slots = dict(zip(kind.get_fields_and_field_types(), kind.SLOT_TYPES, strict=True))
     for name, value in fields.items():
@@ -150,7 +167,7 @@ def filled(kind, fields):
 
 
 def sent(words):
-    """The name, type and message of a `ros2 service call`, `topic pub` or `action send_goal`."""
+    """Returns the name, type and message of a `ros2 service call`, `topic pub` or `action send_goal`."""
     name, type_name, *fields = (word for word in words[3:] if not word.startswith("-"))
     kind = interface(type_name)
     body = getattr(kind, {"service": "Request", "action": "Goal"}.get(words[1], ""), kind)

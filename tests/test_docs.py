@@ -1,4 +1,4 @@
-"""The manual's links, and its commands: each is run if it can be here, and otherwise checked against what it calls."""
+"""Checks the manual's links and commands. A command is run if possible, and otherwise compared with what it calls."""
 
 import functools
 import os
@@ -12,16 +12,16 @@ import pytest
 from launch_files import LAUNCH_FILES, assignments, declared
 from manual import PAGES, ROOT, source
 
-# A word that stands for something of the reader's: my_file, path/to/it, $variable, NAME, [optional], `...`, or a file
-# of a robot's own package.
+# A word that the reader has to replace: my_file, path/to/it, $variable, NAME, [optional], `...`, or a file of a
+# robot's own package.
 PLACEHOLDER = re.compile(
     r"\bmy[_.-]|path/to|\$|\b[A-Z]{3,}\b|^\[[A-Z-]|\.\.\.|^<|_(description|support|moveit_config)/"
 )
 
-# These pages need the reference data. test_own_robots.py follows them.
+# These pages need the reference data. test_own_robots.py runs their commands.
 TUTORIALS = {"docs/own-arm.md", "docs/own-vehicle.md"}
 
-# Other projects' commands, of which only the paths into this one are checked.
+# The commands of other projects. Only their arguments that are paths in this project are checked.
 OUTSIDE = {"apt-get", "cd", "colcon", "cp", "export", "git", "jq", "mkdir", "rosdep", "rustup", "source", "sudo"}
 OUTSIDE |= {"ompl_benchmark_statistics", "open", "rviz2", "xdg-open"}
 OUTSIDE_ROS = {"lifecycle", "run", "security"}
@@ -46,6 +46,7 @@ def assert_known(words, text, what):
 
 
 def umbra(words, scratch):
+    """Checks the flags of an `umbra` command. Also runs it, if there is a folder and it has no placeholder."""
     verb = [word for word in words[:1] if not word.startswith("-")]
     if verb == ["node"]:
         return help_text(*verb)
@@ -56,9 +57,9 @@ def umbra(words, scratch):
         at = words.index("--seeds") if "--seeds" in words else len(words)
         words = [*words[:at], "--seeds", "1", *words[at + 2 :]]
     done = subprocess.run(["umbra", *words], cwd=scratch, capture_output=True, text=True)
-    # On a busy machine, a deadline of its own may pass with no path.
+    # On a busy machine, a command that sets its own deadline may find no path in time.
     assert done.returncode in ((0, 1) if "--time" in words else (0,)), (
-        f"it exits with {done.returncode}. If it is for a file of the reader's, name that my_something.\n"
+        f"it exits with {done.returncode}. If it needs a file that the reader provides, call that my_something.\n"
         f"{done.stdout}{done.stderr}"
     )
 
@@ -96,6 +97,7 @@ def python(words):
 
 
 def script(path, words):
+    """Checks that a script, or the Python module that it runs, mentions each flag and each choice."""
     assert os.access(ROOT / path, os.X_OK), f"{path} is not executable"
     code = source(path)
     code += "".join(map(module_source, re.findall(r"exec .*python3 -m ([\w.]+)", code)))
@@ -104,9 +106,10 @@ def script(path, words):
 
 
 def launch(package, file, *words):
-    assert (package, file in LAUNCH_FILES) == ("umbra_planner", True), f"the launch files are {LAUNCH_FILES}"
+    assert package == "umbra_planner", "the package is umbra_planner"
+    assert file in LAUNCH_FILES, f"the launch files are {LAUNCH_FILES}"
     arguments = declared(file)
-    # Nav2's own bring-up takes these.
+    # The launch file passes these arguments on to Nav2's own bring-up.
     passed_on = {"map", "params_file", "use_namespace"} if file == "nav2.launch.py" else set()
     for name, value in assignments(words).items():
         if name not in passed_on:
@@ -121,14 +124,14 @@ def ros2(words):
         assert re.search(r" \w+/(msg|srv|action)/\w+", " ".join(words)), "give its type, as in nav_msgs/msg/Path"
         name, kind, _ = manual.sent(words)
         offered = {(it.name, it.type) for robot in ("arm", "vehicle") for it in manual.endpoints(robot)}
-        assert (name, f"{kind.__module__.split('.')[0]}/{kind.__name__}") in offered, (
-            "the node has no such name and type"
-        )
+        package = kind.__module__.split(".")[0]
+        assert (name, f"{package}/{kind.__name__}") in offered, "the node has no such name and type"
     else:
         assert words[1] in OUTSIDE_ROS, "this verb of ros2 is unknown to this test"
 
 
 def check(words, scratch):
+    """Checks one simple command of the manual."""
     for word in words:
         path = word.split("=")[-1].split("@")[0]
         if path.split("/")[0] in FOLDERS and "/" in path and not PLACEHOLDER.search(path):
@@ -200,7 +203,7 @@ def test_the_scenarios_that_show_the_format_are_solved(scratch):
 
 
 def links(page):
-    """Each file of the project that a page links to or shows, with the anchor."""
+    """Yields each file of the project that a page links to or shows, with the link's anchor."""
     found = re.findall(r"\]\(([^)\s]+)\)|(?:src|href)=\"([^\"]+)\"", re.sub(r"`[^`\n]*`", "", manual.prose(page)))
     for link in ("".join(groups) for groups in found):
         if "://" not in link:
@@ -217,7 +220,7 @@ def test_every_link_and_path_leads_somewhere():
             elif anchor and anchor not in manual.anchors(target):
                 faults.append(f"{page} links to {target}#{anchor}; take one of {sorted(manual.anchors(target))}")
         for path in re.findall(rf"`((?:{'|'.join(FOLDERS)})/[\w/.-]*)[` ]", manual.prose(page)):
-            # A MoveIt package has a config/ too, and the worked example is the reader's to add.
+            # A MoveIt package has a config/ too, and the reader creates the example planner's file.
             is_ours = not (page == "docs/moveit.md" and path.startswith("config/")) and "rrt_greedy" not in path
             if is_ours and not (ROOT / path).exists():
                 faults.append(f"{page} names `{path}`, which does not exist")
