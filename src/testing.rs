@@ -6,18 +6,17 @@ use crate::failure::Result;
 use crate::formats::{RobotFiles, RobotText};
 use crate::model::arm::Robot;
 
-/// The folder of public robots, problems and maps, or `None` with a note that the test is skipped.
-pub fn shared_data() -> Option<PathBuf> {
-    let folder = std::env::var_os("UMBRA_DATA").map(PathBuf::from);
-    if folder.is_none() {
-        eprintln!("skipped: UMBRA_DATA is not set");
-    }
-    folder
+/// Returns the folder of public robots, problems and maps, and panics if there is none.
+///
+/// A test that calls this must be marked `#[ignore = "needs PATH... in UMBRA_DATA"]`. The test scripts then run it
+/// only where those paths exist.
+pub fn shared_data() -> PathBuf {
+    std::env::var_os("UMBRA_DATA").expect("UMBRA_DATA must name the folder of robots, problems and maps").into()
 }
 
-/// The Panda, SIA20D, iiwa and Gen3, in that order. Empty without the shared data.
+/// Returns the files of the Panda, SIA20D, iiwa and Gen3 in [`shared_data`], in that order.
 pub fn shared_arms() -> Vec<RobotFiles> {
-    let Some(robots) = shared_data().map(|data| data.join("robots")) else { return Vec::new() };
+    let robots = shared_data().join("robots");
     let config = "motoman_sia20d_moveit_config/config";
     vec![
         files(&robots, "panda/panda.urdf", Some(["panda/panda.srdf", "panda/joint_limits.yaml"])),

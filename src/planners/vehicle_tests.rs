@@ -111,7 +111,7 @@ fn fleet() -> Vec<Vehicle> {
 }
 
 fn shared_maps() -> Vec<(&'static str, PlanningScene)> {
-    let Some(data) = shared_data() else { return Vec::new() };
+    let data = shared_data();
     let read = |name| crate::formats::read_map(&data.join(format!("maps/{name}.yaml")), &mut Vec::new()).unwrap();
     ["warehouse", "depot", "maze", "100by100_20"].map(|name| (name, mapped(read(name)))).into()
 }
@@ -130,6 +130,7 @@ fn assert_complete(scene: &PlanningScene) {
 }
 
 #[test]
+#[ignore = "needs maps in UMBRA_DATA"]
 fn auto_solves_what_can_be_solved_on_the_shared_maps() {
     shared_maps().iter().for_each(|(_, scene)| assert_complete(scene));
 }

@@ -124,9 +124,18 @@ fn one_obstacle_among_thousands_is_found() {
 /// A grain on the path of any point of a link must be found, wherever it lies between the middles of spans.
 #[test]
 fn a_grain_in_the_sweep_is_never_missed() {
-    let own = cases().map(|(case, rng)| (case.model, rng));
-    let shared = shared_arms().into_iter().map(|files| files.load(&mut Vec::new()).unwrap());
-    for (model, mut rng) in own.chain(shared.map(|robot| (ArmModel::new(robot), Rng::seed_from_u64(1)))) {
+    assert_no_grain_is_missed(cases().map(|(case, rng)| (case.model, rng)));
+}
+
+#[test]
+#[ignore = "needs robots/panda robots/motoman* robots/kuka* robots/kortex* in UMBRA_DATA"]
+fn a_grain_in_the_sweep_of_a_shared_arm_is_never_missed() {
+    let robots = shared_arms().into_iter().map(|files| files.load(&mut Vec::new()).unwrap());
+    assert_no_grain_is_missed(robots.map(|robot| (ArmModel::new(robot), Rng::seed_from_u64(1))));
+}
+
+fn assert_no_grain_is_missed(arms: impl Iterator<Item = (ArmModel, Rng)>) {
+    for (model, mut rng) in arms {
         let mut case = Case::new(model, PlanningScene::default());
         for _ in 0..300 {
             let (from, to) = (case.space.sample(&mut rng), case.space.sample(&mut rng));

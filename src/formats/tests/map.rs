@@ -45,8 +45,9 @@ fn faults_name_their_field() {
 }
 
 #[test]
+#[ignore = "needs maps in UMBRA_DATA"]
 fn shared_maps_have_map_servers_cell_counts() {
-    let Some(data) = shared_data() else { return };
+    let data = shared_data();
     let read = |name| read_map(&data.join(format!("maps/{name}.yaml")), &mut Vec::new()).unwrap();
     for (name, expected) in [
         ("depot", [604, 307, 5947, 179481]),

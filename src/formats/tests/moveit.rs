@@ -100,8 +100,9 @@ fn faults_name_their_field() {
 }
 
 #[test]
+#[ignore = "needs robots/panda problems in UMBRA_DATA"]
 fn shared_problems_resolve_and_only_four_goals_pass_a_soft_limit() {
-    let Some(data) = shared_data() else { return };
+    let data = shared_data();
     let mut warnings = Vec::new();
     let robot = shared_arms()[0].load(&mut warnings).unwrap();
     let positions = robot.default_positions();

@@ -145,6 +145,7 @@ fn groups_unite_their_parts_and_leave_out_what_no_motor_drives() {
 }
 
 #[test]
+#[ignore = "needs robots/panda robots/motoman* robots/kuka* robots/kortex* in UMBRA_DATA"]
 fn shared_arms_load_with_a_mesh_of_plausible_size_on_every_moving_link() {
     for arm in shared_arms() {
         let mut warnings = Vec::new();

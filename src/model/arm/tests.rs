@@ -61,6 +61,7 @@ fn kinematics_agree_with_k_on_random_trees() {
 }
 
 #[test]
+#[ignore = "needs robots/panda robots/motoman* robots/kuka* robots/kortex* in UMBRA_DATA"]
 fn kinematics_agree_with_k_on_the_shared_arms() {
     for arm in shared_arms() {
         assert_agrees_with_k(&arm.urdf, &mut Rng::seed_from_u64(2));

@@ -25,6 +25,7 @@ fn last_link(robot: &Robot) -> usize {
 }
 
 #[test]
+#[ignore = "needs robots/panda robots/motoman* robots/kuka* robots/kortex* in UMBRA_DATA"]
 fn nearly_all_reachable_poses_of_the_shared_arms_are_solved() {
     let flanges = ["panda_link8", "tool0", "tool0", "end_effector_link"];
     for (files, flange) in shared_arms().into_iter().zip(flanges) {
