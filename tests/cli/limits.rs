@@ -90,6 +90,7 @@ fn yaml_aliases_and_xml_entities_cannot_multiply() {
     let wide = format!("a: &a [{}]\nb: [{}]", "0,".repeat(30_000), "*a,".repeat(30_000));
     assert_scene_refused(&shell, &wide, "20000000 YAML values");
     assert_scene_refused(&shell, &format!("a0: &a0 {}\n{tenfold}", "x".repeat(100_000)), "bytes of YAML");
+    assert_scene_refused(&shell, &"- a: 0\n".repeat(7_000_000), "20000000 YAML values");
 
     let entities = chain(9, |new, old| format!(r#"<!ENTITY a{new} "{}">"#, format!("&a{old};").repeat(10)));
     shell.write("a.urdf", format!(r#"<!DOCTYPE robot [<!ENTITY a0 "x">{entities}]><robot name="&a9;"/>"#));

@@ -37,8 +37,8 @@ fn anchors_and_merge_keys_apply_and_a_key_of_its_own_comes_first() {
 
 #[test]
 fn faults_name_their_line_and_the_key_that_was_meant() {
-    let slip = "is_diff: true\nworld:\n  colision_objects: []";
-    assert_names(parse_scene(slip), &["line 3", "did you mean \"collision_objects\""]);
+    let typo = "is_diff: true\nworld:\n  colision_objects: []";
+    assert_names(parse_scene(typo), &["line 3", "did you mean \"collision_objects\""]);
     assert_names(parse_scene("World: {}"), &["did you mean \"world\""]);
     assert_names(parse_scene("zzz: 1"), &["its keys are name, robot_state"]);
     assert_names(number("vaule: 1"), &["value is missing", "\"vaule\""]);
@@ -47,4 +47,69 @@ fn faults_name_their_line_and_the_key_that_was_meant() {
     assert_names(parse_scene("```yaml\nworld: {}\n```"), &["Markdown"]);
     assert_names(parse_scene("name: a\nworld: \0"), &["line 2", "control"]);
     assert_names(parse_scene("world: !!python/object/apply:os.getcwd []"), &["python/object", "not supported"]);
+}
+
+/// Returns the line that a message about each item of the list under the key `a` begins with.
+fn lines_of_items(text: &str) -> Vec<String> {
+    let line = |item: Field| Ok(item.fault("").message.split(':').next().unwrap().to_owned());
+    parse(text, |file| file.get("a")?.list(line)).unwrap()
+}
+
+#[test]
+fn every_kind_of_node_knows_its_line() {
+    let text = "# é\na:\n- 1\n- \"é\\n\"\n- !degrees 9\n-\n- [\n  2]\n- &x\n  k: 1\n- |\n  t\n- {}\n- *x\n";
+    assert_eq!(lines_of_items(text), [3, 4, 5, 6, 7, 9, 11, 13, 9].map(|line| format!("line {line}")));
+    assert_eq!(lines_of_items(&text.replace('\n', "\r\n")), lines_of_items(text));
+}
+
+#[test]
+fn a_node_knows_its_line_after_each_kind_of_scalar() {
+    let text = "---\nnull\n---\n# c\na:\n- 'it''s'\n- -1\n- two\n  lines\n- 'q'\n- \"\\\"\"\n- --\n- ''\n- 5";
+    assert_eq!(lines_of_items(text), [6, 7, 8, 10, 11, 12, 13, 14].map(|line| format!("line {line}")));
+    let words = parse(text, |file| file.get("a")?.list(Field::text)).unwrap();
+    assert_eq!(words, ["it's", "-1", "two lines", "q", "\"", "--", "", "5"]);
+}
+
+#[test]
+fn quotes_and_tags_keep_a_word_from_being_null() {
+    let text = r#"[null, ~, 'null', "nu\x6cl", !!str null, &a !<tag:yaml.org,2002:str> ~, *a, &b , *b]"#;
+    let words = parse(text, |list| list.list(Field::text)).unwrap();
+    assert_eq!(words, ["", "", "null", "null", "null", "~", "~", "", ""]);
+    assert_eq!(parse("1.10", |root| root.text()), Ok("1.10".into()));
+}
+
+#[test]
+fn an_anchor_belongs_to_the_node_that_it_stands_before() {
+    assert_eq!(number("&k 5: 1\nvalue: *k"), Ok(5.0));
+    assert_eq!(number("? a\n&k 5: 1\nvalue: *k"), Ok(5.0));
+    assert_eq!(number("a: &m # &k\n  &k value: !meters 2\n<<: *m"), Ok(2.0));
+    assert_names(number("&root\nvalue: *root"), &["*root", "no anchor"]);
+    assert_names(number("a: 1\nvalue: *b"), &["line 2", "*b", "no anchor"]);
+    assert_eq!(number("a: &x 1\nb: &x 2\nvalue: *x\nc: &y [3]"), Ok(2.0), "the last anchor of a name counts");
+}
+
+#[test]
+fn a_strange_tag_is_refused_wherever_it_stands() {
+    for text in
+        ["!!python/object\nvalue: 1", "--- !python {value: 1}", "!python 1", "a: !python [1]", "!!python/name a: 1"]
+    {
+        assert_names(number(text), &["line 1", "python", "not supported"]);
+    }
+}
+
+#[test]
+fn only_one_document_may_have_content() {
+    assert_eq!(number("%YAML 1.1\n---\n---\nvalue: 1\n---\n"), Ok(1.0));
+    assert_names(number("value: 1\n---\nvalue: 2"), &["several documents"]);
+    assert_names(number("value: 1\n---\n[1"), &["malformed YAML on line"]);
+    assert_names(number("# nothing"), &["empty"]);
+}
+
+#[test]
+fn brackets_count_as_nesting_only_where_they_open_a_list() {
+    let harmless = r#""[", '{', "\"[", {a: ""}, it's, [0] # [ ["#.to_owned() + "\n,";
+    assert_eq!(number(&format!("value: 1\na: [{}]", harmless.repeat(500))), Ok(1.0));
+    for level in [r#"{"]": "#, "{it's: ", "{a: # }\n", "{a: !<]> ", r#"{"\"}": "#] {
+        assert_names(number(&format!("a: it's\nvalue: {}", level.repeat(200_000))), &["128 levels of nesting"]);
+    }
 }

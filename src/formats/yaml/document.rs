@@ -5,7 +5,9 @@ use std::collections::HashMap;
 use std::f64::consts::PI;
 use std::ops::Range;
 
-use super::events::{self, Event, Marks};
+use super::events::{self, YamlEvent};
+use super::properties::{NodeProperties, STANDARD_PREFIX};
+use super::syntax_error::{unknown_anchor, unsupported_tag};
 use crate::failure::{Failure, Result};
 use crate::limits::{NESTING, YAML_BYTES, YAML_VALUES};
 
@@ -22,107 +24,106 @@ const UNITS: [(&str, f64); 6] = [
 /// Tags that change nothing for a reader, after the prefix that `!!` stands for.
 const STANDARD_TAGS: &str = "binary bool float int map null python/tuple seq str";
 
-/// What to make of a key that a mapping has twice.
+/// What to do with a key that a mapping has twice.
 #[derive(Clone, Copy, Default, PartialEq)]
 pub enum Repeats {
     #[default]
     Refused,
-    /// As in PyYAML. Makers' files for xacro rely on it.
+    /// The last value counts, as in PyYAML. Robot makers' files for xacro rely on that.
     LastCounts,
 }
 
 #[derive(Default)]
 pub struct Document {
-    nodes: Vec<Node>,
+    nodes: Vec<YamlNode>,
     /// The items of lists, and the keys and values of mappings in turn, as indices of nodes.
     children: Vec<u32>,
     text: String,
     root: Option<u32>,
 }
 
-struct Node {
-    kind: Kind,
+struct YamlNode {
+    kind: YamlKind,
     line: u32,
-    /// In `text` for a scalar, and otherwise in `children`.
+    /// A range in the document's `text` for a scalar, and otherwise in its `children`.
     span: Range<u32>,
 }
 
 #[derive(Clone, Copy, PartialEq)]
-enum Kind {
+enum YamlKind {
     Plain,
     Quoted,
-    /// With an index into `UNITS`.
+    /// A number with a unit, which is an index into `UNITS`.
     Measure(u8),
     List,
     Mapping,
 }
 
 #[derive(Clone, Copy)]
-pub struct Value<'a> {
+pub struct YamlValue<'a> {
     document: &'a Document,
-    node: &'a Node,
+    node: &'a YamlNode,
 }
 
 impl Document {
-    /// The one document in `text`. `ros2 topic echo` ends a message with `---`, which begins an empty one.
+    /// Parses the one document in `text`. `ros2 topic echo` ends a message with `---`, which begins an empty one.
     pub fn parse(text: &str, repeats: Repeats) -> Result<Self> {
-        YAML_BYTES.check(text.len())?;
-        let mut builder = Builder { repeats, ..Builder::default() };
-        events::for_each(text, |event, marks| match event {
-            // What shows at the end of a mapping is the fault of one of its keys.
-            Event::End => builder.take(event, &marks),
-            _ => builder.take(event, &marks).map_err(|failure| failure.within(format_args!("line {}", marks.line))),
+        let mut builder = DocumentBuilder { repeats, ..DocumentBuilder::default() };
+        events::for_each(text, |event, line, properties| match event {
+            // An error at the end of a mapping names the line of the key that caused it.
+            YamlEvent::End => builder.end(),
+            _ => builder.take(event, line, properties).map_err(|failure| failure.within(format_args!("line {line}"))),
         })?;
         Ok(builder.document)
     }
 
-    /// `None` for an empty document.
-    pub fn root(&self) -> Option<Value<'_>> {
+    /// Returns `None` for an empty document.
+    pub fn root(&self) -> Option<YamlValue<'_>> {
         self.root.map(|index| self.value(index))
     }
 
-    fn value(&self, index: u32) -> Value<'_> {
-        Value { document: self, node: &self.nodes[index as usize] }
+    fn value(&self, index: u32) -> YamlValue<'_> {
+        YamlValue { document: self, node: &self.nodes[index as usize] }
     }
 }
 
-impl<'a> Value<'a> {
+impl<'a> YamlValue<'a> {
     pub fn line(self) -> u32 {
         self.node.line
     }
 
     pub fn is_list(self) -> bool {
-        self.node.kind == Kind::List
+        self.node.kind == YamlKind::List
     }
 
     pub fn is_mapping(self) -> bool {
-        self.node.kind == Kind::Mapping
+        self.node.kind == YamlKind::Mapping
     }
 
     pub fn is_quoted(self) -> bool {
-        self.node.kind == Kind::Quoted
+        self.node.kind == YamlKind::Quoted
     }
 
     pub fn is_null(self) -> bool {
-        self.node.kind == Kind::Plain && self.scalar() == Some("")
+        self.node.kind == YamlKind::Plain && self.scalar() == Some("")
     }
 
     /// The text of a scalar, which is empty for a null.
     pub fn scalar(self) -> Option<&'a str> {
         let text = || &self.document.text[self.span()];
         match self.node.kind {
-            Kind::List | Kind::Mapping => None,
-            Kind::Plain if matches!(text(), "~" | "null" | "Null" | "NULL") => Some(""),
+            YamlKind::List | YamlKind::Mapping => None,
+            YamlKind::Plain if matches!(text(), "~" | "null" | "Null" | "NULL") => Some(""),
             _ => Some(text()),
         }
     }
 
     /// The unit that a scalar is tagged with, in radians or metres.
     pub fn unit(self) -> Option<f64> {
-        if let Kind::Measure(unit) = self.node.kind { Some(UNITS[usize::from(unit)].1) } else { None }
+        if let YamlKind::Measure(unit) = self.node.kind { Some(UNITS[usize::from(unit)].1) } else { None }
     }
 
-    /// Also a quoted number, and `nan` or `inf` as C prints them, which later checks then refuse by name.
+    /// Reads a number. It may be quoted, or be `nan` or `inf` as C prints them, which later checks refuse by name.
     pub fn number(self) -> Option<f64> {
         let text = self.scalar()?.trim();
         let number = text.parse().ok().or_else(|| match text.to_lowercase().as_str() {
@@ -132,19 +133,23 @@ impl<'a> Value<'a> {
         Some(number? * self.unit().unwrap_or(1.0))
     }
 
-    /// Empty unless this is a list.
+    /// Returns the items of a list. Any other value has none.
     pub fn items(self) -> impl ExactSizeIterator<Item = Self> {
-        self.children(Kind::List).iter().map(move |&index| self.document.value(index))
+        self.children(YamlKind::List).iter().map(move |&index| self.document.value(index))
     }
 
-    /// Empty unless this is a mapping.
+    /// Returns the keys and values of a mapping. Any other value has none.
     pub fn entries(self) -> impl Iterator<Item = (&'a str, Self)> {
         self.pairs().map(|[key, value]| (key.key(), value))
     }
 
-    /// As `entries`, with each key as a value, which has a line.
+    /// Does the same as `entries`, but gives each key as a value, which has a line.
     pub fn pairs(self) -> impl Iterator<Item = [Self; 2]> {
-        self.children(Kind::Mapping).as_chunks().0.iter().map(move |pair| pair.map(|index| self.document.value(index)))
+        self.children(YamlKind::Mapping)
+            .as_chunks()
+            .0
+            .iter()
+            .map(move |pair| pair.map(|index| self.document.value(index)))
     }
 
     /// The text of a key, which is always a scalar.
@@ -152,7 +157,7 @@ impl<'a> Value<'a> {
         self.scalar().unwrap_or_default()
     }
 
-    fn children(self, kind: Kind) -> &'a [u32] {
+    fn children(self, kind: YamlKind) -> &'a [u32] {
         if self.node.kind == kind { &self.document.children[self.span()] } else { &[] }
     }
 
@@ -163,55 +168,52 @@ impl<'a> Value<'a> {
 
 /// How large a value would be with its aliases expanded, which is how its readers meet it.
 #[derive(Clone, Copy, Default)]
-struct Size {
+struct ExpandedSize {
     values: usize,
     bytes: usize,
     depth: usize,
 }
 
 /// A list or mapping whose end is still to come.
-struct Open {
-    kind: Kind,
+struct OpenCollection {
+    kind: YamlKind,
     line: u32,
     anchor: String,
     children: Vec<u32>,
     /// The document's size when it began, and the depth of its deepest child.
-    before: Size,
+    before: ExpandedSize,
 }
 
 #[derive(Default)]
-struct Builder {
+struct DocumentBuilder {
     repeats: Repeats,
     document: Document,
-    open: Vec<Open>,
-    anchors: HashMap<String, (u32, Size)>,
-    total: Size,
+    open: Vec<OpenCollection>,
+    anchors: HashMap<String, (u32, ExpandedSize)>,
+    total: ExpandedSize,
 }
 
-impl Builder {
-    fn take(&mut self, event: Event, marks: &Marks) -> Result<()> {
-        let (index, size, anchor) = match event {
-            Event::ListStart => return self.begin(Kind::List, marks),
-            Event::MappingStart => return self.begin(Kind::Mapping, marks),
-            Event::End => return self.end(),
-            Event::Scalar { text, is_plain } => {
-                let kind = tagged(if is_plain { Kind::Plain } else { Kind::Quoted }, marks.tag)?;
+impl DocumentBuilder {
+    fn take(&mut self, event: YamlEvent, line: u32, properties: &NodeProperties) -> Result<()> {
+        let (index, size) = match event {
+            YamlEvent::ListStart => return self.begin(YamlKind::List, line, properties),
+            YamlEvent::MappingStart => return self.begin(YamlKind::Mapping, line, properties),
+            YamlEvent::End => return self.end(),
+            YamlEvent::Scalar(text) => {
+                let kind =
+                    tagged(if properties.is_quoted { YamlKind::Quoted } else { YamlKind::Plain }, &properties.tag)?;
                 let start = self.document.text.len();
                 self.document.text.push_str(text);
-                let size = Size { values: 1, bytes: text.len(), depth: 0 };
-                (self.add_node(kind, marks.line, start..start + text.len()), size, marks.anchor)
+                let size = ExpandedSize { values: 1, bytes: text.len(), depth: 0 };
+                (self.add_node(kind, line, start..start + text.len()), size)
             }
-            Event::Alias => {
-                let unknown = || Failure::bad_input(format!("the alias *{} has no anchor before it", marks.anchor));
-                let &(index, size) = self.anchors.get(marks.anchor).ok_or_else(unknown)?;
-                (index, size, "")
-            }
+            YamlEvent::Alias(name) => *self.anchors.get(name).ok_or_else(|| unknown_anchor(name))?,
         };
         self.count(size)?;
-        self.place(index, size, anchor)
+        self.place(index, size, properties.anchor)
     }
 
-    fn count(&mut self, size: Size) -> Result<()> {
+    fn count(&mut self, size: ExpandedSize) -> Result<()> {
         self.total.values += size.values;
         self.total.bytes += size.bytes;
         NESTING.check(self.open.len() + size.depth)?;
@@ -219,31 +221,35 @@ impl Builder {
         YAML_BYTES.check(self.total.bytes)
     }
 
-    fn begin(&mut self, kind: Kind, marks: &Marks) -> Result<()> {
-        let (kind, anchor) = (tagged(kind, marks.tag)?, marks.anchor.into());
-        self.open.push(Open { kind, line: marks.line, anchor, children: Vec::new(), before: self.total });
-        self.count(Size { values: 1, ..Size::default() })
+    fn begin(&mut self, kind: YamlKind, line: u32, properties: &NodeProperties) -> Result<()> {
+        let kind = tagged(kind, &properties.tag)?;
+        let anchor = properties.anchor.into();
+        self.open.push(OpenCollection { kind, line, anchor, children: Vec::new(), before: self.total });
+        self.count(ExpandedSize { values: 1, ..ExpandedSize::default() })
     }
 
     fn end(&mut self) -> Result<()> {
-        let Some(Open { kind, line, anchor, children, before }) = self.open.pop() else { return Ok(()) };
-        let children = if kind == Kind::Mapping { self.merged(&children)? } else { children };
+        let Some(OpenCollection { kind, line, anchor, children, before }) = self.open.pop() else { return Ok(()) };
+        let children = if kind == YamlKind::Mapping { self.merged(&children)? } else { children };
         let start = self.document.children.len();
         self.document.children.extend(children);
         let index = self.add_node(kind, line, start..self.document.children.len());
-        let (values, bytes) = (self.total.values - before.values, self.total.bytes - before.bytes);
-        self.place(index, Size { values, bytes, depth: before.depth + 1 }, &anchor)
+        let values = self.total.values - before.values;
+        let bytes = self.total.bytes - before.bytes;
+        self.place(index, ExpandedSize { values, bytes, depth: before.depth + 1 }, &anchor)
     }
 
-    /// A mapping's keys and values, followed by those that its merge key `<<` adds.
+    /// Returns a mapping's keys and values, followed by those that its merge key `<<` adds.
     fn merged(&self, children: &[u32]) -> Result<Vec<u32>> {
-        let (mut places, mut entries, mut sources) = (HashMap::new(), Vec::new(), Vec::new());
+        let mut places = HashMap::new();
+        let mut entries = Vec::new();
+        let mut sources = Vec::new();
         for &entry in children.as_chunks::<2>().0 {
             let [key, value] = entry.map(|index| self.document.value(index));
             let refuse = |fault: &str| Failure::bad_input(format!("line {}: {fault}", key.line()));
             match key.scalar().ok_or_else(|| refuse("a list or mapping stands in place of a key"))? {
                 "<<" if value.is_mapping() => sources.push(value),
-                "<<" if value.is_list() && value.items().all(Value::is_mapping) => sources.extend(value.items()),
+                "<<" if value.is_list() && value.items().all(YamlValue::is_mapping) => sources.extend(value.items()),
                 name => match *places.entry(name).or_insert(entries.len()) {
                     place if place == entries.len() => entries.push(entry),
                     place if self.repeats == Repeats::LastCounts => entries[place] = entry,
@@ -251,19 +257,19 @@ impl Builder {
                 },
             }
         }
-        let offered = sources.iter().flat_map(|source| source.children(Kind::Mapping).as_chunks::<2>().0);
+        let offered = sources.iter().flat_map(|source| source.children(YamlKind::Mapping).as_chunks::<2>().0);
         let name = |key| self.document.value(key).key();
         entries.extend(offered.filter(|[key, _]| places.insert(name(*key), 0).is_none()));
         Ok(entries.into_flattened())
     }
 
-    fn add_node(&mut self, kind: Kind, line: u32, span: Range<usize>) -> u32 {
-        self.document.nodes.push(Node { kind, line, span: span.start as u32..span.end as u32 });
+    fn add_node(&mut self, kind: YamlKind, line: u32, span: Range<usize>) -> u32 {
+        self.document.nodes.push(YamlNode { kind, line, span: span.start as u32..span.end as u32 });
         self.document.nodes.len() as u32 - 1
     }
 
-    /// Hands a finished value to what holds it.
-    fn place(&mut self, index: u32, size: Size, anchor: &str) -> Result<()> {
+    /// Adds a finished value to the list, mapping or document that holds it.
+    fn place(&mut self, index: u32, size: ExpandedSize, anchor: &str) -> Result<()> {
         if !anchor.is_empty() {
             self.anchors.insert(anchor.into(), (index, size));
         }
@@ -277,14 +283,15 @@ impl Builder {
     }
 }
 
-/// Any other tag asks for something, such as a Python object or another file, that must not be passed over.
-fn tagged(kind: Kind, tag: &str) -> Result<Kind> {
-    let is_scalar = matches!(kind, Kind::Plain | Kind::Quoted);
-    match (tag.strip_prefix("tag:yaml.org,2002:"), UNITS.iter().position(|unit| unit.0 == tag)) {
+/// Applies a tag to a node's kind. An unknown tag asks for something, such as a Python object or another file, that
+/// must not be ignored.
+fn tagged(kind: YamlKind, tag: &str) -> Result<YamlKind> {
+    let is_scalar = matches!(kind, YamlKind::Plain | YamlKind::Quoted);
+    match (tag.strip_prefix(STANDARD_PREFIX), UNITS.iter().position(|unit| unit.0 == tag)) {
         _ if tag.is_empty() => Ok(kind),
-        (Some("str"), _) if is_scalar => Ok(Kind::Quoted),
+        (Some("str"), _) if is_scalar => Ok(YamlKind::Quoted),
         (Some(name), _) if STANDARD_TAGS.split(' ').any(|known| known == name) => Ok(kind),
-        (_, Some(unit)) if is_scalar => Ok(Kind::Measure(unit as u8)),
-        _ => Err(Failure::bad_input(format!("the tag {tag:?} is not supported here"))),
+        (_, Some(unit)) if is_scalar => Ok(YamlKind::Measure(unit as u8)),
+        _ => Err(unsupported_tag(tag)),
     }
 }

@@ -1,115 +1,281 @@
-//! libyaml's stream of events, behind a safe interface.
+//! Walks the documents that yaml_serde parses, and reports each node as an event.
 //!
-//! Deserialisers on top of libyaml read a whole document before they check its depth, expand aliases without a bound
-//! on their size, and turn the name `1.10` into the number 1.1. Events leave all of that to the reader.
+//! A `yaml_serde::Value` would not do. It has no lines, turns the name `1.10` into the number 1.1, and expands aliases
+//! with no bound on their bytes. An event keeps the line and the text, and leaves an alias unexpanded.
 
-use std::ffi::CStr;
-use std::mem::MaybeUninit;
+use std::borrow::Cow;
+use std::fmt;
 
-use libyaml_rs as libyaml;
+use serde::de::{DeserializeSeed, Deserializer, Error, MapAccess, SeqAccess, Visitor};
 
+use super::position::{TextCursor, TextPosition, is_skipped};
+use super::precheck::precheck;
+use super::probe::{BareScalar, NodeContent, NodeProbe, PositionProbe, ProbedNode};
+use super::properties::{NodeProperties, anchor_name};
+use super::syntax_error::{syntax_error, unsupported_tag};
 use crate::failure::{Failure, Result};
+use crate::limits::NESTING;
 
-pub enum Event<'a> {
-    Scalar {
-        text: &'a str,
-        is_plain: bool,
-    },
+pub enum YamlEvent<'a> {
+    Scalar(&'a str),
     ListStart,
     MappingStart,
-    /// Of a list or a mapping.
+    /// The end of a list or a mapping.
     End,
-    Alias,
+    /// An alias, with the name of its anchor.
+    Alias(&'a str),
 }
 
-/// What stands beside an event. Names are empty where there are none.
-pub struct Marks<'a> {
-    pub line: u32,
-    /// The anchor that a value defines, or that an alias refers to.
-    pub anchor: &'a str,
-    pub tag: &'a str,
+/// Passes each event of each document to `take`, with its line and properties, until that fails. A document that is
+/// null may give no event.
+pub fn for_each(text: &str, take: impl FnMut(YamlEvent, u32, &NodeProperties) -> Result<()>) -> Result<()> {
+    precheck(text)?;
+    let mut walker = DocumentWalker {
+        text,
+        index: 0,
+        take,
+        cursor: TextCursor::new(text),
+        depth: 0,
+        has_root: false,
+        failure: None,
+    };
+    // yaml_serde gives each document only once. This second parser runs only as far as it is needed.
+    let mut spares = yaml_serde::Deserializer::from_str(text).enumerate();
+    for (index, document) in yaml_serde::Deserializer::from_str(text).enumerate() {
+        walker.index = index;
+        walker.walk(document, || spares.find(|&(other, _)| other == index).map(|(_, spare)| spare))?;
+    }
+    Ok(())
 }
 
-/// Hands each event of each document to `take`, until that fails.
-pub fn for_each(text: &str, mut take: impl FnMut(Event, Marks) -> Result<()>) -> Result<()> {
-    let (mut parser, mut event) = (MaybeUninit::<libyaml::yaml_parser_t>::uninit(), MaybeUninit::uninit());
-    let (parser, event) = (parser.as_mut_ptr(), event.as_mut_ptr());
-    // SAFETY: the parser is initialised before use, stays in place, and is deleted before `text` can go. An event is
-    // read only after a successful parse has filled it in, and `take` cannot keep what it borrows from it.
-    unsafe {
-        if libyaml::yaml_parser_initialize(parser).fail {
-            return Err(Failure::bad_input("there is no memory left to read YAML"));
+struct DocumentWalker<'t, F> {
+    text: &'t str,
+    /// The index of the current document in the text.
+    index: usize,
+    take: F,
+    /// It stands after the last node if that is a scalar whose end is known, and otherwise at its start.
+    cursor: TextCursor<'t>,
+    /// The number of lists and mappings that are open.
+    depth: usize,
+    /// Whether the current document's root was found to be a list, a mapping or null.
+    has_root: bool,
+    /// The failure that ended the walk, which serde's errors cannot carry.
+    failure: Option<Failure>,
+}
+
+impl<'t, F: FnMut(YamlEvent, u32, &NodeProperties) -> Result<()>> DocumentWalker<'t, F> {
+    /// Reports one document. `parse_again` gives the same document a second time.
+    fn walk(
+        &mut self,
+        document: yaml_serde::Deserializer<'t>,
+        parse_again: impl FnOnce() -> Option<yaml_serde::Deserializer<'t>>,
+    ) -> Result<()> {
+        self.has_root = false;
+        let mut outcome = document.deserialize_any(CollectionVisitor { walker: self, start: None });
+        if let Some(failure) = self.failure.take() {
+            return Err(failure);
         }
-        libyaml::yaml_parser_set_encoding(parser, libyaml::YAML_UTF8_ENCODING);
-        libyaml::yaml_parser_set_input_string(parser, text.as_ptr(), text.len() as u64);
-        let outcome = loop {
-            if libyaml::yaml_parser_parse(parser, event).fail {
-                break Err(malformed(&*parser, text));
+        // The root is a scalar, has a tag or is malformed.
+        if !self.has_root
+            && let Some(document) = parse_again()
+        {
+            let mut root = None;
+            outcome = document.deserialize_newtype_struct("", RootVisitor(&mut root));
+            if let Some(root) = root {
+                self.report_unless_collection(root)?;
             }
-            let is_last = (*event).type_ == libyaml::YAML_STREAM_END_EVENT;
-            let taken = convert(&*event).map_or(Ok(()), |(event, marks)| take(event, marks));
-            libyaml::yaml_event_delete(event);
-            if is_last || taken.is_err() {
-                break taken;
+        }
+        outcome.map_err(|error| syntax_error(&error, self.text))
+    }
+
+    /// Finds where a root that is a list or a mapping starts. `first` is the cursor at its first child.
+    fn root_start(&self, first: Option<TextCursor<'t>>) -> Option<TextPosition> {
+        // The text before the first child is quick to parse. The syntax error at its cut end is of no interest.
+        let opening = first.map_or(self.text, |first| TextCursor::new(self.text).text_before(first.rest));
+        let mut root = None;
+        if let Some(document) = yaml_serde::Deserializer::from_str(opening).nth(self.index) {
+            _ = document.deserialize_newtype_struct("", RootVisitor(&mut root));
+        }
+        // Where the opening has only comments, the probe gives the start of the text.
+        let is_token =
+            |&start: &TextPosition| !self.cursor.advanced_to(start).rest.starts_with(|c| c == '#' || is_skipped(c));
+        root.map(|root| root.start).filter(is_token).into_iter().chain(first.map(|first| first.position)).min()
+    }
+
+    /// Probes the next child of a collection. Returns `None` after the last.
+    fn probe_child<C: ChildAccess<'t>>(&self, children: &mut C) -> Result<Option<ProbedNode<'t>>, C::Error> {
+        if let Some(token) = self.cursor.bare_scalar_ahead() {
+            return children.next(NodeProbe { bare_scalar: Some(BareScalar { cursor: self.cursor, token }) });
+        }
+        let Some(start) = children.next(PositionProbe)? else { return Ok(None) };
+        // yaml_serde follows an alias silently, so that shows only as a node which is written somewhere else.
+        let node = children.next(NodeProbe::default())?;
+        Ok(node.map(|node| if node.start == start { node } else { ProbedNode { start, content: NodeContent::Alias } }))
+    }
+
+    /// Reports a scalar or an alias. For a list or a mapping, which is still to be read, it returns the position.
+    fn report_unless_collection(&mut self, node: ProbedNode<'t>) -> Result<Option<TextPosition>> {
+        self.cursor = self.cursor.advanced_to(node.start);
+        let line = node.start.line;
+        let on_line = |failure: Failure| failure.within(format_args!("line {line}"));
+        match node.content {
+            NodeContent::Alias => {
+                let name = anchor_name(self.cursor.rest.trim_start_matches('*'));
+                (self.take)(YamlEvent::Alias(name), line, &NodeProperties::default())?;
             }
-        };
-        libyaml::yaml_parser_delete(parser);
-        outcome
+            NodeContent::Scalar(Cow::Borrowed(text)) => {
+                // What follows an empty scalar belongs to the next node.
+                let before = self.cursor.text_before(text);
+                let properties = NodeProperties::read(before);
+                let closing_quote = usize::from(properties.is_quoted);
+                self.cursor = self.cursor.advanced_by(before.len() + text.len() + closing_quote);
+                (self.take)(YamlEvent::Scalar(text), line, &properties)?;
+            }
+            NodeContent::Scalar(Cow::Owned(text)) => {
+                self.cursor.is_before_scalar = true;
+                (self.take)(YamlEvent::Scalar(&text), line, &NodeProperties::read(self.cursor.rest))?;
+            }
+            NodeContent::TaggedCollection => {
+                return Err(on_line(unsupported_tag(&NodeProperties::read(self.cursor.rest).tag)));
+            }
+            NodeContent::Collection => {
+                NESTING.check(self.depth + 1).map_err(on_line)?;
+                return Ok(Some(node.start));
+            }
+        }
+        Ok(None)
+    }
+
+    /// Reports the start of a list or a mapping. The root's `start` is not yet known.
+    fn report_start(
+        &mut self,
+        event: YamlEvent,
+        start: Option<TextPosition>,
+        first: Option<&ProbedNode>,
+    ) -> Result<()> {
+        let at_first = first.map(|first| self.cursor.advanced_to(first.start));
+        if start.is_none()
+            && let Some(start) = self.root_start(at_first)
+        {
+            self.cursor = self.cursor.advanced_to(start);
+        }
+        // A mapping without braces has no opening token, so its own properties end where its first key begins.
+        let source = at_first.map_or(self.cursor.rest, |at_first| self.cursor.text_before(at_first.rest));
+        (self.take)(event, self.cursor.position.line, &NodeProperties::read(source))
+    }
+
+    /// Reports a list or a mapping with all that it holds.
+    fn walk_collection<C: ChildAccess<'t>>(
+        &mut self,
+        event: YamlEvent,
+        start: Option<TextPosition>,
+        mut children: C,
+    ) -> Result<(), C::Error> {
+        self.has_root = true;
+        self.depth += 1;
+        let mut next = self.probe_child(&mut children)?;
+        let started = self.report_start(event, start, next.as_ref());
+        self.keep_failure(started)?;
+        while let Some(child) = next {
+            let reported = self.report_unless_collection(child);
+            if let Some(start) = self.keep_failure(reported)? {
+                children.next(CollectionVisitor { walker: self, start: Some(start) })?;
+            }
+            next = self.probe_child(&mut children)?;
+        }
+        self.depth -= 1;
+        let ended = (self.take)(YamlEvent::End, self.cursor.position.line, &NodeProperties::default());
+        self.keep_failure(ended)
+    }
+
+    fn keep_failure<T, E: Error>(&mut self, outcome: Result<T>) -> Result<T, E> {
+        outcome.map_err(|failure| {
+            self.failure = Some(failure);
+            E::custom("")
+        })
     }
 }
 
-/// # Safety
-/// libyaml must have filled in `event`, and not yet deleted it.
-unsafe fn convert(event: &libyaml::yaml_event_t) -> Option<(Event<'_>, Marks<'_>)> {
-    let (data, none) = (&event.data, std::ptr::null_mut());
-    // SAFETY: an event's type says which member of its union is set, and its strings live as long as it does.
-    unsafe {
-        let (converted, anchor, tag) = match event.type_ {
-            libyaml::YAML_SCALAR_EVENT => {
-                let bytes = std::slice::from_raw_parts(data.scalar.value, data.scalar.length as usize);
-                let text = str::from_utf8(bytes).unwrap_or("\u{fffd}");
-                let is_plain = data.scalar.style == libyaml::YAML_PLAIN_SCALAR_STYLE;
-                (Event::Scalar { text, is_plain }, data.scalar.anchor, data.scalar.tag)
-            }
-            libyaml::YAML_SEQUENCE_START_EVENT => {
-                (Event::ListStart, data.sequence_start.anchor, data.sequence_start.tag)
-            }
-            libyaml::YAML_MAPPING_START_EVENT => {
-                (Event::MappingStart, data.mapping_start.anchor, data.mapping_start.tag)
-            }
-            libyaml::YAML_SEQUENCE_END_EVENT | libyaml::YAML_MAPPING_END_EVENT => (Event::End, none, none),
-            libyaml::YAML_ALIAS_EVENT => (Event::Alias, data.alias.anchor, none),
-            _ => return None,
-        };
-        Some((converted, Marks { line: event.start_mark.line as u32 + 1, anchor: name(anchor), tag: name(tag) }))
+/// Probes the root of a document, and keeps the result even if a syntax error follows.
+struct RootVisitor<'a, 't>(&'a mut Option<ProbedNode<'t>>);
+
+impl<'t> Visitor<'t> for RootVisitor<'_, 't> {
+    type Value = ();
+
+    fn expecting(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+        formatter.write_str("a document")
+    }
+
+    fn visit_newtype_struct<D: Deserializer<'t>>(self, root: D) -> Result<(), D::Error> {
+        *self.0 = Some(NodeProbe::default().deserialize(root)?);
+        Ok(())
     }
 }
 
-/// # Safety
-/// `start` must be null, or a string that ends with a zero byte and lives for `'a`.
-unsafe fn name<'a>(start: *const u8) -> &'a str {
-    // SAFETY: as the caller promises.
-    if start.is_null() { "" } else { unsafe { CStr::from_ptr(start.cast()) }.to_str().unwrap_or("\u{fffd}") }
+/// Walks a list or a mapping. It also accepts the root of an empty document.
+struct CollectionVisitor<'a, 't, F> {
+    walker: &'a mut DocumentWalker<'t, F>,
+    start: Option<TextPosition>,
 }
 
-fn malformed(parser: &libyaml::yaml_parser_t, text: &str) -> Failure {
-    // SAFETY: both are null or among libyaml's static messages.
-    let [problem, context] = unsafe { [name(parser.problem.cast()), name(parser.context.cast())] };
-    let line = match parser.error {
-        libyaml::YAML_READER_ERROR => text.bytes().take(parser.problem_offset as usize).filter(|&b| b == b'\n').count(),
-        _ => parser.problem_mark.line as usize,
-    };
-    let (fault, hint) = ([problem, context].join(" "), pasting_hint(text, line));
-    Failure::bad_input(format!("malformed YAML on line {}: {}{hint}", line + 1, fault.trim()))
+impl<'t, F: FnMut(YamlEvent, u32, &NodeProperties) -> Result<()>> DeserializeSeed<'t> for CollectionVisitor<'_, 't, F> {
+    type Value = ();
+
+    fn deserialize<D: Deserializer<'t>>(self, node: D) -> Result<(), D::Error> {
+        node.deserialize_any(self)
+    }
 }
 
-/// What an editor or a web page may have left on a line or the one before it, since libyaml may notice it late.
-fn pasting_hint(text: &str, line: usize) -> &'static str {
-    let hint = |line: &str| match line.trim_start_matches(' ') {
-        line if line.starts_with('\t') => Some("; YAML is indented with spaces, not tabs"),
-        line if line.starts_with("```") => Some("; remove the ``` of Markdown"),
-        line if line.contains('\u{a0}') => Some("; a no-break space (U+00A0) here or just above is no space to YAML"),
-        _ => None,
-    };
-    text.lines().take(line + 1).skip(line.saturating_sub(1)).find_map(hint).unwrap_or_default()
+impl<'t, F: FnMut(YamlEvent, u32, &NodeProperties) -> Result<()>> Visitor<'t> for CollectionVisitor<'_, 't, F> {
+    type Value = ();
+
+    fn expecting(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+        formatter.write_str("a list or a mapping")
+    }
+
+    fn visit_seq<A: SeqAccess<'t>>(self, items: A) -> Result<(), A::Error> {
+        self.walker.walk_collection(YamlEvent::ListStart, self.start, ListItems(items))
+    }
+
+    fn visit_map<A: MapAccess<'t>>(self, entries: A) -> Result<(), A::Error> {
+        self.walker.walk_collection(YamlEvent::MappingStart, self.start, KeysAndValues(entries))
+    }
+
+    fn visit_unit<E: Error>(self) -> Result<(), E> {
+        self.walker.has_root = true;
+        self.walker.cursor.is_before_scalar = true;
+        Ok(())
+    }
+
+    fn visit_none<E: Error>(self) -> Result<(), E> {
+        self.visit_unit()
+    }
+}
+
+/// Gives the children of a list or a mapping one by one.
+trait ChildAccess<'t> {
+    type Error: Error;
+
+    fn next<S: DeserializeSeed<'t>>(&mut self, seed: S) -> Result<Option<S::Value>, Self::Error>;
+}
+
+struct ListItems<A>(A);
+
+impl<'t, A: SeqAccess<'t>> ChildAccess<'t> for ListItems<A> {
+    type Error = A::Error;
+
+    fn next<S: DeserializeSeed<'t>>(&mut self, seed: S) -> Result<Option<S::Value>, A::Error> {
+        self.0.next_element_seed(seed)
+    }
+}
+
+struct KeysAndValues<A>(A);
+
+impl<'t, A: MapAccess<'t>> ChildAccess<'t> for KeysAndValues<A> {
+    type Error = A::Error;
+
+    /// A value is read as if it were a key. yaml_serde would otherwise copy all the keys above it into each probe's error.
+    fn next<S: DeserializeSeed<'t>>(&mut self, seed: S) -> Result<Option<S::Value>, A::Error> {
+        self.0.next_key_seed(seed)
+    }
 }

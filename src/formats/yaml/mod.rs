@@ -1,12 +1,17 @@
-//! Reading YAML field by field. ROS tools write one value in several ways, and every fault names its line and field.
+//! Reads YAML field by field. ROS tools write one value in several ways, and every error names its line and field.
 
 mod document;
 mod events;
+mod position;
+mod precheck;
+mod probe;
+mod properties;
+mod syntax_error;
 
 use std::fmt;
 use std::path::Path;
 
-pub use document::{Document, Repeats, Value};
+pub use document::{Document, Repeats, YamlValue};
 
 use super::packages::resolve;
 use super::text::{excerpt, in_file, intact, read_text};
@@ -14,40 +19,42 @@ use crate::failure::{Failure, Result};
 use crate::hints::{did_you_mean, nearest};
 use crate::limits::YAML_BYTES;
 
+/// Reads a file and converts the one document in it. Errors name the file.
 pub fn read<T>(path: &Path, convert: impl FnOnce(Field) -> Result<T>) -> Result<T> {
     let text = read_text(&resolve(path, &[])?, YAML_BYTES)?;
-    convert_document(&text, Source { file: Some(path), has_lines: true }, convert).map_err(in_file(path))
+    convert_document(&text, YamlSource { file: Some(path), has_lines: true }, convert).map_err(in_file(path))
 }
 
 /// Converts the one document in `text`.
 pub fn parse<T>(text: &str, convert: impl FnOnce(Field) -> Result<T>) -> Result<T> {
-    convert_document(text, Source { file: None, has_lines: text.contains('\n') }, convert)
+    convert_document(text, YamlSource { file: None, has_lines: text.contains('\n') }, convert)
 }
 
-fn convert_document<T>(text: &str, source: Source, convert: impl FnOnce(Field) -> Result<T>) -> Result<T> {
+fn convert_document<T>(text: &str, source: YamlSource, convert: impl FnOnce(Field) -> Result<T>) -> Result<T> {
     let document = Document::parse(text, Repeats::Refused)?;
     let value = document.root().ok_or_else(|| Failure::bad_input("it is empty"))?;
     convert(Field { value: Some(value), place: None, line: None, source: &source })
 }
 
-struct Source<'a> {
+struct YamlSource<'a> {
     file: Option<&'a Path>,
-    /// Not so for the text of a flag or a parameter.
+    /// The text of a flag or a parameter is one line, so its errors give no line number.
     has_lines: bool,
 }
 
-/// A value that may be absent, and the way to it from the top of its document.
+/// A value that may be absent, and the path to it from the root of its document.
 #[derive(Clone, Copy)]
 pub struct Field<'a> {
-    value: Option<Value<'a>>,
-    place: Option<(&'a Field<'a>, Step<'a>)>,
+    value: Option<YamlValue<'a>>,
+    /// The parent field, and the key or index of this field in it. The root has no parent.
+    place: Option<(&'a Field<'a>, FieldStep<'a>)>,
     /// An absent field has the line of what lacks it. The whole document has none.
     line: Option<u32>,
-    source: &'a Source<'a>,
+    source: &'a YamlSource<'a>,
 }
 
 #[derive(Clone, Copy)]
-enum Step<'a> {
+enum FieldStep<'a> {
     Key(&'a str),
     Index(usize),
 }
@@ -56,14 +63,15 @@ impl fmt::Display for Field<'_> {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
         match self.place {
             None => f.write_str("the document"),
-            Some((Field { place: None, .. }, Step::Key(key))) => write!(f, "{}", key.escape_debug()),
-            Some((parent, Step::Key(key))) => write!(f, "{parent}.{}", key.escape_debug()),
-            Some((parent, Step::Index(index))) => write!(f, "{parent}[{index}]"),
+            Some((Field { place: None, .. }, FieldStep::Key(key))) => write!(f, "{}", key.escape_debug()),
+            Some((parent, FieldStep::Key(key))) => write!(f, "{parent}.{}", key.escape_debug()),
+            Some((parent, FieldStep::Index(index))) => write!(f, "{parent}[{index}]"),
         }
     }
 }
 
 impl<'a> Field<'a> {
+    /// An error that says `what` is wrong with this field, after its line and name.
     pub fn fault(self, what: impl fmt::Display) -> Failure {
         self.locate(Failure::bad_input(format!("{self} {what}")))
     }
@@ -73,22 +81,23 @@ impl<'a> Field<'a> {
         self.locate(failure.within(self))
     }
 
-    /// As `blame`, for a failure that names the field already.
+    /// Puts only this field's line before a failure that names the field already.
     pub fn locate(self, failure: Failure) -> Failure {
         failure.within_known(self.line.map(|line| format!("line {line}")))
     }
 
-    /// The file and line, for a fault that shows only after the file has been read.
+    /// Returns the file and line, for an error that shows only after the file has been read.
     pub fn written_at(self) -> Option<String> {
         Some(format!("{:?}: line {}", self.source.file?, self.line?))
     }
 
-    /// `marker` is the key or item that the field begins with. Without one it has this field's line.
-    fn below(&'a self, step: Step<'a>, marker: Option<Value>, value: Option<Value<'a>>) -> Self {
-        let line = marker.filter(|_| self.source.has_lines).map(Value::line).or(self.line);
+    /// Makes a child field. It has the line of `marker`, which is its key or list item, or else this field's line.
+    fn below(&'a self, step: FieldStep<'a>, marker: Option<YamlValue>, value: Option<YamlValue<'a>>) -> Self {
+        let line = marker.filter(|_| self.source.has_lines).map(YamlValue::line).or(self.line);
         Self { value, place: Some((self, step)), line, source: self.source }
     }
 
+    /// The error for a field that is missing or is not of the expected `kind`.
     fn expected(self, kind: &str) -> Failure {
         let Some(value) = self.value else { return self.fault(format_args!("is missing{}", self.misspelling())) };
         let found = match value.scalar() {
@@ -106,7 +115,7 @@ impl<'a> Field<'a> {
     }
 
     pub fn is_mapping(self) -> bool {
-        self.value.is_some_and(Value::is_mapping)
+        self.value.is_some_and(YamlValue::is_mapping)
     }
 
     /// Whether this is a list with something in it.
@@ -114,18 +123,19 @@ impl<'a> Field<'a> {
         Ok(self.items()?.next().is_some())
     }
 
-    /// The field under a key. Whatever is under an absent or empty field is absent.
+    /// Returns the field under a key. Every field under an absent or empty field is absent.
     pub fn get(&'a self, key: &'a str) -> Result<Self> {
         let found = self.mapping()?.find(|[given, _]| given.key() == key);
-        Ok(self.below(Step::Key(key), found.map(|[key, _]| key), found.map(|[_, value]| value)))
+        Ok(self.below(FieldStep::Key(key), found.map(|[key, _]| key), found.map(|[_, value]| value)))
     }
 
+    /// Returns the field under a key, or an error if it is absent.
     pub fn need(&'a self, key: &'a str) -> Result<Self> {
         let field = self.get(key)?;
         if field.is_present() { Ok(field) } else { Err(field.expected("given")) }
     }
 
-    /// Refuses any key but the words of `keys`: a misspelt one would silently drop what it holds.
+    /// Refuses any key but the words of `keys`, since the value of a misspelt key would be dropped silently.
     pub fn only(self, keys: &str) -> Result<()> {
         let known = || keys.split(' ');
         let Some([given, _]) = self.mapping()?.find(|[given, _]| known().all(|known| known != given.key())) else {
@@ -135,21 +145,21 @@ impl<'a> Field<'a> {
         let hint = Some(did_you_mean(key, known())).filter(|hint| !hint.is_empty());
         let hint = hint.unwrap_or_else(|| format!("; its keys are {}", keys.replace(' ', ", ")));
         let failure = Failure::bad_input(format!("{self} has the unknown key {:?}{hint}", excerpt(key)));
-        Err(self.below(Step::Key(key), Some(given), None).locate(failure))
+        Err(self.below(FieldStep::Key(key), Some(given), None).locate(failure))
     }
 
     pub fn optional<T>(self, convert: impl FnOnce(Self) -> Result<T>) -> Result<Option<T>> {
         self.is_present().then(|| convert(self)).transpose()
     }
 
-    /// The value, or if absent the zero of its type, as in a ROS message.
+    /// Converts the value. An absent one gives the default of its type, as in a ROS message.
     pub fn or_default<T: Default>(self, convert: impl FnOnce(Self) -> Result<T>) -> Result<T> {
         self.optional(convert).map(Option::unwrap_or_default)
     }
 
-    /// An absent list is empty.
+    /// Converts each item of a list. An absent list is empty.
     pub fn list<T>(&'a self, mut convert: impl FnMut(Self) -> Result<T>) -> Result<Vec<T>> {
-        let item = |(index, value)| convert(self.below(Step::Index(index), Some(value), Some(value)));
+        let item = |(index, value)| convert(self.below(FieldStep::Index(index), Some(value), Some(value)));
         self.items()?.enumerate().map(item).collect()
     }
 
@@ -157,23 +167,23 @@ impl<'a> Field<'a> {
         self.list(convert)?.try_into().map_err(|_| self.expected(&format!("a list of {N}")))
     }
 
-    /// A mapping whose keys are names of the user's.
+    /// Converts each value of a mapping whose keys are names that the user chose.
     pub fn entries<T>(self, mut convert: impl FnMut(Field) -> Result<T>) -> Result<Vec<(String, T)>> {
-        let entry = |[name, value]: [Value<'a>; 2]| {
-            let field = self.below(Step::Key(name.key()), Some(name), Some(value));
+        let entry = |[name, value]: [YamlValue<'a>; 2]| {
+            let field = self.below(FieldStep::Key(name.key()), Some(name), Some(value));
             Ok((intact(name.key()).map_err(|failure| field.blame(failure))?.to_owned(), convert(field)?))
         };
         self.mapping()?.map(entry).collect()
     }
 
     pub fn text(self) -> Result<String> {
-        let text = self.value.and_then(Value::scalar).filter(|text| *text != "...");
+        let text = self.value.and_then(YamlValue::scalar).filter(|text| *text != "...");
         Ok(intact(text.ok_or_else(|| self.expected("text"))?).map_err(|failure| self.blame(failure))?.into())
     }
 
-    /// In radians or metres, if a tag such as `!degrees` gives it a unit.
+    /// Reads a number. If a tag such as `!degrees` gives it a unit, the result is in radians or metres.
     pub fn number(self) -> Result<f64> {
-        self.value.and_then(Value::number).ok_or_else(|| self.expected("a number"))
+        self.value.and_then(YamlValue::number).ok_or_else(|| self.expected("a number"))
     }
 
     pub fn whole<T: std::str::FromStr>(self) -> Result<T> {
@@ -182,9 +192,9 @@ impl<'a> Field<'a> {
         number.ok_or_else(|| self.expected("a whole number within its range"))
     }
 
-    /// Also 0 and 1, and the words of YAML 1.1, which ROS tools follow.
+    /// Reads a boolean. It also takes 0, 1 and the words of YAML 1.1, which ROS tools follow.
     pub fn flag(self) -> Result<bool> {
-        match self.value.and_then(Value::scalar).map(|word| word.trim().to_lowercase()).as_deref() {
+        match self.value.and_then(YamlValue::scalar).map(|word| word.trim().to_lowercase()).as_deref() {
             Some("true" | "yes" | "on" | "1" | "1.0") => Ok(true),
             Some("false" | "no" | "off" | "0" | "0.0") => Ok(false),
             _ => Err(self.expected("true or false")),
@@ -192,25 +202,26 @@ impl<'a> Field<'a> {
     }
 
     /// The keys and values of a mapping. An absent or empty field has none.
-    fn mapping(self) -> Result<impl Iterator<Item = [Value<'a>; 2]>> {
-        Ok(self.filled(Value::is_mapping, "a mapping")?.into_iter().flat_map(Value::pairs))
+    fn mapping(self) -> Result<impl Iterator<Item = [YamlValue<'a>; 2]>> {
+        Ok(self.filled(YamlValue::is_mapping, "a mapping")?.into_iter().flat_map(YamlValue::pairs))
     }
 
-    fn items(self) -> Result<impl Iterator<Item = Value<'a>>> {
-        Ok(self.filled(Value::is_list, "a list")?.into_iter().flat_map(Value::items))
+    fn items(self) -> Result<impl Iterator<Item = YamlValue<'a>>> {
+        Ok(self.filled(YamlValue::is_list, "a list")?.into_iter().flat_map(YamlValue::items))
     }
 
-    fn filled(self, is_right: fn(Value<'a>) -> bool, kind: &str) -> Result<Option<Value<'a>>> {
+    /// Returns the value unless it is absent or null. A value of another kind is an error.
+    fn filled(self, is_right: fn(YamlValue<'a>) -> bool, kind: &str) -> Result<Option<YamlValue<'a>>> {
         match self.value.filter(|value| !value.is_null()) {
             Some(value) if !is_right(value) => Err(self.expected(kind)),
             value => Ok(value),
         }
     }
 
-    /// A hint at the key that was written in place of this absent field's.
+    /// Suggests the key that the user wrote in place of this absent field's key.
     fn misspelling(self) -> String {
-        let Some((parent, Step::Key(key))) = self.place else { return String::new() };
+        let Some((parent, FieldStep::Key(key))) = self.place else { return String::new() };
         let given = parent.mapping().into_iter().flatten().map(|[key, _]| key.key());
-        nearest(key, given).map(|slip| format!("; is {slip:?} meant for it?")).unwrap_or_default()
+        nearest(key, given).map(|typo| format!("; is {typo:?} meant for it?")).unwrap_or_default()
     }
 }
