@@ -14,7 +14,7 @@ pub enum Reason {
     StartInCollision,
     StartBreaksConstraints,
     GoalInCollision,
-    /// No joint positions put the links where the goal wants them.
+    /// No joint positions put the links where the goal requires.
     NoIkSolution,
     /// The search ended before its deadline without a path.
     NoPath,
@@ -25,7 +25,7 @@ pub enum Reason {
 }
 
 impl Reason {
-    /// The name in a result's `status`.
+    /// Returns the name that a result has as its `status`.
     pub fn name(self) -> &'static str {
         match self {
             Self::BadInput => "bad_input",
@@ -73,9 +73,12 @@ impl Failure {
         Self { message: format!("{place}: {}", self.message), ..self }
     }
 
-    /// As `within`, for a place that may not be known.
+    /// Does the same as `within` if the place is known, and otherwise changes nothing.
     pub fn within_known(self, place: Option<impl std::fmt::Display>) -> Self {
-        place.into_iter().fold(self, Self::within)
+        match place {
+            Some(place) => self.within(place),
+            None => self,
+        }
     }
 }
 

@@ -1,4 +1,4 @@
-//! The most that Umbra takes in, from files and messages alike. Each limit is checked before the memory or time that
+//! Limits on the size of input, from files and messages alike. Each limit is checked before the memory or time that
 //! it guards is spent. docs/formats.md lists them.
 
 use crate::failure::{Failure, Result};
@@ -25,6 +25,7 @@ pub const CLOUD_POINTS: Limit = Limit { most: 20_000_000, of: "points in a cloud
 pub const OCTOMAP_CUBES: Limit = Limit { most: 10_000_000, of: "occupied cubes in an octomap" };
 pub const OCTOMAP_BYTES: Limit = Limit { most: 256 * MEBIBYTE, of: "bytes in an octomap" };
 
+/// The largest count of something that Umbra accepts.
 #[derive(Clone, Copy, Debug)]
 pub struct Limit {
     pub most: usize,
@@ -35,11 +36,11 @@ pub struct Limit {
 impl Limit {
     #[inline]
     pub fn check(self, count: usize) -> Result<()> {
-        if count <= self.most { Ok(()) } else { Err(self.passed()) }
+        if count <= self.most { Ok(()) } else { Err(self.exceeded()) }
     }
 
     #[cold]
-    fn passed(self) -> Failure {
+    fn exceeded(self) -> Failure {
         Failure::bad_input(format!("it passes the limit of {} {}", self.most, self.of))
     }
 }

@@ -37,7 +37,7 @@ pub fn umbra_arm() -> Robot {
     arm.load(&mut Vec::new()).unwrap()
 }
 
-/// A robot from what stands inside the `<robot>` of its URDF and of its SRDF, which may be empty.
+/// Loads a robot from the content of the `<robot>` element of its URDF and of its SRDF. The latter may be empty.
 pub fn robot(urdf: &str, srdf: &str) -> Result<Robot> {
     let [urdf, srdf] = [urdf, srdf].map(|body| if body.is_empty() { String::new() } else { in_robot(body) });
     RobotText { urdf: &urdf, srdf: &srdf, ..Default::default() }.load(&mut Vec::new())
@@ -47,7 +47,7 @@ pub fn in_robot(body: &str) -> String {
     format!(r#"<robot name="test">{body}</robot>"#)
 }
 
-/// URDF for a link `name` and a joint `{name}_joint` that carries it. `inside` is added to the joint.
+/// Returns URDF for a link `name` and a joint `{name}_joint` that carries it. `inside` is added to the joint.
 pub fn limb(name: &str, parent: &str, kind: &str, inside: &str) -> String {
     let limit = if inside.contains("<limit") { "" } else { r#"<limit lower="-2" upper="2" velocity="1" effort="1"/>"# };
     format!(
@@ -59,7 +59,7 @@ pub fn limb(name: &str, parent: &str, kind: &str, inside: &str) -> String {
 /// Asserts that a result is a failure whose message holds all of `words`.
 #[track_caller]
 pub fn assert_names<T>(result: Result<T>, words: &[&str]) {
-    let Err(failure) = result else { panic!("no failure, though one naming {words:?} was due") };
+    let Err(failure) = result else { panic!("no failure, though one naming {words:?} was expected") };
     assert!(words.iter().all(|word| failure.message.contains(word)), "{:?} lacks one of {words:?}", failure.message);
 }
 

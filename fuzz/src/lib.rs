@@ -86,7 +86,7 @@ fn check_scene(scene: &PlanningScene) {
     }
 }
 
-/// xacro too.
+/// Reads the bytes as a URDF, which may use xacro.
 pub fn urdf(bytes: &[u8]) {
     load(file("robot.urdf", bytes), None);
 }
@@ -125,11 +125,11 @@ pub fn image(bytes: &[u8]) {
     _ = read_map(&file("map.yaml", text), &mut Vec::new());
 }
 
-/// The second time, moves and removals find something to act on.
+/// Applies the scene twice, so that its moves and removals find something to act on.
 pub fn scene(bytes: &[u8]) {
     let Ok(update) = read_scene(&file("scene.yaml", bytes)) else { return };
-    let (mut scene, frames) =
-        (PlanningScene::default(), Frames::Robot { robot: &ARM, positions: &ARM.default_positions() });
+    let mut scene = PlanningScene::default();
+    let frames = Frames::Robot { robot: &ARM, positions: &ARM.default_positions() };
     for _ in 0..2 {
         _ = scene.apply(&update, frames, &mut Vec::new());
         check_scene(&scene);
@@ -153,21 +153,22 @@ pub fn request(bytes: &[u8]) {
 /// The first byte gives the kind of tree and its resolution.
 pub fn octomap(bytes: &[u8]) {
     let Some((&kind, data)) = bytes.split_first() else { return };
-    let (binary, resolution) = (kind % 2 == 0, 1.2_f64.powi(i32::from(kind / 2) - 80));
+    let binary = kind % 2 == 0;
+    let resolution = 1.2_f64.powi(i32::from(kind / 2) - 80);
     let update = OctomapUpdate { id: "OcTree".into(), binary, resolution, data: data.into(), ..Default::default() };
     let mut scene = PlanningScene::default();
     _ = scene.set_octomap(&update, Frames::Map("map"), &mut Vec::new());
     check_scene(&scene);
 }
 
-/// The first bytes give the layout. The largest stand for the largest numbers that a message can hold.
+/// The first bytes give the layout. Their largest values stand for the largest numbers that a message can hold.
 pub fn cloud(bytes: &[u8]) {
     let Some((&[ref sizes @ .., x_type, y_type, z_type, order], data)) = bytes.split_first_chunk::<11>() else {
         return;
     };
     let size = |byte: u8| if byte < 250 { byte.into() } else { u32::MAX as usize - usize::from(255 - byte) };
     let [width, height, point_step, row_step, x, y, z] = sizes.map(size);
-    // Chance seldom gives the data the very length that the layout asks for, so half the time it is made to fit.
+    // Random data seldom has the length that the layout requires, so half the time it is cut or padded to fit.
     let fitting = if height == 1 { width.saturating_mul(point_step) } else { row_step.saturating_mul(height) };
     let length = if order < 128 { fitting.min(MOST_CLOUD_BYTES) } else { data.len() };
     let data = &data.iter().copied().chain(std::iter::repeat(0)).take(length).collect::<Vec<_>>();

@@ -8,8 +8,8 @@ use super::check_coordinates;
 use crate::failure::{Failure, Result};
 use crate::limits::MESH_FACES;
 
-/// Has at least one triangle. Vertices are finite, distinct and all in use. No face is lost in cleaning but
-/// one that repeats a vertex and lies along the edge of another face.
+/// A mesh with at least one triangle. Its vertices are finite, distinct and all in use. Cleaning drops a face only if
+/// it repeats a vertex and lies along the edge of another face.
 #[derive(Debug, PartialEq)]
 pub struct Mesh {
     pub vertices: Vec<Vector>,
@@ -40,7 +40,7 @@ impl Mesh {
         Ok(mesh)
     }
 
-    /// The sides of the smallest box along the axes that holds it.
+    /// Returns the side lengths of the axis-aligned bounding box.
     pub fn extents(&self) -> Vector {
         let corner = |pick: fn(Vector, Vector) -> Vector| self.vertices.iter().copied().fold(self.vertices[0], pick);
         corner(Vector::max) - corner(Vector::min)
@@ -49,13 +49,12 @@ impl Mesh {
     /// A face that repeats a vertex is a segment or a point. It adds nothing where a proper face covers it.
     fn drop_covered_slivers(&mut self) {
         let is_proper = |&[a, b, c]: &[u32; 3]| a != b && b != c && c != a;
+        let corner_pairs = |face: [u32; 3]| face.into_iter().flat_map(move |from| face.map(|to| (from, to)));
         if self.triangles.iter().all(is_proper) {
             return;
         }
-        let covered: HashSet<(u32, u32)> = (self.triangles.iter().filter(|face| is_proper(face)))
-            .flat_map(|&face| face.into_iter().flat_map(move |from| face.map(|to| (from, to))))
-            .collect();
-        self.triangles
-            .retain(|face @ &[a, b, c]| is_proper(face) || !covered.contains(&(a.min(b).min(c), a.max(b).max(c))));
+        let covered: HashSet<_> = self.triangles.iter().copied().filter(is_proper).flat_map(corner_pairs).collect();
+        let is_covered = |&[a, b, c]: &[u32; 3]| covered.contains(&(a.min(b).min(c), a.max(b).max(c)));
+        self.triangles.retain(|face| is_proper(face) || !is_covered(face));
     }
 }

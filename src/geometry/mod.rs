@@ -1,9 +1,11 @@
 //! The shapes of links and obstacles: primitives, triangle meshes and trees of voxels.
 
+mod checks;
 mod mesh;
 mod shape;
 mod voxels;
 
+pub use checks::{check_coordinates, check_sizes};
 pub use mesh::Mesh;
-pub use shape::{PlacedShape, Shape, check_coordinates, check_sizes};
+pub use shape::{PlacedShape, Shape};
 pub use voxels::{VoxelBox, Voxels};

@@ -1,22 +1,13 @@
-//! Objects that the robot holds, and MoveIt's rules for taking and releasing them.
+//! MoveIt's rules for attaching objects to the robot and detaching them.
 
 use std::sync::Arc;
 
 use parry3d_f64::math::Pose;
 
 use super::warnings::check_units;
-use super::{AttachUpdate, Frames, Object, Operation, PlanningScene, StateUpdate, is_sensed};
+use super::{AttachUpdate, Attached, Frames, Object, Operation, PlanningScene, StateUpdate, is_sensed};
 use crate::failure::{Failure, Result};
 use crate::geometry::Shape;
-
-#[derive(Clone, Debug, PartialEq)]
-pub struct Attached {
-    /// Its pose is in the frame of `link`.
-    pub object: Object,
-    pub link: usize,
-    /// The links that it may touch, besides its own.
-    pub touch_links: Vec<String>,
-}
 
 impl PlanningScene {
     /// Applies one AttachedCollisionObject.
@@ -32,7 +23,8 @@ impl PlanningScene {
                     robot.similar_link(&update.link)
                 ))
             };
-            let (link, poses) = (robot.link_index(&update.link).ok_or_else(unknown), robot.link_poses(positions));
+            let link = robot.link_index(&update.link).ok_or_else(unknown);
+            let poses = robot.link_poses(positions);
             match update.object.operation {
                 Operation::Move => Err(Failure::bad_input("its operation is none of add, append and remove")),
                 Operation::Remove if update.link.is_empty() => self.detach(&update.object.id, None, &poses),
@@ -47,10 +39,6 @@ impl PlanningScene {
         apply().map_err(|failure| update.object.blame("attached object", failure))
     }
 
-    pub fn held(&self, id: &str) -> Option<&Arc<Attached>> {
-        self.attached.iter().find(|held| held.object.id == id)
-    }
-
     fn attach(
         &mut self,
         update: &AttachUpdate,
@@ -59,21 +47,23 @@ impl PlanningScene {
         frames: Frames,
         warnings: &mut Vec<String>,
     ) -> Result<()> {
-        let (given, mut touch_links) = (&update.object, update.touch_links.clone());
+        let given = &update.object;
+        let mut touch_links = update.touch_links.clone();
         if is_sensed(&given.id) {
             return Err(Failure::bad_input("this id is reserved"));
         }
         let held = self.held(&given.id).cloned();
         let in_hand =
             held.as_ref().map(|held| Object { pose: poses[held.link] * held.object.pose, ..held.object.clone() });
+        // An update without shapes takes the object of that id from the world or from the robot.
         let mut object = if given.primitives.len() + given.meshes.len() + given.planes.len() == 0 {
             let known = self.object(&given.id).map(|object| Object::clone(object)).or(in_hand);
             known.ok_or_else(|| Failure::bad_input("it has no shapes, and the scene has no object with this id"))?
         } else {
             // An object with no frame is in that of its link.
             let named = given.frame.as_ref().filter(|name| !name.is_empty());
-            let new =
-                Object::described(given, named.map_or(Ok(poses[link]), |name| self.frame(name, frames))?, warnings)?;
+            let frame = named.map_or(Ok(poses[link]), |name| self.frame(name, frames))?;
+            let new = Object::described(given, frame, warnings)?;
             match (given.operation, in_hand, &held) {
                 (Operation::Append, Some(old), Some(held)) => {
                     touch_links.extend(held.touch_links.iter().cloned());
@@ -85,18 +75,19 @@ impl PlanningScene {
         if object.shapes.iter().any(|part| part.shape == Shape::Plane) {
             return Err(Failure::bad_input("a plane cannot be held"));
         }
-        self.check_room(Some(&object))?;
+        self.check_limits(Some(&object))?;
         check_units(&object, frames, warnings);
         object.pose = poses[link].inverse() * object.pose;
         let attached = Attached { object, link, touch_links };
         self.objects.retain(|object| object.id != given.id);
         self.attached.retain(|held| held.object.id != given.id);
+        // An object that is sent again unchanged keeps its `Arc`.
         self.attached.push(held.filter(|held| **held == attached).unwrap_or_else(|| Arc::new(attached)));
         self.attached.sort_by(|a, b| a.object.id.cmp(&b.object.id));
         Ok(())
     }
 
-    /// Leaves objects in the world where they are now. An empty id means all, of one link if one is given.
+    /// Leaves held objects in the world where they are now. An empty id means all objects, or all on `link`.
     fn detach(&mut self, id: &str, link: Option<usize>, poses: &[Pose]) -> Result<()> {
         let is_meant = |held: &mut Arc<Attached>| {
             (id.is_empty() || held.object.id == id) && link.is_none_or(|link| link == held.link)
@@ -111,12 +102,17 @@ impl PlanningScene {
         Ok(())
     }
 
-    /// The first half of applying a state. Releasing comes before a scene's objects and taking after them, so
-    /// that one message can pass an object between the world and the hand either way.
-    pub(super) fn release(&mut self, state: &StateUpdate, frames: Frames, warnings: &mut Vec<String>) -> Result<()> {
+    /// Applies the removals in a state. They come before a scene's objects, and the additions after them, so that one
+    /// message can pass an object between the world and the robot in either direction.
+    pub(super) fn apply_detachments(
+        &mut self,
+        state: &StateUpdate,
+        frames: Frames,
+        warnings: &mut Vec<String>,
+    ) -> Result<()> {
         let mut removals = state.attached.iter().filter(|update| update.object.operation == Operation::Remove);
         removals.try_for_each(|update| self.apply_attached(update, frames, warnings))?;
-        // MoveIt also drops everything for a state that lists nothing, but clients send such states unawares.
+        // MoveIt also drops everything for a state that lists nothing, but clients send such states by accident.
         if !state.is_diff && !state.attached.is_empty() {
             let is_left_out =
                 |held: &mut Arc<Attached>| state.attached.iter().all(|update| update.object.id != held.object.id);
@@ -130,7 +126,13 @@ impl PlanningScene {
         Ok(())
     }
 
-    pub(super) fn take_up(&mut self, state: &StateUpdate, frames: Frames, warnings: &mut Vec<String>) -> Result<()> {
+    /// Applies the additions in a state.
+    pub(super) fn apply_attachments(
+        &mut self,
+        state: &StateUpdate,
+        frames: Frames,
+        warnings: &mut Vec<String>,
+    ) -> Result<()> {
         let mut others = state.attached.iter().filter(|update| update.object.operation != Operation::Remove);
         others.try_for_each(|update| self.apply_attached(update, frames, warnings))
     }

@@ -6,9 +6,11 @@ use super::{Grid, Object, PlanningScene};
 
 #[derive(Debug)]
 pub struct Change {
-    /// New, moved or reshaped objects.
+    /// The objects that are new, moved or reshaped.
     pub added: Vec<Arc<Object>>,
+    /// Whether an object of the old scene is gone, or was moved or reshaped.
     pub removed: bool,
+    /// Whether the occupancy grid is different.
     pub grid: bool,
     /// Whether what the robot holds, its padding or what it may touch is different.
     pub robot: bool,
@@ -27,12 +29,12 @@ impl Change {
         Self { added, removed, grid: differ(&old.grid, &new.grid), robot }
     }
 
-    /// Nothing is known of what was free before.
+    /// Returns a change after which nothing is known to be free any more.
     pub fn everything(scene: &PlanningScene) -> Self {
         Self { added: scene.objects.clone(), removed: true, grid: true, robot: true }
     }
 
-    /// Whether an obstacle has left for good, as opposed to having moved, or a cell of the map has cleared.
+    /// Whether an obstacle was removed, as opposed to moved, or a cell of the map has cleared.
     pub fn opens_ways(old: &PlanningScene, new: &PlanningScene) -> bool {
         let cleared = |(old, new): (&Arc<Grid>, &Arc<Grid>)| {
             let is_open = |grid: &Grid, [x, y]: [usize; 2]| (0..Grid::INSCRIBED).contains(&grid.cell(x, y));

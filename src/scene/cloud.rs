@@ -23,7 +23,7 @@ pub struct Cloud<'a> {
 }
 
 impl Cloud<'_> {
-    /// The points that are finite: sensors mark a ray without a return as NaN or infinite.
+    /// Returns the finite points. Sensors mark a ray without a return as NaN or infinite.
     pub fn points(&self) -> Result<Vec<Vector>> {
         if self.width == 0 || self.height == 0 {
             return if self.data.is_empty() {
@@ -38,7 +38,9 @@ impl Cloud<'_> {
         // Many drivers leave row_step at zero for a single row.
         let row_step = if self.height == 1 { row } else { self.row_step };
         if row_step < row || row_step.checked_mul(self.height) != Some(self.data.len()) {
-            let (width, height, bytes) = (self.width, self.height, self.data.len());
+            let width = self.width;
+            let height = self.height;
+            let bytes = self.data.len();
             return Err(Failure::bad_input(format!("{bytes} bytes of data are not {width} × {height} points")));
         }
         let points = self.data.chunks(row_step).flat_map(|bytes| bytes[..row].chunks(self.point_step));
@@ -46,7 +48,7 @@ impl Cloud<'_> {
         Ok(points.map(point).filter(|point| point.is_finite()).collect())
     }
 
-    /// The bytes of a point that hold a coordinate.
+    /// Returns the range of a point's bytes that holds a coordinate.
     fn coordinate(&self, name: &str) -> Result<std::ops::Range<usize>> {
         let refuse = |fault: &str| Failure::bad_input(format!("its field {name:?} {fault}"));
         let &(_, offset, datatype) =
@@ -66,10 +68,12 @@ impl Cloud<'_> {
     }
 }
 
-/// The cubes of a grid in the planning frame that hold a point given in `frame`, less those whose centre `is_own`.
+/// Returns the cubes of a grid in the planning frame that contain one of the points, which are given in `frame`.
+/// `is_own` is the self filter: it drops a cube whose centre is on the robot.
 pub fn voxelize(points: &[Vector], frame: Pose, side: f64, mut is_own: impl FnMut(Vector) -> bool) -> Option<Voxels> {
     let mut cells: Vec<_> =
         points.iter().map(|&point| (frame * point / side).floor().as_i64vec3().to_array()).collect();
+    // Consecutive points often share a cube, so this first pass shortens the sort.
     cells.dedup();
     cells.sort_unstable();
     cells.dedup();

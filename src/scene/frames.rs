@@ -1,4 +1,4 @@
-//! Finding a named frame.
+//! Finds the pose of a named frame.
 
 use parry3d_f64::math::Pose;
 
@@ -24,14 +24,14 @@ impl<'a> Frames<'a> {
     }
 }
 
-/// ROS 1 wrote a slash before a frame's name, and some publishers still do.
+/// Removes the slash that ROS 1 wrote before a frame's name, and that some publishers still write.
 pub fn bare(name: &str) -> &str {
     name.strip_prefix('/').unwrap_or(name)
 }
 
 impl PlanningScene {
-    /// The pose in the planning frame of a link, the virtual joint's parent, an object (held or not),
-    /// `object/subframe` or a fixed frame, sought in that order.
+    /// Returns the pose of a frame in the planning frame. The name is looked up in this order: links, the virtual joint's
+    /// parent, objects (held or not), `object/subframe`, and fixed frames.
     pub fn frame(&self, name: &str, frames: Frames) -> Result<Pose> {
         let found = self.robot_frame(bare(name), frames).or_else(|| self.object_frame(name, frames));
         found.or_else(|| self.fixed_frames.get(bare(name)).copied()).ok_or_else(|| {
@@ -40,7 +40,7 @@ impl PlanningScene {
         })
     }
 
-    /// `None` names the planning frame.
+    /// Does the same as `frame`, and takes `None` as the planning frame.
     pub fn frame_or_planning(&self, name: &Option<String>, frames: Frames) -> Result<Pose> {
         name.as_ref().map_or(Ok(Pose::IDENTITY), |name| self.frame(name, frames))
     }

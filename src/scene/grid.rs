@@ -9,38 +9,39 @@ use crate::limits::MAP_CELLS;
 const FINEST_RESOLUTION: f64 = 1e-6;
 const COARSEST_RESOLUTION: f64 = 1e4;
 
-/// The rows in a band.
+/// The number of rows in a band.
 const BAND: usize = 16;
 
 /// A map as nav_msgs/OccupancyGrid holds it. It has at least one cell, and a positive resolution.
 ///
 /// A cell is −1 if unknown, 0 if free, 1 to 98 for a cost, 99 if inscribed and 100 if occupied. The rows are kept in
-/// bands, which a patched map shares with the old one, so a patch is made and found again without reading the rest.
+/// bands that a patched map shares with the old one, so making or finding a patch does not read the other rows.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Grid {
     pub width: usize,
     pub height: usize,
     /// The side of a cell, in metres.
     pub resolution: f64,
-    /// x, y and yaw of the outer corner of cell (0, 0).
+    /// The x, y and yaw of the outer corner of cell (0, 0).
     pub origin: [f64; 3],
-    bands: Vec<Band>,
+    bands: Vec<RowBand>,
 }
 
 #[derive(Clone, Debug)]
-struct Band {
+struct RowBand {
     cells: Arc<[i8]>,
     is_inflated: bool,
 }
 
-impl Band {
-    /// With no early exit, the scan is vector code.
+impl RowBand {
     fn new(cells: Arc<[i8]>) -> Self {
-        Self { is_inflated: cells.iter().fold(false, |any, &cell| any | (cell == Grid::INSCRIBED)), cells }
+        // Unlike `any`, this fold has no early exit, so it compiles to vector code.
+        let is_inflated = cells.iter().fold(false, |any, &cell| any | (cell == Grid::INSCRIBED));
+        Self { is_inflated, cells }
     }
 }
 
-impl PartialEq for Band {
+impl PartialEq for RowBand {
     fn eq(&self, other: &Self) -> bool {
         Arc::ptr_eq(&self.cells, &other.cells) || self.cells == other.cells
     }
@@ -49,10 +50,10 @@ impl PartialEq for Band {
 impl Grid {
     /// No part of a vehicle may be over such a cell.
     pub const OCCUPIED: i8 = 100;
-    /// In a costmap, a cell so near an obstacle that a vehicle's origin may not be over it. The rest of the vehicle may.
+    /// In a costmap, the vehicle's origin may not be over such a cell, though the rest of the vehicle may.
     pub const INSCRIBED: i8 = 99;
 
-    /// `cells` go row by row from y = 0.
+    /// Checks and builds a grid. `cells` go row by row from y = 0.
     pub fn new(width: usize, height: usize, resolution: f64, origin: [f64; 3], cells: &[i8]) -> Result<Self> {
         MAP_CELLS.check(width.saturating_mul(height))?;
         if cells.is_empty() || width.checked_mul(height) != Some(cells.len()) {
@@ -65,13 +66,13 @@ impl Grid {
         }
         check_coordinates("the map's origin", &origin)?;
         check_values(cells)?;
-        let bands = cells.chunks(BAND * width).map(|band| Band::new(band.into())).collect();
+        let bands = cells.chunks(BAND * width).map(|band| RowBand::new(band.into())).collect();
         Ok(Self { width, height, resolution, origin, bands })
     }
 
-    /// The same map with other cells in a rectangle, whose lowest corner is cell (`x`, `y`).
+    /// Returns the same map with other cells in a rectangle, whose lowest corner is cell (`x`, `y`).
     pub fn patched(&self, [x, y]: [i64; 2], [width, height]: [usize; 2], cells: &[i8]) -> Result<Self> {
-        let place = |at: i64, size, room: usize| usize::try_from(at).ok().filter(|&at| at <= room && size <= room - at);
+        let place = |at: i64, size, side: usize| usize::try_from(at).ok().filter(|&at| at <= side && size <= side - at);
         let Some((left, bottom)) = place(x, width, self.width).zip(place(y, height, self.height)) else {
             let map = format!("the map of {} × {}", self.width, self.height);
             return Err(Failure::bad_input(format!("{width} × {height} cells at ({x}, {y}) do not fit {map}")));
@@ -80,12 +81,15 @@ impl Grid {
             return Err(Failure::bad_input(format!("it is {width} × {height} and has {} cells", cells.len())));
         }
         check_values(cells)?;
-        let (mut grid, mut rows) = (self.clone(), cells.chunks(width.max(1)));
+        let mut grid = self.clone();
+        let mut rows = cells.chunks(width.max(1));
         for index in bottom / BAND..(bottom + height).div_ceil(BAND) {
             let mut band = self.bands[index].cells.clone();
             let old_rows = Arc::make_mut(&mut band).chunks_mut(self.width).skip(bottom.saturating_sub(index * BAND));
-            old_rows.zip(&mut rows).for_each(|(old, new)| old[left..left + width].copy_from_slice(new));
-            grid.bands[index] = Band::new(band);
+            for (old, new) in old_rows.zip(&mut rows) {
+                old[left..left + width].copy_from_slice(new);
+            }
+            grid.bands[index] = RowBand::new(band);
         }
         Ok(grid)
     }
@@ -98,7 +102,7 @@ impl Grid {
         &self.bands[y / BAND].cells[y % BAND * self.width..][..self.width]
     }
 
-    /// From y = 0.
+    /// Returns the rows, from y = 0.
     #[cfg(test)]
     pub fn rows(&self) -> impl Iterator<Item = &[i8]> {
         (0..self.height).map(|y| self.row(y))
@@ -115,8 +119,9 @@ impl Grid {
         layout(self) == layout(other)
     }
 
-    /// The x and y of each cell that is different in a grid of the same layout.
+    /// Returns the x and y of each cell that is different in a grid of the same layout.
     pub fn differences(&self, other: &Self) -> impl Iterator<Item = [usize; 2]> {
+        // Whole bands, and then runs of this many cells, are skipped where they are equal.
         const RUN: usize = 64;
         let bands = self.bands.iter().zip(&other.bands).enumerate().filter(|(_, (old, new))| old != new);
         bands.flat_map(move |(band, (old, new))| {
@@ -130,6 +135,7 @@ impl Grid {
 
 fn check_values(cells: &[i8]) -> Result<()> {
     let is_bad = |cell: &i8| !(-1..=Grid::OCCUPIED).contains(cell);
+    // The fold compiles to vector code. The slower search for the position runs only on a bad map.
     let has_bad = cells.iter().fold(false, |any, cell| any | is_bad(cell));
     match has_bad.then(|| cells.iter().position(is_bad)).flatten() {
         Some(at) => Err(Failure::bad_input(format!("map cell {at} is {}, outside -1 to 100", cells[at]))),
@@ -147,12 +153,14 @@ mod tests {
 
     #[test]
     fn patches_match_edits_of_a_plain_array() {
-        let (rng, [width, height]) = (&mut Rng::seed_from_u64(0), [37, 50]);
+        let rng = &mut Rng::seed_from_u64(0);
+        let [width, height] = [37, 50];
         let whole = |cells: &[i8]| Grid::new(width, height, 0.1, [0.0; 3], cells).unwrap();
         let mut plain = vec![0; width * height];
         let mut grid = whole(&plain);
         for _ in 0..300 {
-            let (x, y) = (rng.random_range(0..=width), rng.random_range(0..=height));
+            let x = rng.random_range(0..=width);
+            let y = rng.random_range(0..=height);
             let size = [rng.random_range(0..=width - x), rng.random_range(0..=height - y)];
             let cells: Vec<i8> = (0..size[0] * size[1]).map(|_| rng.random_range(-1..=100)).collect();
             let before = plain.clone();

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use crate::failure::{Failure, Result};
 
-/// Which links and objects may touch. While a scene has one, it stands in place of the SRDF's rules.
+/// Says which links and objects may touch. While a scene has a matrix, it replaces the SRDF's rules.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Matrix {
     entries: BTreeMap<String, Entry>,
@@ -20,7 +20,7 @@ pub struct Entry {
 }
 
 impl Matrix {
-    /// From the four fields of moveit_msgs/AllowedCollisionMatrix. An empty matrix is `None`.
+    /// Builds a matrix from the four fields of moveit_msgs/AllowedCollisionMatrix. An empty matrix is `None`.
     pub fn new(
         names: Vec<String>,
         rows: Vec<Vec<bool>>,
@@ -35,9 +35,8 @@ impl Matrix {
         if default_names.len() != default_values.len() {
             return refuse("default_entry_names and default_entry_values differ in length".into());
         }
-        if let Some((a, b)) =
-            (0..size).flat_map(|a| (0..a).map(move |b| (a, b))).find(|&(a, b)| rows[a][b] != rows[b][a])
-        {
+        let mut pairs = (0..size).flat_map(|a| (0..a).map(move |b| (a, b)));
+        if let Some((a, b)) = pairs.find(|&(a, b)| rows[a][b] != rows[b][a]) {
             return refuse(format!("the two entries for {:?} and {:?} disagree", names[a], names[b]));
         }
         let mut entries = BTreeMap::<String, Entry>::new();
@@ -52,7 +51,7 @@ impl Matrix {
         Ok((!entries.is_empty()).then(|| Arc::new(Self { entries, rows })))
     }
 
-    /// The four fields that `new` takes.
+    /// Returns the four fields that `new` takes.
     pub fn fields(&self) -> (Vec<String>, Vec<Vec<bool>>, Vec<String>, Vec<bool>) {
         let (names, places): (Vec<_>, Vec<_>) =
             self.entries.iter().filter_map(|(name, entry)| Some((name.clone(), entry.row?))).unzip();
@@ -77,7 +76,7 @@ impl Matrix {
         }
     }
 
-    /// Drops a removed object's entries, so that a later one of that name does not inherit leave to touch.
+    /// Drops a removed object's entries, so that a later object of that name does not inherit its allowed contacts.
     pub(super) fn forget(self: &mut Arc<Self>, name: &str) {
         if self.entries.contains_key(name) {
             Arc::make_mut(self).entries.remove(name);

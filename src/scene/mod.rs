@@ -1,33 +1,33 @@
-//! Obstacles, maps and requests. A scene is a cheap snapshot: clones share their objects.
+//! Obstacles and maps. A scene is a cheap snapshot, since clones share their objects.
 //!
-//! Files and topics both fill in the unchecked types of `update` and `request`. Applying one to a `PlanningScene`, or resolving
-//! it into a task, checks it. A `Change` tells what differs between two snapshots.
+//! Files and topics both fill in the unchecked types of `update`. Applying an update to a `PlanningScene` checks it.
+//! A `Change` tells what differs between two snapshots.
 
+mod apply;
 mod attached;
 mod change;
 mod cloud;
 mod frames;
 mod grid;
 mod matrix;
-mod object;
+mod objects;
 mod octomap;
-mod scene;
-mod sensed;
+mod planning_scene;
 #[cfg(test)]
 pub mod tests;
 mod update;
+mod voxel_map;
 mod warnings;
 
-pub use attached::Attached;
 pub use change::Change;
 pub use cloud::{Cloud, voxelize};
 pub use frames::{Frames, bare};
 pub use grid::Grid;
 pub use matrix::{Entry, Matrix};
-pub use object::{Object, primitive_shape};
-pub use octomap::OctomapUpdate;
-pub use scene::PlanningScene;
-pub use sensed::{OCTOMAP_ID, is_sensed};
+pub use objects::{Attached, Object, primitive_shape};
+pub use planning_scene::PlanningScene;
 pub use update::{
-    AttachUpdate, FrameUpdate, MeshUpdate, ObjectUpdate, Operation, Primitive, RawPose, SceneUpdate, StateUpdate,
+    AttachUpdate, FrameUpdate, MeshUpdate, ObjectUpdate, OctomapUpdate, Operation, Primitive, RawPose, SceneUpdate,
+    StateUpdate,
 };
+pub use voxel_map::{OCTOMAP_ID, is_sensed};

@@ -2,7 +2,7 @@
 
 use parry3d_f64::math::Vector;
 
-use super::RawPose;
+use super::OctomapUpdate;
 use crate::failure::{Failure, Result};
 use crate::geometry::Voxels;
 use crate::limits::{OCTOMAP_BYTES, OCTOMAP_CUBES};
@@ -10,20 +10,9 @@ use crate::limits::{OCTOMAP_BYTES, OCTOMAP_CUBES};
 /// The root's side is this many doublings of the resolution.
 const DEPTH: i32 = 16;
 
-/// An octomap_msgs/OctomapWithPose, unchecked.
-#[derive(Clone, Debug, Default, PartialEq)]
-pub struct OctomapUpdate {
-    /// `None` is the planning frame.
-    pub frame: Option<String>,
-    pub origin: RawPose,
-    pub id: String,
-    pub binary: bool,
-    pub resolution: f64,
-    pub data: Vec<u8>,
-}
-
-struct Reader<'a> {
+struct OctreeReader<'a> {
     rest: &'a [u8],
+    /// The centre and half the side of each occupied cube so far.
     occupied: Vec<(Vector, f64)>,
 }
 
@@ -33,7 +22,7 @@ impl OctomapUpdate {
         !self.id.is_empty() || !self.data.is_empty()
     }
 
-    /// Unknown space counts as free, as in MoveIt.
+    /// Decodes the occupied cubes. Unknown space counts as free, as in MoveIt.
     pub(super) fn voxels(&self) -> Result<Option<Voxels>> {
         if self.data.is_empty() {
             return Ok(None);
@@ -45,8 +34,8 @@ impl OctomapUpdate {
             return Err(Failure::bad_input(format!("its resolution is {}", self.resolution)));
         }
         OCTOMAP_BYTES.check(self.data.len())?;
-        let mut reader = Reader { rest: &self.data, occupied: Vec::new() };
-        let read = if self.binary { Reader::binary_node } else { Reader::full_node };
+        let mut reader = OctreeReader { rest: &self.data, occupied: Vec::new() };
+        let read = if self.binary { OctreeReader::binary_node } else { OctreeReader::full_node };
         read(&mut reader, Vector::ZERO, self.resolution * 2_f64.powi(DEPTH - 1), DEPTH)?;
         match reader.rest.len() {
             0 => Ok(Voxels::new(reader.occupied)),
@@ -63,7 +52,7 @@ fn too_deep() -> Failure {
     Failure::bad_input(format!("its tree is deeper than {DEPTH} levels; is `binary` right?"))
 }
 
-impl Reader<'_> {
+impl OctreeReader<'_> {
     fn take<const N: usize>(&mut self) -> Result<[u8; N]> {
         let (taken, rest) = self.rest.split_first_chunk().ok_or_else(|| Failure::bad_input("its data is cut short"))?;
         self.rest = rest;
@@ -75,7 +64,7 @@ impl Reader<'_> {
         OCTOMAP_CUBES.check(self.occupied.len())
     }
 
-    /// Two bits a child: unknown, free, occupied, or an inner node that follows.
+    /// Reads a node of a binary tree. It has two bits for each child: unknown, free, occupied, or a node that follows.
     fn binary_node(&mut self, centre: Vector, half: f64, levels_below: i32) -> Result<()> {
         if levels_below == 0 {
             return Err(too_deep());
@@ -95,9 +84,10 @@ impl Reader<'_> {
         Ok(())
     }
 
-    /// Log-odds, then a bit for each child that follows.
+    /// Reads a node of a full tree. It has its log-odds, and then a bit for each child that follows.
     fn full_node(&mut self, centre: Vector, half: f64, levels_below: i32) -> Result<()> {
-        let (log_odds, [children]) = (f32::from_le_bytes(self.take()?), self.take()?);
+        let log_odds = f32::from_le_bytes(self.take()?);
+        let [children] = self.take()?;
         match children {
             _ if log_odds.is_nan() => return Err(Failure::bad_input("a node's occupancy is NaN")),
             0 if log_odds >= 0.0 => self.occupy(centre, half)?,

@@ -1,23 +1,23 @@
 //! Changes to a scene as they arrive, unchecked. They mirror moveit_msgs, so that files and topics only copy
-//! fields and every rule stands once, where the update is applied.
+//! fields. Each rule is written once, where the update is applied.
 
 use std::sync::Arc;
 
 use parry3d_f64::math::{Pose, Rotation, Vector};
 
-use super::{Matrix, OctomapUpdate};
+use super::Matrix;
 use crate::failure::{Failure, Result};
 use crate::geometry::check_coordinates;
 
 /// A moveit_msgs/PlanningScene.
 #[derive(Clone, Debug, Default)]
 pub struct SceneUpdate {
-    /// If false, all is replaced but the grid and the clouds, which are no part of the message.
+    /// If false, the update replaces all but the grid and the clouds, which are no part of the message.
     pub is_diff: bool,
     pub state: StateUpdate,
     pub frames: Vec<FrameUpdate>,
     pub objects: Vec<ObjectUpdate>,
-    /// `None` for an empty matrix: a diff then keeps the scene's, and a full scene returns to the SRDF's.
+    /// It is `None` for an empty matrix. A diff then keeps the scene's matrix, and a full scene returns to the SRDF's.
     pub matrix: Option<Arc<Matrix>>,
     pub octomap: OctomapUpdate,
     pub link_padding: Vec<(String, f64)>,
@@ -29,7 +29,7 @@ pub struct SceneUpdate {
 pub struct StateUpdate {
     pub names: Vec<String>,
     pub positions: Vec<f64>,
-    /// `joint_names` of `multi_dof_joint_state`. Only the SRDF's virtual joint can be among them.
+    /// The `joint_names` of `multi_dof_joint_state`. Only the SRDF's virtual joint can be among them.
     pub multi_dof_names: Vec<String>,
     pub multi_dof_transforms: Vec<RawPose>,
     pub attached: Vec<AttachUpdate>,
@@ -59,14 +59,14 @@ pub struct FrameUpdate {
 pub struct ObjectUpdate {
     pub id: String,
     pub operation: Operation,
-    /// `None` is the planning frame, which a file may leave unsaid. An empty name is an unknown frame.
+    /// `None` means the planning frame, which a file need not name. An empty name is an unknown frame.
     pub frame: Option<String>,
     pub pose: RawPose,
     pub primitives: Vec<Primitive>,
     pub primitive_poses: Vec<RawPose>,
     pub meshes: Vec<MeshUpdate>,
     pub mesh_poses: Vec<RawPose>,
-    /// a, b, c and d of ax + by + cz + d = 0.
+    /// Each plane is the a, b, c and d of ax + by + cz + d = 0.
     pub planes: Vec<[f64; 4]>,
     pub plane_poses: Vec<RawPose>,
     pub subframe_names: Vec<String>,
@@ -121,11 +121,11 @@ pub struct MeshUpdate {
     pub triangles: Vec<[u32; 3]>,
 }
 
-/// A pose whose numbers may be anything.
+/// A pose whose numbers are not yet checked.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct RawPose {
     pub position: [f64; 3],
-    /// x, y, z, w.
+    /// A quaternion as x, y, z, w.
     pub orientation: [f64; 4],
 }
 
@@ -136,7 +136,8 @@ impl Default for RawPose {
 }
 
 impl RawPose {
-    /// Normalises the quaternion. One of all zeros was never set, and means no rotation; `owner` is warned of.
+    /// Checks the pose and normalises its quaternion. A quaternion of all zeros was never set. It counts as no rotation,
+    /// with a warning that names `owner`.
     #[inline]
     pub fn to_pose(self, owner: &str, warnings: &mut Vec<String>) -> Result<Pose> {
         check_coordinates("position", &self.position)?;
@@ -148,4 +149,16 @@ impl RawPose {
         }
         Ok(Pose::from_parts(Vector::from_array(self.position), rotation.normalize()))
     }
+}
+
+/// An octomap_msgs/OctomapWithPose, unchecked.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct OctomapUpdate {
+    /// The frame of `origin`. `None` means the planning frame.
+    pub frame: Option<String>,
+    pub origin: RawPose,
+    pub id: String,
+    pub binary: bool,
+    pub resolution: f64,
+    pub data: Vec<u8>,
 }

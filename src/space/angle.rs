@@ -1,10 +1,10 @@
-//! Angles without calls into the maths library, which took most of the time of a Dubins curve.
+//! Angle functions that avoid calls into the maths library. Such calls would take most of a Dubins curve's time.
 
 use std::f64::consts::{FRAC_PI_2, FRAC_PI_4, PI, SQRT_2, TAU};
 
 use parry3d_f64::glamx::DVec2;
 
-/// (atan t − t) / t³ in powers of t², interpolated at the Chebyshev points for t up to tan 22.5°.
+/// The coefficients of (atan t − t) / t³ in powers of t², interpolated at the Chebyshev points for t up to tan 22.5°.
 const ARC_TANGENT: [f64; 9] = [
     -0.3333333333333088,
     0.19999999997702905,
@@ -17,26 +17,30 @@ const ARC_TANGENT: [f64; 9] = [
     -0.027222858174894757,
 ];
 
-/// The angle of a vector within ±π, as `atan2` gives it to within 10⁻¹⁴.
+/// Returns the angle of a vector within ±π. It agrees with `atan2` to within 10⁻¹⁴.
 #[inline(always)]
 pub fn direction(vector: DVec2) -> f64 {
+    // The argument is reduced to the first octant, and then to within 22.5° of its base angle.
     let DVec2 { x, y } = vector.abs();
     let (short, long) = if y > x { (x, y) } else { (y, x) };
     let is_diagonal = short > (SQRT_2 - 1.0) * long;
     let (base, rise, run) = if is_diagonal { (FRAC_PI_4, short - long, short + long) } else { (0.0, short, long) };
     let t = rise / (run + f64::MIN_POSITIVE);
-    let ([a, b, c, d, e, f, g, h, i], u) = (ARC_TANGENT, t * t);
-    let (u2, u4) = (u * u, (u * u) * (u * u));
+    // The polynomial is evaluated by Estrin's scheme.
+    let [a, b, c, d, e, f, g, h, i] = ARC_TANGENT;
+    let u = t * t;
+    let u2 = u * u;
+    let u4 = (u * u) * (u * u);
     let series = (a + b * u + u2 * (c + d * u)) + u4 * (e + f * u + u2 * (g + h * u) + u4 * i);
     let octant = base + t + t * u * series;
     let quadrant = if y > x { FRAC_PI_2 - octant } else { octant };
     (if vector.x < 0.0 { PI - quadrant } else { quadrant }).copysign(vector.y)
 }
 
-/// An angle as a turn in one direction, from none to a full circle.
+/// Reduces an angle to a turn in one direction, from zero to a full circle.
 #[inline(always)]
 pub fn arc(angle: f64) -> f64 {
-    // Before SSE4.1 `floor` is a call. Adding so large a number rounds to a whole one.
+    // Before SSE4.1, `floor` is a call. Adding and subtracting this number rounds to a whole one instead.
     const ROUNDER: f64 = 1.5 * (1_u64 << 52) as f64;
     let nearest = angle - TAU * (angle * (1.0 / TAU) + ROUNDER - ROUNDER);
     if nearest < 0.0 { nearest + TAU } else { nearest }

@@ -17,7 +17,7 @@ pub enum Control {
 }
 
 impl Control {
-    /// The state that it leads to. Both equations integrate in closed form.
+    /// Returns the state that the control leads to. Both equations integrate in closed form.
     pub fn propagate(&self, from: &[f64]) -> State {
         match *self {
             Self::Glide { ref velocity, duration } => {
@@ -31,7 +31,7 @@ impl Control {
         }
     }
 
-    /// The glide that changes the coordinates by so much, if that is anything.
+    /// Returns the straight motion that changes the coordinates by `change`, or `None` if that is zero.
     pub fn glide(change: impl Iterator<Item = f64>) -> Option<Self> {
         let change: Vec<_> = change.collect();
         let duration = norm(&change);
@@ -39,7 +39,7 @@ impl Control {
             .then(|| Self::Glide { velocity: change.iter().map(|along| along / duration).collect(), duration })
     }
 
-    /// The controls that follow a curve. A vehicle with no turning radius glides along it.
+    /// Returns the controls that follow a curve. A vehicle with no turning radius moves straight to its end.
     pub fn along(curve: &Curve, turning_radius: f64) -> Vec<Self> {
         if turning_radius == 0.0 {
             let end = curve.at(curve.length());

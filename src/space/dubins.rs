@@ -11,7 +11,7 @@ use super::{Axis, State};
 /// loop to a goal that lies just on a turning circle.
 const SLACK: f64 = 1e-6;
 
-/// A run in one gear that is shorter than this many metres is rounding, and makes no cusp.
+/// Driving less than this many metres in one gear is due to rounding, and makes no cusp.
 const SHORTEST_RUN: f64 = 1e-5;
 
 /// An arc, or a straight line if it has no curvature. Steering left is positive, and a negative length reverses.
@@ -22,7 +22,7 @@ pub struct Segment {
 }
 
 impl Segment {
-    /// The pose at its end, in the frame of the pose at its start.
+    /// Returns the pose at the segment's end, in the frame of the pose at its start.
     pub fn motion(self) -> DPose2 {
         if self.curvature == 0.0 {
             return DPose2::translation(self.length, 0.0);
@@ -33,10 +33,12 @@ impl Segment {
     }
 }
 
+/// Converts a state `[x, y, yaw]` to a pose.
 pub fn pose(state: &[f64]) -> DPose2 {
     DPose2::new(DVec2::from_slice(state), state[2])
 }
 
+/// A start pose and the segments that are driven from it. Unused segments have no length.
 #[derive(Clone, Copy, Debug)]
 pub struct Curve {
     pub start: [f64; 3],
@@ -44,24 +46,27 @@ pub struct Curve {
 }
 
 impl Curve {
-    /// Takes up to five segments.
+    /// Makes a curve of up to five segments.
     pub fn new<const N: usize>(start: &[f64], given: [Segment; N]) -> Self {
         let mut segments = [Segment::default(); 5];
         segments[..N].copy_from_slice(&given);
         Self { start: [start[0], start[1], start[2]], segments }
     }
 
-    /// The shortest of the six words LSL, LSR, LRL, RSR, RSL and RLR.
+    /// Returns the shortest of the six words LSL, LSR, LRL, RSR, RSL and RLR.
     pub fn shortest(from: &[f64], to: &[f64], radius: f64) -> Self {
         let goal = pose(from).inverse_transform_point(DVec2::from_slice(to)) / radius;
-        let (turn, slack) = (to[2] - from[2], SLACK / radius.max(1.0));
-        let left = Goal { position: goal, heading: DVec2::from_angle(turn), turn, slack };
-        let (mut side, mut best) = (1.0, left.left_straight_left());
-        // The words that start to the right are those that start to the left, in a mirror.
+        let turn = to[2] - from[2];
+        let slack = SLACK / radius.max(1.0);
+        let left = RelativeGoal { position: goal, heading: DVec2::from_angle(turn), turn, slack };
+        let mut side = 1.0;
+        let mut best = left.left_straight_left();
+        // The words that start to the right are the mirror images of those that start to the left.
         let right = left.mirrored();
         let mut offer = |sign: f64, word: Option<Word>| {
             if let Some(word) = word.filter(|word| word.length() < best.length()) {
-                (side, best) = (sign, word);
+                side = sign;
+                best = word;
             }
         };
         offer(-1.0, Some(right.left_straight_left()));
@@ -74,7 +79,7 @@ impl Curve {
         Self::new(from, segments)
     }
 
-    /// The straight line between two positions, facing along it.
+    /// Returns the straight line between two positions, with the heading along it.
     pub fn line(from: &[f64], to: &[f64]) -> Self {
         let way = DVec2::from_slice(to) - DVec2::from_slice(from);
         let yaw = if way == DVec2::ZERO { from[2] } else { way.to_angle() };
@@ -86,30 +91,38 @@ impl Curve {
         self.segments.iter().map(|segment| segment.length.abs()).sum()
     }
 
-    /// The distances along the curve at which the gear changes.
+    /// Returns the distances along the curve at which the gear changes.
     pub fn cusps(&self) -> impl Iterator<Item = f64> + use<> {
-        let (mut driven, mut gear) = (0.0, None);
+        let mut driven = 0.0;
+        let mut gear = None;
         self.segments.into_iter().filter_map(move |Segment { length, .. }| {
             let at = driven;
             driven += length.abs();
-            (length.abs() > SHORTEST_RUN && gear.replace(length > 0.0) == Some(length < 0.0)).then_some(at)
+            if length.abs() > SHORTEST_RUN {
+                let previous_gear = gear.replace(length > 0.0);
+                (previous_gear == Some(length < 0.0)).then_some(at)
+            } else {
+                None
+            }
         })
     }
 
-    /// The part between two distances along it.
+    /// Returns the part of the curve between two distances along it.
     pub fn part(&self, from: f64, to: f64) -> Self {
         let mut driven = 0.0;
         let segments = self.segments.map(|segment| {
             let begin: f64 = driven;
             driven += segment.length.abs();
-            Segment { length: (driven.min(to) - begin.max(from)).max(0.0).copysign(segment.length), ..segment }
+            let overlap = (driven.min(to) - begin.max(from)).max(0.0);
+            Segment { length: overlap.copysign(segment.length), ..segment }
         });
         Self::new(&self.at(from), segments)
     }
 
-    /// The pose a distance along the curve, with its yaw within ±π.
+    /// Returns the pose at a distance along the curve, with its yaw within ±π.
     pub fn at(&self, mut distance: f64) -> State {
-        let (mut frame, mut yaw) = (pose(&self.start), self.start[2]);
+        let mut frame = pose(&self.start);
+        let mut yaw = self.start[2];
         for segment in self.segments {
             let length = distance.max(0.0).min(segment.length.abs()).copysign(segment.length);
             if length != 0.0 {
@@ -134,31 +147,31 @@ impl Word {
 
 /// The end pose as seen from the start, in turning radii.
 #[derive(Clone, Copy)]
-struct Goal {
+struct RelativeGoal {
     position: DVec2,
     heading: DVec2,
     turn: f64,
     slack: f64,
 }
 
-impl Goal {
+impl RelativeGoal {
     fn mirrored(self) -> Self {
         let flip = DVec2::new(1.0, -1.0);
         Self { position: self.position * flip, heading: self.heading * flip, turn: -self.turn, ..self }
     }
 
-    /// From the centre of the start's left circle to that of the goal's left (1) or right (−1) circle.
+    /// Returns the vector from the centre of the start's left circle to that of the goal's left (1) or right (−1) circle.
     fn between_centres(&self, side: f64) -> DVec2 {
         self.position + side * self.heading.perp() - DVec2::Y
     }
 
-    /// The last arc of a word. One that is within the slack of a full circle is none.
+    /// Returns the last arc of a word. An arc that is within the slack of a full circle becomes zero.
     fn last_arc(&self, angle: f64) -> f64 {
         (arc(angle + self.slack) - self.slack).max(0.0)
     }
 
-    /// This word and its mirror also serve every curve that lacks its first or last arc, so it alone must see
-    /// through the rounding in the direction of a line.
+    /// Solves LSL. This word and its mirror image also serve every curve that lacks its first or last arc, so only
+    /// this one must tolerate rounding in the direction of its line.
     #[inline(always)]
     fn left_straight_left(&self) -> Word {
         let line = self.between_centres(1.0);
@@ -185,12 +198,13 @@ impl Goal {
         })
     }
 
-    /// Of the two middle circles, only the one whose arc exceeds a half turn can be shortest.
+    /// Solves LRL. Of the two middle circles, only the one whose arc exceeds a half turn can be shortest.
     fn left_right_left(&self) -> Option<Word> {
         let centres = self.between_centres(1.0);
         (centres.length_squared() < 16.0).then(|| {
             let spread = direction(DVec2::new(centres.length(), (16.0 - centres.length_squared()).sqrt()));
-            let (first, middle) = (arc(direction(centres) + spread + FRAC_PI_2), PI + 2.0 * spread);
+            let first = arc(direction(centres) + spread + FRAC_PI_2);
+            let middle = PI + 2.0 * spread;
             Word([(1.0, first), (-1.0, middle), (1.0, self.last_arc(self.turn - first + middle))])
         })
     }
@@ -258,7 +272,8 @@ pub(super) mod tests {
         let rng = &mut Rng::seed_from_u64(1);
         let mut words = std::collections::HashSet::new();
         for _ in 0..100_000 {
-            let (from, radius) = (random_pose(rng, 10.0), rng.random_range(0.1..3.0));
+            let from = random_pose(rng, 10.0);
+            let radius = rng.random_range(0.1..3.0);
             let segments = [(); 3].map(|()| Segment {
                 curvature: f64::from(rng.random_range(-1..=1)) / radius,
                 length: radius * rng.random_range(0.0..5.0) * [0.0, 1e-7, 1e-3, 0.2, 1.0, 1.0][rng.random_range(0..6)],
@@ -277,7 +292,8 @@ pub(super) mod tests {
     fn the_parts_of_a_curve_add_up_to_it() {
         let rng = &mut Rng::seed_from_u64(2);
         for _ in 0..20_000 {
-            let (from, to) = (random_pose(rng, 4.0), random_pose(rng, 4.0));
+            let from = random_pose(rng, 4.0);
+            let to = random_pose(rng, 4.0);
             let curve = Curve::shortest(&from, &to, 1.3);
             let distance = rng.random::<f64>() * curve.length();
             let middle = curve.at(distance);

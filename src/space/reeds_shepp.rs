@@ -1,8 +1,8 @@
 //! Shortest paths of bounded curvature for a vehicle that also reverses (Reeds and Shepp, 1990).
 //!
-//! Each of the paper's 48 words is an arc on one of the start's turning circles, a middle, and an arc on one of the
-//! goal's. The distance between the two circles' centres fixes the middle, and the arcs then follow from its
-//! direction. So the words come from ten middles, each driven either way and seen in a mirror.
+//! Each of the paper's 48 words is an arc on one of the start's turning circles, a middle part, and an arc on one of
+//! the goal's. The distance between the two circles' centres fixes the middle part, and the arcs then follow from its
+//! direction. So all words come from ten middle parts, each driven in either gear and also mirrored.
 
 use std::f64::consts::{FRAC_PI_2, PI};
 
@@ -11,23 +11,26 @@ use parry3d_f64::glamx::{DPose2, DVec2};
 use super::Axis;
 use super::dubins::{Curve, Segment, pose};
 
-/// Circles whose centres are nearer than this many turning radii are one, and have no direction between them.
+/// Circles whose centres are nearer than this many turning radii coincide, and have no direction between them.
 const SAME_CIRCLE: f64 = 1e-8;
 
-/// A metre backwards counts as this many, which settles ties in favour of driving forwards.
+/// A metre backwards counts as this many, which breaks ties in favour of driving forwards.
 const REVERSE_WEIGHT: f64 = 1.0 + 1e-9;
 
 const LEFT: f64 = 1.0;
 const RIGHT: f64 = -1.0;
 
-/// The shortest path between two poses.
+/// Returns the shortest path between two poses.
 pub fn shortest(from: &[f64], to: &[f64], radius: f64) -> Curve {
-    let (goal, turn) = (pose(from).inverse_transform_point(DVec2::from_slice(to)) / radius, to[2] - from[2]);
-    let (mut best, to_left) = (Best { cost: f64::INFINITY, word: [line(f64::NAN); 5] }, DVec2::from_angle(turn).perp());
+    let goal = pose(from).inverse_transform_point(DVec2::from_slice(to)) / radius;
+    let turn = to[2] - from[2];
+    let mut best = BestWord { cost: f64::INFINITY, word: [line(f64::NAN); 5] };
+    let to_left = DVec2::from_angle(turn).perp();
     for (first, last) in [(LEFT, LEFT), (RIGHT, RIGHT), (LEFT, RIGHT), (RIGHT, LEFT)] {
-        // Words that start to the right are sought in the mirror, where they start to the left.
+        // Words that start to the right are solved in the mirror image, where they start to the left.
         let centres = (goal + last * to_left - first * DVec2::Y) * DVec2::new(1.0, first);
-        let (distance, direction) = (centres.length(), centres.to_angle());
+        let distance = centres.length();
+        let direction = centres.to_angle();
         let circles = Circles { mirror: first, last: first * last, distance, direction, turn: first * turn };
         if first == last { circles.offer_same_hand(&mut best) } else { circles.offer_opposite_hands(&mut best) }
     }
@@ -44,18 +47,18 @@ fn arc(curvature: f64, length: f64) -> Segment {
 }
 
 /// The cheapest word so far, in turning radii.
-struct Best {
+struct BestWord {
     cost: f64,
     word: [Segment; 5],
 }
 
 /// The start's left circle and one of the goal's, in turning radii.
 struct Circles {
-    /// −1 if this is seen in the mirror.
+    /// It is −1 in the mirror image, and 1 otherwise.
     mirror: f64,
-    /// The hand of the goal's circle.
+    /// The side of the goal's circle: `LEFT` or `RIGHT`.
     last: f64,
-    /// From centre to centre.
+    /// The distance and the direction from the first centre to the second.
     distance: f64,
     direction: f64,
     /// The change of heading from start to goal.
@@ -63,19 +66,23 @@ struct Circles {
 }
 
 impl Circles {
-    /// The families CSC, CCC, CCSC and CSCC. A middle that does not exist comes out as NaN.
-    fn offer_same_hand(&self, best: &mut Best) {
-        let (quarter, back) = (arc(RIGHT, -FRAC_PI_2), line(2.0 - self.tangent()));
+    /// Tries the families CSC, CCC, CCSC and CSCC. A middle part that does not exist has a length of NaN.
+    fn offer_same_hand(&self, best: &mut BestWord) {
+        let quarter = arc(RIGHT, -FRAC_PI_2);
+        let back = line(2.0 - self.tangent());
         self.offer(&[line(self.distance)], best);
         self.offer(&[arc(RIGHT, -2.0 * (self.distance / 4.0).asin())], best);
         self.offer(&[quarter, back], best);
         self.offer(&[back, quarter], best);
     }
 
-    /// The families CSC, CCCC (two kinds), CCSC, CSCC and CCSCC.
-    fn offer_opposite_hands(&self, best: &mut Best) {
-        let (left, right, back) = (arc(LEFT, -FRAC_PI_2), arc(RIGHT, -FRAC_PI_2), line(2.0 - self.distance));
-        let (cusped, smooth) = (((2.0 + self.distance) / 4.0).acos(), ((20.0 - self.distance.powi(2)) / 16.0).acos());
+    /// Tries the families CSC, CCCC (two kinds), CCSC, CSCC and CCSCC.
+    fn offer_opposite_hands(&self, best: &mut BestWord) {
+        let left = arc(LEFT, -FRAC_PI_2);
+        let right = arc(RIGHT, -FRAC_PI_2);
+        let back = line(2.0 - self.distance);
+        let cusped = ((2.0 + self.distance) / 4.0).acos();
+        let smooth = ((20.0 - self.distance.powi(2)) / 16.0).acos();
         self.offer(&[line(self.tangent())], best);
         self.offer(&[arc(RIGHT, cusped), arc(LEFT, -cusped)], best);
         self.offer(&[arc(RIGHT, -smooth), arc(LEFT, -smooth)], best);
@@ -84,13 +91,13 @@ impl Circles {
         self.offer(&[right, line(4.0 - self.tangent()), left], best);
     }
 
-    /// The length of the tangent that crosses between the circles.
+    /// Returns the length of the tangent that crosses between the circles.
     fn tangent(&self) -> f64 {
         (self.distance.powi(2) - 4.0).sqrt()
     }
 
-    /// Completes a middle with the two arcs that bring it to the goal, in either gear.
-    fn offer(&self, middle: &[Segment], best: &mut Best) {
+    /// Completes a middle part with the two arcs that bring it to the goal, in either gear, and keeps the better word.
+    fn offer(&self, middle: &[Segment], best: &mut BestWord) {
         let length: f64 = middle.iter().map(|segment| segment.length.abs()).sum();
         if length.is_nan() || length >= best.cost {
             return;
@@ -103,13 +110,14 @@ impl Circles {
                 if self.distance < SAME_CIRCLE { 0.0 } else { Axis::Wrapping.difference(reach, self.direction) };
             let last = self.last * Axis::Wrapping.difference(first + gear * turn, self.turn);
             let mut word = [Segment::default(); 5];
-            (word[0], word[middle.len() + 1]) = (arc(self.mirror, first), arc(self.mirror * self.last, last));
+            word[0] = arc(self.mirror, first);
+            word[middle.len() + 1] = arc(self.mirror * self.last, last);
             for (place, segment) in word[1..].iter_mut().zip(middle) {
                 *place = arc(self.mirror * segment.curvature, gear * segment.length);
             }
             let cost = word.iter().map(|segment| segment.length.max(-REVERSE_WEIGHT * segment.length)).sum();
             if cost < best.cost {
-                *best = Best { cost, word };
+                *best = BestWord { cost, word };
             }
         }
     }
@@ -149,9 +157,12 @@ mod tests {
 
     #[test]
     fn curves_arrive_are_symmetric_and_use_every_word() {
-        let (rng, mut words) = (&mut Rng::seed_from_u64(1), HashSet::new());
+        let rng = &mut Rng::seed_from_u64(1);
+        let mut words = HashSet::new();
         for _ in 0..40_000 {
-            let (from, to, radius) = (random_pose(rng, 3.0), random_pose(rng, 3.0), rng.random_range(0.5..3.0));
+            let from = random_pose(rng, 3.0);
+            let to = random_pose(rng, 3.0);
+            let radius = rng.random_range(0.5..3.0);
             let curve = shortest(&from, &to, radius);
             assert_same_pose(&drive(from, &curve.segments), &to);
             assert_same_pose(&curve.at(curve.length()), &to);
@@ -177,7 +188,8 @@ mod tests {
                 curvature: f64::from(rng.random_range(-1..=1)),
                 length: rng.random_range(-2.0..2.0) * [0.0, 0.2, 1.0, 1.0][rng.random_range(0..4)],
             });
-            let (to, driven) = (drive(from, &segments), Curve::new(&from, segments));
+            let to = drive(from, &segments);
+            let driven = Curve::new(&from, segments);
             let curve = shortest(&from, &to, 1.0);
             assert!(curve.length() < driven.length() + 1e-5, "{driven:?} beats {curve:?}");
             assert_same_pose(&drive(from, &curve.segments), &to);

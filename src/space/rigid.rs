@@ -40,25 +40,27 @@ impl RigidBodies {
         Self { positions: Euclidean { axes: bounds.repeat(reaches.len()) }, reaches, is_planar: bounds.len() == 2 }
     }
 
-    /// How many numbers a position has, and a rotation.
+    /// Returns how many numbers a position has, and how many a rotation has.
     fn sizes(&self) -> (usize, usize) {
         if self.is_planar { (2, 1) } else { (3, 4) }
     }
 
-    /// The numbers of a body's position, and of its rotation.
+    /// Returns the numbers of a body's position, and those of its rotation.
     fn parts<'a>(&self, state: &'a [f64], body: usize) -> [&'a [f64]; 2] {
         let (position, rotation) = self.sizes();
         [&state[body * position..][..position], &state[self.axes().len() + body * rotation..][..rotation]]
     }
 
-    /// The state for numbers in the order that users write: each body's position and rotation in turn.
+    /// Builds a state from numbers in the order that users write: each body's position and rotation in turn.
     pub fn state(&self, written: &[f64]) -> State {
         let (position, rotation) = self.sizes();
         let bodies = || written.chunks(position + rotation).map(|body| body.split_at(position));
-        bodies().flat_map(|body| body.0).chain(bodies().flat_map(|body| body.1)).copied().collect()
+        let positions = bodies().flat_map(|(position, _)| position);
+        let rotations = bodies().flat_map(|(_, rotation)| rotation);
+        positions.chain(rotations).copied().collect()
     }
 
-    /// The inverse of `state`, with unit quaternions.
+    /// Returns a state's numbers in the order that users write, with unit quaternions.
     pub fn written(&self, state: &[f64]) -> Vec<f64> {
         let mut numbers = Vec::new();
         for [position, rotation] in (0..self.reaches.len()).map(|body| self.parts(state, body)) {
@@ -72,7 +74,8 @@ impl RigidBodies {
     }
 
     pub fn flight(&self, body: usize, from: &[f64], to: &[f64]) -> Flight {
-        let ([start, first], [end, last]) = (self.parts(from, body), self.parts(to, body));
+        let [start, first] = self.parts(from, body);
+        let [end, last] = self.parts(to, body);
         let [position, end] = [start, end].map(|at| DVec3::new(at[0], at[1], at.get(2).copied().unwrap_or(0.0)));
         let (rotation, spin) = match (first, last) {
             (&[first], &[last]) => (DQuat::from_rotation_z(first), DVec3::Z * Axis::Wrapping.difference(first, last)),
@@ -82,26 +85,29 @@ impl RigidBodies {
     }
 }
 
-/// Shortening moves single numbers of a state, so a quaternion is normalised wherever it is read.
+/// Reads a quaternion. It is normalised here, because path shortening changes single numbers of a state.
 fn quaternion(numbers: &[f64]) -> DQuat {
     DQuat::from_slice(numbers).normalize()
 }
 
-/// The least angle that turns one rotation into another. Unlike an arc cosine, the chord is exact near zero.
+/// Returns the angle between two rotations. It uses the chord, which unlike an arc cosine is exact near zero.
 fn angle(from: DQuat, to: DQuat) -> f64 {
-    4.0 * (0.5 * (from - to).length_squared().min((from + to).length_squared()).sqrt()).asin()
+    let chord = (from - to).length_squared().min((from + to).length_squared()).sqrt();
+    4.0 * (0.5 * chord).asin()
 }
 
-/// That turn as a rotation vector.
+/// Returns the shortest turn from one rotation to another, as a rotation vector.
 fn spin(from: DQuat, to: DQuat) -> DVec3 {
     let turn = to * from.conjugate();
     turn.xyz().normalize_or_zero() * angle(from, to) * if from.dot(to) < 0.0 { -1.0 } else { 1.0 }
 }
 
-/// Shoemake's map, "Uniform Random Rotations", 1992.
+/// Maps the unit cube to uniform rotations (Shoemake, "Uniform Random Rotations", 1992).
 fn uniform_rotation(&[split, first, second]: &[f64; 3]) -> [f64; 4] {
-    let ((x, y), (z, w)) = ((TAU * first).sin_cos(), (TAU * second).sin_cos());
-    let (lower, upper) = ((1.0 - split).sqrt(), split.sqrt());
+    let (x, y) = (TAU * first).sin_cos();
+    let (z, w) = (TAU * second).sin_cos();
+    let lower = (1.0 - split).sqrt();
+    let upper = split.sqrt();
     [lower * x, lower * y, upper * z, upper * w]
 }
 
@@ -154,7 +160,7 @@ impl Space for RigidBodies {
         state
     }
 
-    /// The rotations are near too, if the centre has any, since a body in a passage seldom fits at another.
+    /// Also draws rotations near the centre's, if it has any, since a body in a passage seldom fits at another rotation.
     fn sample_near(&self, centre: &[f64], radius: f64, rng: &mut Rng) -> State {
         let mut state = self.positions.sample_near(centre, radius, rng);
         if centre.len() < self.dimension() {
@@ -208,7 +214,8 @@ mod tests {
 
     #[test]
     fn rotations_are_uniform() {
-        let (space, rng) = (bodies(3, &[1.0, 1.0]), &mut Rng::seed_from_u64(1));
+        let space = bodies(3, &[1.0, 1.0]);
+        let rng = &mut Rng::seed_from_u64(1);
         let states: Vec<_> = (0..20_000).map(|_| space.sample(rng)).collect();
         let tilted = DQuat::from_scaled_axis(DVec3::new(0.4, -1.0, 0.7));
         for body in 0..2 {
@@ -231,7 +238,8 @@ mod tests {
         for space in [bodies(2, &[0.7]), bodies(2, &[0.7, 2.0]), bodies(3, &[0.5]), bodies(3, &[0.5, 1.5])] {
             for _ in 0..500 {
                 let [a, b, c] = [(); 3].map(|()| space.sample(rng));
-                let (length, share) = (space.distance(&a, &b), rng.random());
+                let length = space.distance(&a, &b);
+                let share = rng.random();
                 let between = space.interpolate(&a, &b, share);
                 assert_eq!((space.distance(&a, &a), space.distance(&b, &a)), (0.0, length));
                 assert!((space.distance(&a, &between) - share * length).abs() < 1e-9);
@@ -253,7 +261,8 @@ mod tests {
 
     #[test]
     fn the_measure_predicts_the_share_of_samples_in_a_small_ball() {
-        let (space, rng) = (bodies(3, &[0.8]), &mut Rng::seed_from_u64(3));
+        let space = bodies(3, &[0.8]);
+        let rng = &mut Rng::seed_from_u64(3);
         let is_near = |state: &State| space.distance(state, &[0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 1.0]) < 1.0;
         let share = (0..400_000).map(|_| space.sample(rng)).filter(is_near).count() as f64 / 4e5;
         let ratio = share * space.measure() / (PI.powi(3) / 6.0);

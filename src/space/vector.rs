@@ -12,13 +12,13 @@ pub fn norm(vector: &[f64]) -> f64 {
     dot(vector, vector).sqrt()
 }
 
-/// Between two points, by Pythagoras: no axis wraps. Only as many coordinates count as `from` has.
+/// Returns the Euclidean distance over as many coordinates as `from` has. No axis wraps.
 #[inline(always)]
 pub fn distance(from: &[f64], to: &[f64]) -> f64 {
     from.iter().zip(&to[..from.len()]).map(|(from, to)| (to - from).powi(2)).sum::<f64>().sqrt()
 }
 
-/// The unit vector in the same direction, if there is one.
+/// Returns the unit vector in the same direction, if there is one.
 #[inline]
 pub fn normalized(mut vector: State) -> Option<State> {
     let scale = norm(&vector).recip();
@@ -31,7 +31,7 @@ pub fn add_scaled(vector: &mut [f64], other: &[f64], scale: f64) {
     vector.iter_mut().zip(other).for_each(|(value, other)| *value += scale * other);
 }
 
-/// The straight line from one state to another.
+/// Returns the straight line from one state to another, as a vector.
 #[inline]
 pub fn towards(axes: &[Axis], from: &[f64], to: &[f64]) -> State {
     let mut step = State::from_slice(to);
@@ -47,7 +47,8 @@ pub fn shift(axes: &[Axis], state: &mut [f64], step: &[f64], scale: f64) {
     }
 }
 
-/// How much of the unit vector `away` a step lacks to rise from the plane across it at a slope.
+/// Returns how much of the unit vector `away` must be added to a step for it to rise at `slope` from the plane that
+/// is normal to `away`.
 #[inline]
 pub fn lacking(step: &[f64], away: &[f64], slope: f64) -> f64 {
     let rise = dot(step, away);

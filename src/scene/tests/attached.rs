@@ -12,7 +12,8 @@ fn attach(scene: &mut PlanningScene, state: &str, attached: &str, objects: &str)
 }
 
 fn holding_cup() -> PlanningScene {
-    let (mut scene, cup) = (PlanningScene::default(), format!("{{id: cup, pose: {{position: [0.5, 0, 1]}}, {BALL}}}"));
+    let mut scene = PlanningScene::default();
+    let cup = format!("{{id: cup, pose: {{position: [0.5, 0, 1]}}, {BALL}}}");
     attach(&mut scene, "", "{link_name: wrist, object: {id: cup}}", &cup).unwrap();
     scene
 }
@@ -40,7 +41,8 @@ fn one_message_may_remove_an_object_from_the_world_and_attach_it() {
 
 #[test]
 fn only_a_state_that_is_no_diff_and_lists_other_objects_drops_what_is_held() {
-    let (mut scene, state) = (holding_cup(), "joint_state: {name: [slide_joint], position: [1]},");
+    let mut scene = holding_cup();
+    let state = "joint_state: {name: [slide_joint], position: [1]},";
     let lid = format!("{{link_name: wrist, object: {{id: lid, {BALL}}}}}");
     attach(&mut scene, state, &lid, "").unwrap();
     attach(&mut scene, &format!("is_diff: false, {state}"), "", "").unwrap();

@@ -13,7 +13,8 @@ const MATRIX: &str = "allowed_collision_matrix: {entry_names: [a, wrist], entry_
 
 /// Applies a PlanningScene with the slide at 0.25, and returns the warnings.
 pub fn apply(scene: &mut PlanningScene, yaml: &str) -> Result<Vec<String>> {
-    let (robot, mut warnings) = (super::arm(), Vec::new());
+    let robot = super::arm();
+    let mut warnings = Vec::new();
     let frames = Frames::Robot { robot: &robot, positions: &[0.0, 0.25, 0.0, 0.0, 0.0, 0.0] };
     scene.apply(&parse_scene(yaml)?, frames, &mut warnings).map(|()| warnings)
 }

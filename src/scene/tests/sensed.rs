@@ -54,7 +54,8 @@ fn a_cloud_is_read_by_its_fields_and_falls_into_cubes() {
     let data: Vec<u8> = points.chunks(2).flat_map(|row| [point(row[0]), point(row[1]), vec![0; 4]].concat()).collect();
     let fields = vec![("z", 2, 7), ("x", 6, 8), ("y", 14, 7)];
     let cloud = Cloud { width: 2, height: 2, fields, is_bigendian: true, point_step: 18, row_step: 40, data: &data };
-    let (read, frame) = (cloud.points().unwrap(), Pose::translation(1.0, 0.0, 0.0));
+    let read = cloud.points().unwrap();
+    let frame = Pose::translation(1.0, 0.0, 0.0);
     assert_eq!(
         cubes(&voxelize(&read, frame, 0.5, |_| false).unwrap()),
         [[0.75, 0.25, 7.25, 0.25], [1.25, 0.25, 0.25, 0.25]]
@@ -80,7 +81,8 @@ fn a_cloud_outlives_a_full_scene_until_it_is_cleared() {
 /// The zeroed bytes are never touched, and so take no memory.
 #[test]
 fn a_cloud_or_an_octomap_past_its_limit_is_refused_unread() {
-    let (fields, data) = (vec![("x", 0, 7), ("y", 4, 7), ("z", 8, 7)], vec![0; (256 << 20) + 1]);
+    let fields = vec![("x", 0, 7), ("y", 4, 7), ("z", 8, 7)];
+    let data = vec![0; (256 << 20) + 1];
     let width = 20_000_001;
     let cloud = Cloud { width, height: 1, fields, point_step: 12, data: &data[..12 * width], ..Default::default() };
     assert_names(cloud.points(), &["20000000 points"]);

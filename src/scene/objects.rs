@@ -1,10 +1,9 @@
-//! Obstacles, and how a CollisionObject's geometry becomes one.
+//! Obstacles and held objects, and how a CollisionObject's geometry becomes one.
 
 use std::sync::Arc;
 
 use parry3d_f64::math::{Pose, Rotation, Vector};
 
-use super::warnings::check_dimensions;
 use super::{MeshUpdate, ObjectUpdate, Primitive, RawPose};
 use crate::failure::{Failure, Result};
 use crate::geometry::{Mesh, PlacedShape, Shape, check_coordinates, check_sizes};
@@ -14,14 +13,24 @@ use crate::limits::{MESH_FACES, SHAPES};
 #[derive(Clone, Debug, PartialEq)]
 pub struct Object {
     pub id: String,
-    /// In the planning frame: the robot's root link, or a vehicle's map frame.
+    /// The pose in the planning frame, which is the robot's root link or a vehicle's map frame.
     pub pose: Pose,
-    /// In the object's frame.
+    /// The shapes, in the object's frame.
     pub shapes: Vec<PlacedShape>,
-    /// In the object's frame. Others name one as `id/name`.
+    /// Named poses in the object's frame. Messages refer to one as `id/name`.
     pub subframes: Vec<(String, Pose)>,
     /// For each plane in `shapes`, the part of its pose that its equation gave, and that a move must keep.
     pub(super) plane_offsets: Vec<(usize, Pose)>,
+}
+
+/// An object that the robot holds.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Attached {
+    /// Its pose is in the frame of `link`.
+    pub object: Object,
+    pub link: usize,
+    /// The links that it may touch, besides its own.
+    pub touch_links: Vec<String>,
 }
 
 impl Object {
@@ -29,7 +38,7 @@ impl Object {
         Self { id: id.into(), pose, shapes, subframes: Vec::new(), plane_offsets: Vec::new() }
     }
 
-    /// The object that an update describes in `frame`.
+    /// Builds the object that an update describes in `frame`.
     pub(super) fn described(update: &ObjectUpdate, frame: Pose, warnings: &mut Vec<String>) -> Result<Self> {
         let count = update.primitives.len() + update.meshes.len() + update.planes.len();
         if count == 0 {
@@ -54,7 +63,7 @@ impl Object {
         for (name, pose) in with_poses("subframe", &update.subframe_names, &update.subframe_poses)? {
             object.subframes.push((name.clone(), checked(&pose)?));
         }
-        // MoveIt takes a lone shape's pose as the object's, so that a later move places the shape itself.
+        // MoveIt takes a single shape's pose as the object's, so that a later move places the shape itself.
         if count == 1 && pose == Pose::IDENTITY {
             std::mem::swap(&mut pose, &mut object.shapes[0].pose);
         }
@@ -63,7 +72,7 @@ impl Object {
         Ok(object)
     }
 
-    /// This object with the shapes and subframes of `more`, which stay where `more` has them.
+    /// Returns this object with the shapes and subframes of `more` added. They keep their poses in the planning frame.
     pub(super) fn joined(&self, more: Self) -> Self {
         let mut object = self.clone();
         let into_own = self.pose.inverse() * more.pose;
@@ -74,7 +83,7 @@ impl Object {
         object
     }
 
-    /// This object at the update's pose in `frame`, and with its shape poses if it has any.
+    /// Returns this object at the update's pose in `frame`, and with the update's shape poses if it has any.
     pub(super) fn moved(&self, update: &ObjectUpdate, frame: Pose, warnings: &mut Vec<String>) -> Result<Self> {
         let mut object = Self { pose: frame * update.pose.to_pose(&self.id, warnings)?, ..self.clone() };
         let poses = [&update.primitive_poses[..], &update.mesh_poses, &update.plane_poses].concat();
@@ -82,7 +91,8 @@ impl Object {
             return Ok(object);
         }
         if poses.len() != self.shapes.len() {
-            let (poses, shapes) = (poses.len(), self.shapes.len());
+            let poses = poses.len();
+            let shapes = self.shapes.len();
             return Err(Failure::bad_input(format!("the move has {poses} shape poses for {shapes} shapes")));
         }
         for (part, pose) in object.shapes.iter_mut().zip(poses) {
@@ -110,7 +120,8 @@ fn with_poses<'a, T>(
     poses: &'a [RawPose],
 ) -> Result<impl Iterator<Item = (&'a T, RawPose)> + use<'a, T>> {
     if poses.len() > items.len() {
-        let (poses, items) = (poses.len(), items.len());
+        let poses = poses.len();
+        let items = items.len();
         return Err(Failure::bad_input(format!("it has {poses} {kind}_poses for {items} of that kind")));
     }
     Ok(items.iter().enumerate().map(|(index, item)| (item, poses.get(index).copied().unwrap_or_default())))
@@ -120,7 +131,7 @@ pub fn primitive_shape(primitive: &Primitive) -> Result<Shape> {
     let sizes = &primitive.dimensions[..];
     check_sizes("dimensions", sizes)?;
     let needs = |what: &str| Err(Failure::bad_input(format!("{what}, but has dimensions {sizes:?}")));
-    // Clients often leave the list at its full length of three, so further numbers are passed over.
+    // Clients often leave the list at its full length of three, so unused numbers are ignored.
     match (primitive.kind, sizes) {
         (_, [_, _, _, _, ..]) => needs("a primitive has up to three dimensions, written with decimal points"),
         (Primitive::SPHERE, &[0.0, decimals, ..]) if decimals > 0.0 => needs("a sphere needs [radius]"),
@@ -143,7 +154,7 @@ fn mesh_shape(mesh: &MeshUpdate) -> Result<Shape> {
     Ok(Shape::Mesh(Arc::new(Mesh::new(vertices, mesh.triangles.clone())?)))
 }
 
-/// The pose that takes z = 0 to ax + by + cz + d = 0.
+/// Returns the pose that maps the plane z = 0 to ax + by + cz + d = 0.
 fn plane_offset(equation @ [a, b, c, d]: [f64; 4]) -> Result<Pose> {
     check_coordinates("plane", &equation)?;
     let (normal, length) = Vector::new(a, b, c).normalize_and_length();
@@ -152,7 +163,24 @@ fn plane_offset(equation @ [a, b, c, d]: [f64; 4]) -> Result<Pose> {
     }
     let nearest = normal * (-d / length);
     check_coordinates("the plane's point", &nearest.to_array())?;
-    // Built from axes, since the shortest arc from Z is inexact for normals close to ±Z.
+    // The rotation is built from axes, since the shortest arc from Z is inexact for normals close to ±Z.
     let across = normal.any_orthonormal_vector();
     Ok(Pose::from_parts(nearest, Rotation::from_rotation_axes(across, normal.cross(across), normal)))
+}
+
+/// Warns of dimensions that a shape does not use. Clients often leave the list at its full length of three, but a
+/// number there that is not zero was meant for something, such as the decimals of `[0,5]`.
+fn check_dimensions(update: &ObjectUpdate, warnings: &mut Vec<String>) {
+    for Primitive { kind, dimensions } in &update.primitives {
+        let used = match *kind {
+            Primitive::SPHERE => 1,
+            Primitive::CYLINDER | Primitive::CONE => 2,
+            _ => 3,
+        };
+        if dimensions.iter().skip(used).any(|&surplus| surplus != 0.0 && surplus != dimensions[used - 1]) {
+            let id = &update.id;
+            return warnings
+                .push(format!("object {id:?} has dimensions {dimensions:?}, of which its shape uses {used}"));
+        }
+    }
 }

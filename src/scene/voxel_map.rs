@@ -1,4 +1,4 @@
-//! Octomaps and clouds. Each is one object of the scene, under an id that messages may not use.
+//! The voxel maps of a scene: its octomap and its clouds. Each is one object, under an id that messages may not use.
 
 use std::sync::Arc;
 
@@ -8,7 +8,7 @@ use super::{Frames, Object, OctomapUpdate, PlanningScene};
 use crate::failure::Result;
 use crate::geometry::{PlacedShape, Shape, Voxels};
 
-/// As in MoveIt.
+/// The id of the octomap's object, which is the same as in MoveIt.
 pub const OCTOMAP_ID: &str = "<octomap>";
 
 const CLOUD_PREFIX: &str = "<cloud ";
@@ -36,7 +36,7 @@ impl PlanningScene {
         Ok(())
     }
 
-    /// Takes over an octomap that was read into another scene, or its absence. The base may have moved meanwhile.
+    /// Copies the octomap of another scene, or clears it if that has none. The base may have moved meanwhile.
     pub fn copy_octomap(&mut self, from: &Self) {
         self.octomap.clone_from(&from.octomap);
         match from.object(OCTOMAP_ID) {
@@ -52,7 +52,7 @@ impl PlanningScene {
         self.set_cloud_seen_from(self.base, sensor, voxels);
     }
 
-    /// As `set_cloud`, for cubes in the planning frame as it was when the robot stood at `base`.
+    /// Does the same as `set_cloud`, for cubes in the planning frame as it was when the robot stood at `base`.
     pub fn set_cloud_seen_from(&mut self, base: Pose, sensor: &str, voxels: Option<Voxels>) {
         self.set_voxels(&format!("{CLOUD_PREFIX}{sensor}>"), self.shift_since(base), voxels);
     }
@@ -63,7 +63,8 @@ impl PlanningScene {
         self.octomap = None;
     }
 
-    /// Exactly nothing if the base has not moved, so that a reading that is sent again is no change.
+    /// Returns how obstacles have shifted since the robot stood at `base`. That is exactly the identity if it has not
+    /// moved, so that a reading that is sent again is no change.
     fn shift_since(&self, base: Pose) -> Pose {
         if base == self.base { Pose::IDENTITY } else { self.base.inverse() * base }
     }
