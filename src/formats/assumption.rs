@@ -1,4 +1,4 @@
-//! A value that a robot's files leave out.
+//! A value that Umbra assumes because a robot's files leave it out.
 
 use std::fmt;
 
@@ -12,7 +12,7 @@ pub struct Assumption {
 }
 
 impl Assumption {
-    /// `None` if it is made for no joint.
+    /// Returns `None` if the assumption is made for no joint.
     pub fn new(what: &'static str, value: impl fmt::Display, joints: Vec<String>) -> Option<Self> {
         (!joints.is_empty()).then(|| Self { what, value: value.to_string(), joints })
     }

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use crate::collision::vehicle::Footprint;
 use crate::hints::{DEGREES, MILLIMETRES, looks_like_degrees, looks_like_millimetres};
 
-/// A vehicle's task, unchecked. What is `None` has a default.
+/// A vehicle's task, not yet checked. A field that is `None` takes its default.
 pub struct Drive {
     pub map: PathBuf,
     pub start: [f64; 3],
@@ -21,19 +21,24 @@ pub struct Drive {
 }
 
 impl Drive {
+    /// Warns of angles that look like degrees, and of lengths that look like millimetres.
     pub fn warn_of_units(&self, warnings: &mut Vec<String>) {
         let yaws = [("start's yaw", self.start[2]), ("goal's yaw", self.goal[2])];
-        let angles = yaws.into_iter().chain(self.yaw_tolerance.map(|angle| ("yaw tolerance", angle)));
+        for (what, angle) in yaws.into_iter().chain(self.yaw_tolerance.map(|angle| ("yaw tolerance", angle))) {
+            if looks_like_degrees(angle) {
+                warnings.push(format!("the {what} is {angle}{DEGREES}"));
+            }
+        }
         let reach = match &self.footprint {
             Footprint::Disc { radius } => *radius,
             Footprint::Polygon(corners) => corners.as_flattened().iter().fold(0.0, |most, it| it.abs().max(most)),
         };
+        if looks_like_millimetres(reach) {
+            warnings.push(format!("the vehicle's reach is {reach}{MILLIMETRES}"));
+        }
         // Aircraft do turn in tens of metres.
-        let lengths =
-            [("vehicle's reach", reach, reach), ("turning radius", self.turning_radius, self.turning_radius / 10.0)];
-        let angles =
-            angles.filter(|it| looks_like_degrees(it.1)).map(|(what, angle)| format!("the {what} is {angle}{DEGREES}"));
-        let lengths = lengths.into_iter().filter(|it| looks_like_millimetres(it.2));
-        warnings.extend(angles.chain(lengths.map(|(what, length, _)| format!("the {what} is {length}{MILLIMETRES}"))));
+        if looks_like_millimetres(self.turning_radius / 10.0) {
+            warnings.push(format!("the turning radius is {}{MILLIMETRES}", self.turning_radius));
+        }
     }
 }

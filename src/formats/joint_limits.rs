@@ -9,12 +9,12 @@ use crate::failure::{Failure, Result};
 use crate::hints::{DEGREES, did_you_mean, looks_like_degrees};
 use crate::model::arm::{Joint, JointKind, Limits};
 
-/// For a joint whose files state none, in radians or metres a second. Slow on purpose.
+/// The velocity limit of a joint whose files state none, in radians or metres a second. It is slow on purpose.
 const DEFAULT_VELOCITY: f64 = 1.0;
-/// For a joint whose files state none, in radians or metres a second squared, as MoveIt on Humble assumes.
+/// The acceleration limit of a joint whose files state none, in SI units. MoveIt on Humble assumes the same.
 const DEFAULT_ACCELERATION: f64 = 1.0;
 
-/// Overrides by joint name.
+/// The overrides, by joint name.
 pub type JointLimits = BTreeMap<String, LimitOverride>;
 
 /// One joint's entry. A value counts unless its `has_` flag is false.
@@ -37,14 +37,14 @@ pub fn read_joint_limits(path: &Path, warnings: &mut Vec<String>) -> Result<Join
     Ok(yaml::read(path, read)?.into_iter().collect())
 }
 
-/// What stands under the key `joint_limits`.
+/// Parses the YAML that a file has under its key `joint_limits`.
 #[cfg(feature = "ros")]
 pub fn parse_joint_limits(text: &str, warnings: &mut Vec<String>) -> Result<JointLimits> {
     Ok(yaml::parse(text, |joints| joints.entries(|entry| limit_override(entry, warnings)))?.into_iter().collect())
 }
 
 fn limit_override(entry: Field, warnings: &mut Vec<String>) -> Result<LimitOverride> {
-    // Other readers of this file have keys of their own, so a strange one may or may not be a slip.
+    // Other readers of this file have keys of their own, so an unknown key need not be a typo.
     if let Err(unknown) = entry.only(
         "has_position_limits min_position max_position has_velocity_limits max_velocity has_acceleration_limits \
          max_acceleration has_jerk_limits max_jerk has_effort_limits max_effort",
@@ -66,9 +66,9 @@ fn limit_override(entry: Field, warnings: &mut Vec<String>) -> Result<LimitOverr
     })
 }
 
-/// Turns the URDF's limits, which are infinite where it states none, into those that `Limits` promises.
-/// Returns the rates that it assumed. `in_urdf` puts a joint's place in the URDF before a failure.
-pub fn settle(
+/// Applies the overrides and defaults to the URDF's limits, which are infinite where it states none. Returns the
+/// limits that it had to assume. `in_urdf` puts a joint's place in the URDF before a failure.
+pub fn complete_limits(
     joints: &mut [Joint],
     overrides: &JointLimits,
     in_urdf: impl Fn(&str, Failure) -> Failure,
@@ -100,8 +100,8 @@ pub fn settle(
         })?;
     }
     let assumed = [
-        settle_rate(joints, "velocity limit", DEFAULT_VELOCITY, |limits| &mut limits.velocity),
-        settle_rate(joints, "acceleration limit", DEFAULT_ACCELERATION, |limits| &mut limits.acceleration),
+        complete_rate(joints, "velocity limit", DEFAULT_VELOCITY, |limits| &mut limits.velocity),
+        complete_rate(joints, "acceleration limit", DEFAULT_ACCELERATION, |limits| &mut limits.acceleration),
     ];
     Ok(assumed.into_iter().flatten().collect())
 }
@@ -122,7 +122,7 @@ impl LimitOverride {
             let [lowest, highest] = joint.hard_limits;
             joint.hard_limits = [self.min_position.unwrap_or(lowest), self.max_position.unwrap_or(highest)];
         }
-        // A range on a continuous joint guards something, such as a cable, so the joint no longer wraps.
+        // A range on a continuous joint protects something, such as a cable, so the joint no longer wraps.
         if joint.kind == JointKind::Continuous && (limits.lower, limits.upper) != (f64::NEG_INFINITY, f64::INFINITY) {
             joint.kind = JointKind::Revolute;
         }
@@ -130,6 +130,7 @@ impl LimitOverride {
     }
 }
 
+/// Returns the velocity or acceleration limit that an entry states, if it states one.
 fn rate(kind: &str, flag: Option<bool>, value: Option<f64>) -> Result<Option<f64>> {
     match (flag, value) {
         (Some(false), _) | (None, None) => Ok(None),
@@ -149,8 +150,8 @@ fn check_range(joint: &Joint) -> Result<()> {
     Err(Failure::bad_input(fault))
 }
 
-/// Slows each leader to what its mimics can follow, and gives the default to joints that have no limit.
-fn settle_rate(
+/// Gives the default to joints that have no limit, and slows each leader to what its mimics can follow.
+fn complete_rate(
     joints: &mut [Joint],
     what: &'static str,
     default: f64,

@@ -1,4 +1,4 @@
-//! Reading files into the model's types. Readers return their warnings and print nothing.
+//! Readers and writers of files. Readers fill in the model's types, return their warnings and print nothing.
 
 mod assumption;
 mod drive;

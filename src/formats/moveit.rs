@@ -15,7 +15,7 @@ pub fn read_scene(path: &Path) -> Result<SceneUpdate> {
     yaml::read(path, |file| scene(file, false))
 }
 
-/// A scene that is a diff unless it says otherwise.
+/// Reads a scene that is a diff unless it says otherwise.
 pub fn read_addition(path: &Path) -> Result<SceneUpdate> {
     yaml::read(path, |file| scene(file, true))
 }
@@ -24,7 +24,7 @@ pub fn read_request(path: &Path) -> Result<MotionRequest> {
     yaml::read(path, request)
 }
 
-/// `is_diff` holds where the scene does not say.
+/// Converts a PlanningScene. `is_diff` is the default for a scene that does not have that key.
 pub fn scene(scene: Field, is_diff: bool) -> Result<SceneUpdate> {
     scene.only(
         "name robot_state robot_model_name fixed_frame_transforms allowed_collision_matrix link_padding link_scale \
@@ -120,7 +120,8 @@ fn joint_constraint(constraint: Field) -> Result<JointConstraint> {
 
 fn state(state: Field) -> Result<StateUpdate> {
     state.only("joint_state multi_dof_joint_state attached_collision_objects is_diff")?;
-    let (joints, multi_dof) = (state.get("joint_state")?, state.get("multi_dof_joint_state")?);
+    let joints = state.get("joint_state")?;
+    let multi_dof = state.get("multi_dof_joint_state")?;
     joints.only("header name position velocity effort")?;
     multi_dof.only("header joint_names transforms twist wrench")?;
     let attached = state.get("attached_collision_objects")?.list(|attached| {
@@ -137,7 +138,7 @@ fn state(state: Field) -> Result<StateUpdate> {
         multi_dof_names: multi_dof.get("joint_names")?.list(Field::text)?,
         multi_dof_transforms: multi_dof.get("transforms")?.list(transform)?,
         attached,
-        // A file that does not say must not make the robot drop what it holds.
+        // A file that omits `is_diff` must not make the robot drop what it holds.
         is_diff: state.get("is_diff")?.optional(Field::flag)?.unwrap_or(true),
     })
 }
@@ -208,7 +209,7 @@ fn object(object: Field) -> Result<ObjectUpdate> {
     read().map_err(|failure: Failure| failure.within(format_args!("object {id:?}")))
 }
 
-/// The field is a `byte`, which `ros2 topic echo` prints as the character of that code, and PyYAML in base 64.
+/// Reads an operation. It is a `byte`, which `ros2 topic echo` prints as a character, and PyYAML in base 64.
 fn operation(field: Field) -> Result<Operation> {
     match field.text()?.trim() {
         "\0" | "AA==" | "add" | "ADD" => Ok(Operation::Add),
@@ -244,7 +245,7 @@ fn mesh(mesh: Field) -> Result<MeshUpdate> {
     })
 }
 
-/// In a file, no name means the planning frame.
+/// Reads the frame in a header. In a file, an empty name means the planning frame, which is `None`.
 fn named_frame(stamped: Field) -> Result<Option<String>> {
     Ok(Some(frame_id(stamped)?).filter(|name| !name.is_empty()))
 }
@@ -272,7 +273,7 @@ fn placement(field: Field, position: &str, orientation: &str) -> Result<RawPose>
     })
 }
 
-/// A vector as a list, or as a mapping whose missing keys keep the message's defaults.
+/// Reads a vector from a list, or from a mapping whose missing keys keep the defaults in `values`.
 fn components<const N: usize>(field: Field, keys: &str, mut values: [f64; N]) -> Result<[f64; N]> {
     if field.is_present() && !field.is_mapping() {
         return field.array(Field::number);
@@ -284,7 +285,7 @@ fn components<const N: usize>(field: Field, keys: &str, mut values: [f64; N]) ->
     Ok(values)
 }
 
-/// A message with one field, or that field's list on its own.
+/// Returns the only field of a message. A file may also give that field's list without the message round it.
 fn unwrapped<'a>(field: &'a Field, key: &'a str) -> Result<Field<'a>> {
     if field.is_mapping() { field.need(key) } else { Ok(*field) }
 }

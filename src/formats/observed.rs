@@ -1,4 +1,4 @@
-//! What a client saw a running node do, as the demo writes it down for its replays.
+//! What a client saw a running node do, as the demo records it for its replays.
 
 use std::path::{Path, PathBuf};
 
@@ -15,15 +15,16 @@ pub type Rows = Vec<Vec<f64>>;
 pub struct Observed {
     pub robot: ObservedRobot,
     pub has_arrived: bool,
-    /// That of the node's last status.
+    /// The message of the node's last status.
     pub message: String,
     pub goal: Vec<f64>,
-    /// What the robot did, and each motion that it was sent.
+    /// The motion that the robot made.
     pub motion: Rows,
+    /// Each trajectory that the robot was sent.
     pub plans: Vec<Rows>,
     /// The first is the scene at the start.
     pub changes: Vec<ObservedChange>,
-    /// Each with its time, as lines in the plane.
+    /// Each search tree with its time, as lines in the plane.
     pub trees: Vec<(f64, Vec<[[f64; 2]; 2]>)>,
     pub replans: Vec<ReplanEntry>,
 }
@@ -56,7 +57,8 @@ pub fn read_observed(path: &Path) -> Result<Observed> {
         };
         let changes = file.need("changes")?.list(|change| {
             let scene = change.get("scene")?.or_default(|scene| moveit::scene(scene, true))?;
-            let (at, map) = (coordinate(change.need("at")?)?, change.get("map")?.optional(file_at)?);
+            let at = coordinate(change.need("at")?)?;
+            let map = change.get("map")?.optional(file_at)?;
             Ok(ObservedChange { at, scene: SceneUpdate { is_diff: true, ..scene }, map })
         })?;
         if changes.is_empty() || !changes.is_sorted_by_key(|change| change.at) {

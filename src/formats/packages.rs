@@ -1,4 +1,4 @@
-//! Finding the file that an address in a description means.
+//! Finds the file that an address in a robot description refers to.
 
 use std::collections::HashMap;
 use std::path::{Path, PathBuf};
@@ -9,16 +9,16 @@ use super::xml;
 use crate::failure::{Failure, Result};
 use crate::limits::DESCRIPTION_BYTES;
 
-/// How far below a package path packages are sought: enough for `workspace/src/repository/group/package`.
+/// Packages are searched for this deep below a package path, which reaches `workspace/src/repository/group/package`.
 const SEARCH_DEPTH: usize = 4;
 
 pub struct Packages {
-    /// Where packages are sought, in order.
+    /// The folders in which packages are searched for, in order.
     folders: Vec<PathBuf>,
     /// The folders that are also searched in depth, and the packages found there by name.
     trees: Vec<PathBuf>,
     in_trees: OnceLock<HashMap<String, PathBuf>>,
-    /// What a relative address is relative to.
+    /// The folder from which a relative address starts.
     pub own_folder: PathBuf,
 }
 
@@ -45,11 +45,11 @@ impl Packages {
         }
     }
 
-    /// A relative address starts from `folder`. The file need not exist unless a package is to hold it.
+    /// Resolves an address. A relative one starts from `folder`. Only a `package://` address must name an existing file.
     pub fn locate(&self, address: &str, folder: &Path) -> Result<PathBuf> {
         match address.split_once("://") {
             Some(("package", rest)) => self.in_package(rest),
-            // What `file://$(find missing)` expands to.
+            // `file://$(find missing)` expands to this.
             Some(("file", rest)) if rest.starts_with("package://") => self.locate(rest, folder),
             Some(("file", rest)) => {
                 Ok(as_written(folder, rest.strip_prefix("localhost").filter(|p| p.starts_with('/')).unwrap_or(rest)))
@@ -59,7 +59,7 @@ impl Packages {
         }
     }
 
-    /// A package's folder. One with a manifest comes before one that only has the name.
+    /// Finds a package's folder. A folder with a manifest is preferred to one that only has the name.
     pub fn find(&self, package: &str) -> Option<PathBuf> {
         let declared = self.candidates(package).find(|folder| declared_name(folder).as_deref() == Some(package));
         declared.or_else(|| self.candidates(package).next())
@@ -76,7 +76,7 @@ impl Packages {
         })
     }
 
-    /// A folder may hold the package, or be the package under whatever name it was cloned.
+    /// Lists the folders that may be the package. A search folder may contain it, or be it under any name.
     fn candidates(&self, package: &str) -> impl Iterator<Item = PathBuf> {
         let is_it = move |folder: &Path| folder.ends_with(package) || declared_name(folder).as_deref() == Some(package);
         let near = self.folders.iter().flat_map(move |folder| {
@@ -88,11 +88,15 @@ impl Packages {
 
     fn in_trees(&self) -> &HashMap<String, PathBuf> {
         self.in_trees.get_or_init(|| {
-            let (mut found, mut level) = (HashMap::new(), self.trees.clone());
+            let mut found = HashMap::new();
+            let mut level = self.trees.clone();
             for _ in 0..SEARCH_DEPTH {
                 level = level.iter().flat_map(|folder| subfolders(folder)).collect();
+                // The search does not descend into a package.
                 level.retain(|folder| {
-                    declared_name(folder).map(|name| found.entry(name).or_insert_with(|| folder.clone())).is_none()
+                    let Some(name) = declared_name(folder) else { return true };
+                    found.entry(name).or_insert_with(|| folder.clone());
+                    false
                 });
             }
             found
@@ -100,13 +104,13 @@ impl Packages {
     }
 }
 
-/// The file that a user means by a path, or by a `file://` or `package://` address.
+/// Resolves a path, or a `file://` or `package://` address, that a user gave.
 pub fn resolve(address: &Path, package_paths: &[PathBuf]) -> Result<PathBuf> {
     let Some(url) = address.to_str().filter(|address| address.contains("://")) else { return Ok(address.into()) };
     Packages::new(package_paths, None).locate(url, Path::new("")).map_err(in_file(address))
 }
 
-/// Sorted, so that the same one of two namesakes is always found.
+/// Lists the visible subfolders in sorted order, so that the same one of two packages of one name is always found.
 fn subfolders(folder: &Path) -> Vec<PathBuf> {
     let entries = folder.read_dir().into_iter().flatten().flatten();
     let visible = entries.filter(|entry| !entry.file_name().as_encoded_bytes().starts_with(b"."));
@@ -121,13 +125,14 @@ fn declared_name(folder: &Path) -> Option<String> {
     Some(manifest.child("name").ok()?.words().next()?.into())
 }
 
-/// The path as it stands or, if only that exists, with the `%20` of a URL and the `\` of Windows undone.
+/// Returns the path as it is written. If that does not exist, it tries decoding `%20` and replacing Windows's `\`.
 fn as_written(folder: &Path, path: &str) -> PathBuf {
     let literal = folder.join(path);
     if literal.exists() {
         return literal;
     }
-    Some(folder.join(percent_decoded(path).replace('\\', "/"))).filter(|path| path.exists()).unwrap_or(literal)
+    let decoded = folder.join(percent_decoded(path).replace('\\', "/"));
+    if decoded.exists() { decoded } else { literal }
 }
 
 fn percent_decoded(text: &str) -> String {

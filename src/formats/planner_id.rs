@@ -2,7 +2,7 @@
 
 use crate::planners::Planner;
 
-/// The planner that a request's `planner_id` names. Requests written for other planners get the default.
+/// Returns the planner that a request's `planner_id` names. Requests written for other planners get the default.
 pub fn requested_planner(id: &str, warnings: &mut Vec<String>) -> Planner {
     id.parse().ok().or_else(|| ompl_counterpart(id)).unwrap_or_else(|| {
         if !id.is_empty() {
@@ -12,7 +12,7 @@ pub fn requested_planner(id: &str, warnings: &mut Vec<String>) -> Planner {
     })
 }
 
-/// OMPL's planners that have a namesake among ours.
+/// OMPL's planners that Umbra also has, each with Umbra's name for it.
 const OMPL_NAMESAKES: [(&str, &str); 10] = [
     ("EST", "est"),
     ("FMT", "fmt"),

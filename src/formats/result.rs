@@ -15,7 +15,7 @@ pub const KEPT: &str = "kept";
 pub const REPLANNED: &str = "replanned";
 pub const STOPPED: &str = "stopped";
 
-/// Every key is always there, so that a reader need not test for it; only `problem` is `bench`'s own.
+/// The result of one request. Every key is always present, except `problem`, which only `bench` writes.
 #[derive(Clone, Debug, Default, Serialize)]
 pub struct PlanResult {
     pub version: u32,
@@ -26,7 +26,7 @@ pub struct PlanResult {
     pub planner: Option<&'static str>,
     pub cost: Option<f64>,
     pub path: Vec<Vec<f64>>,
-    /// Those that drive the path, from a planner that applies controls.
+    /// The controls that drive the path, if the planner applies controls.
     pub controls: Vec<Control>,
     pub joint_names: Vec<String>,
     pub trajectory: Option<Points>,
@@ -36,10 +36,10 @@ pub struct PlanResult {
     pub warnings: Vec<String>,
     #[serde(skip)]
     pub is_bad_input: bool,
-    /// When the first plan began, and each replan.
+    /// The instants at which the first plan and each replan began.
     #[serde(skip)]
     pub began: Vec<Instant>,
-    /// What follows `cost` in a summary.
+    /// The unit that follows `cost` in a summary.
     #[serde(skip)]
     pub unit: &'static str,
 }
@@ -72,7 +72,7 @@ impl PlanResult {
         Self { status: reason.name(), message, is_bad_input: reason.is_bad_input(), ..self }
     }
 
-    /// The status and message in one line.
+    /// Returns the status and the message in one line.
     pub fn headline(&self) -> String {
         format!("{}: {}", self.status, printable(&self.message))
     }

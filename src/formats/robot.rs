@@ -1,4 +1,4 @@
-//! Putting a robot together from its URDF, SRDF and joint limits.
+//! Assembles a robot from its URDF, SRDF and joint limits.
 
 use std::path::{Path, PathBuf};
 
@@ -18,7 +18,7 @@ pub struct RobotFiles {
     pub srdf: Option<PathBuf>,
     pub joint_limits: Option<PathBuf>,
     pub package_paths: Vec<PathBuf>,
-    /// Names and values, for the URDF and the SRDF alike.
+    /// The names and values of xacro arguments. They apply to both the URDF and the SRDF.
     pub xacro_args: Vec<(String, String)>,
 }
 
@@ -27,7 +27,7 @@ impl RobotFiles {
         Ok(self.survey(None, warnings)?.into_robot(warnings))
     }
 
-    /// Given `unread`, a mesh that cannot be read is listed there and left out.
+    /// Loads the robot as its files state it. If `unread` is given, a mesh that cannot be read is listed there and left out.
     pub fn survey(&self, unread: Option<&mut Vec<UnreadMesh>>, warnings: &mut Vec<String>) -> Result<Survey> {
         let limits =
             self.joint_limits.as_deref().map(|path| read_joint_limits(&resolve(path, &self.package_paths)?, warnings));
@@ -37,10 +37,11 @@ impl RobotFiles {
         assemble(&urdf, srdf.as_ref(), &limits, Arguments::new(&self.xacro_args), unread, warnings)
     }
 
-    fn description(&self, address: &Path) -> Result<Description> {
+    fn description(&self, address: &Path) -> Result<DescriptionFile> {
         let path = resolve(address, &self.package_paths)?;
-        let (text, packages) = (read_text(&path, DESCRIPTION_BYTES)?, Packages::new(&self.package_paths, Some(&path)));
-        Ok(Description { name: format!("{path:?}"), text, packages })
+        let text = read_text(&path, DESCRIPTION_BYTES)?;
+        let packages = Packages::new(&self.package_paths, Some(&path));
+        Ok(DescriptionFile { name: format!("{path:?}"), text, packages })
     }
 }
 
@@ -49,7 +50,7 @@ impl RobotFiles {
 #[derive(Clone, Debug, Default)]
 pub struct RobotText<'a> {
     pub urdf: &'a str,
-    /// Blank if there is none.
+    /// It is blank if the robot has no SRDF.
     pub srdf: &'a str,
     pub joint_limits: JointLimits,
     pub package_paths: Vec<PathBuf>,
@@ -58,7 +59,7 @@ pub struct RobotText<'a> {
 #[cfg(any(test, feature = "ros"))]
 impl RobotText<'_> {
     pub fn load(&self, warnings: &mut Vec<String>) -> Result<Robot> {
-        let description = |name: &str, text: &str| Description {
+        let description = |name: &str, text: &str| DescriptionFile {
             name: name.into(),
             text: text.into(),
             packages: Packages::new(&self.package_paths, None),
@@ -72,11 +73,11 @@ impl RobotText<'_> {
 
 /// A robot as its files state it, and what they leave out.
 pub struct Survey {
-    /// Without an SRDF it has no semantics, so that only neighbours may touch.
+    /// Without an SRDF the robot has no semantics yet, so only adjacent links may touch.
     pub robot: Robot,
-    /// By Umbra's own choice, of which it warns.
+    /// The missing values that Umbra chose itself. Each gives a warning.
     pub assumed: Vec<Assumption>,
-    /// By URDF's specification.
+    /// The missing values that have a default in URDF's specification.
     pub implied: Vec<Assumption>,
 }
 
@@ -91,28 +92,29 @@ impl Survey {
 }
 
 /// A URDF or an SRDF, which may be xacro.
-struct Description {
+struct DescriptionFile {
     name: String,
     text: String,
     packages: Packages,
 }
 
 fn assemble(
-    urdf: &Description,
-    srdf: Option<&Description>,
+    urdf: &DescriptionFile,
+    srdf: Option<&DescriptionFile>,
     limits: &JointLimits,
     mut arguments: Arguments,
     unread: Option<&mut Vec<UnreadMesh>>,
     warnings: &mut Vec<String>,
 ) -> Result<Survey> {
-    let mut expand = |file: &Description| {
+    let mut expand = |file: &DescriptionFile| {
         xacro::expand(&file.text, &file.packages, &mut arguments, warnings).map_err(|e| e.within(&file.name))
     };
-    let (tree, semantics) = (expand(urdf)?, srdf.map(expand).transpose()?);
+    let tree = expand(urdf)?;
+    let semantics = srdf.map(expand).transpose()?;
     arguments.check_used(warnings)?;
     let mut robot = urdf::parse(&tree, &urdf.packages, unread, warnings).map_err(|e| e.within(&urdf.name))?;
     let in_urdf = |joint: &str, failure| urdf::in_joint(&tree, joint)(failure).within(&urdf.name);
-    let assumed = joint_limits::settle(&mut robot.joints, limits, in_urdf, warnings)?;
+    let assumed = joint_limits::complete_limits(&mut robot.joints, limits, in_urdf, warnings)?;
     if let Some((tree, srdf)) = semantics.zip(srdf) {
         robot.semantics = Some(srdf::parse(&tree, &robot, warnings).map_err(|e| e.within(&srdf.name))?);
     }

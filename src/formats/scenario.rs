@@ -22,7 +22,7 @@ pub const DEFAULT_TIME: Duration = Duration::from_secs(5);
 pub struct Scenario {
     pub mission: Mission,
     pub scene: SceneUpdate,
-    /// Each with its time into the motion, in seconds.
+    /// Each addition comes with its time into the motion, in seconds.
     pub additions: Vec<(f64, SceneUpdate)>,
     pub planner: Option<Planner>,
 }
@@ -30,11 +30,11 @@ pub struct Scenario {
 pub enum Mission {
     Arm(RobotFiles, Box<MotionRequest>, Box<Shorthand>),
     Vehicle(Drive),
-    /// It holds its own obstacles and additions.
+    /// A world holds its own obstacles and additions.
     World(Box<WorldTask>),
 }
 
-/// Paths in the file are relative to its folder.
+/// Reads a scenario. Paths in the file are relative to its folder.
 pub fn read_scenario(path: &Path) -> Result<Scenario> {
     let folder = path.parent().unwrap_or(path);
     yaml::read(path, |file| {
@@ -49,14 +49,16 @@ pub fn read_scenario(path: &Path) -> Result<Scenario> {
     })
 }
 
-/// A polygon as Nav2 writes it: `[[x, y], [x, y], ...]`.
+/// Parses a polygon as Nav2 writes it: `[[x, y], [x, y], ...]`.
 pub fn parse_footprint(text: &str) -> Result<Footprint> {
     yaml::parse(text, polygon)
 }
 
 fn scenario(file: Field, folder: &Path) -> Result<Scenario> {
     file.only("version arm vehicle world scene additions planner")?;
-    let (arm, vehicle, world) = (file.get("arm")?, file.get("vehicle")?, file.get("world")?);
+    let arm = file.get("arm")?;
+    let vehicle = file.get("vehicle")?;
+    let world = file.get("world")?;
     let planner = file.get("planner")?.optional(planner)?;
     let mission = match [arm, vehicle, world].map(Field::is_present) {
         [true, false, false] => Mission::Arm(robot_files(arm, folder)?, request(arm)?.into(), shorthand(arm)?.into()),
@@ -78,7 +80,7 @@ fn scenario(file: Field, folder: &Path) -> Result<Scenario> {
     Ok(Scenario { mission, scene, additions, planner })
 }
 
-/// A name alone, or a mapping of `name` and the parameters.
+/// Reads a planner, which is a name alone, or a mapping of `name` and the parameters.
 fn planner(field: Field) -> Result<Planner> {
     let (name, mut parameters) = if field.is_mapping() {
         (field.need("name")?, field.entries(|value| value.text())?)
@@ -90,7 +92,7 @@ fn planner(field: Field) -> Result<Planner> {
     name.text()?.parse().and_then(set).map_err(|failure| field.blame(failure))
 }
 
-/// A PlanningScene in place, or the name of a file that holds one.
+/// Reads a PlanningScene that is written in place, or from the file that the field names.
 fn scene(field: Field, folder: &Path, is_diff: bool) -> Result<SceneUpdate> {
     if field.is_mapping() {
         return moveit::scene(field, is_diff);
@@ -107,7 +109,7 @@ fn path(field: Field, folder: &Path) -> Result<PathBuf> {
     }
 }
 
-/// A missing file is reported here, where the line that names it is known.
+/// Reads the path of a file that must exist. A missing file is reported here, where the line that names it is known.
 fn file(field: Field, folder: &Path) -> Result<PathBuf> {
     let path = path(field, folder)?;
     if !field.text()?.contains("://") {
@@ -161,8 +163,9 @@ fn shorthand(arm: Field) -> Result<Shorthand> {
         field => field.optional(Field::text).map_err(|_| field.fault("must map joints to positions, or name a state")),
     };
     let pose = |field: Field| GoalPose::new(&field.list(Field::number)?).map_err(|fault| field.fault(fault));
-    let angles =
-        |key| arm.get(key)?.optional(|it| it.number().map(|all| [all; 3]).or_else(|_| it.array(Field::number)));
+    // One number applies to all three axes.
+    let per_axis = |field: Field| field.number().map(|angle| [angle; 3]).or_else(|_| field.array(Field::number));
+    let angles = |key| arm.get(key)?.optional(per_axis);
     Ok(Shorthand {
         start_state: state("start")?.filter(|name| !name.is_empty()),
         goal_states: state("goal")?.into_iter().collect(),

@@ -1,4 +1,4 @@
-//! An arm's goals in short, as flags and scenarios give them, and the constraints that they stand for.
+//! An arm's goals in short form, as flags and scenarios give them, and the constraints that they stand for.
 
 use crate::failure::{Failure, Result};
 use crate::model::arm::Robot;
@@ -9,7 +9,7 @@ use crate::scene::RawPose;
 const POSITION_TOLERANCE: f64 = 1e-4;
 const ORIENTATION_TOLERANCE: f64 = 1e-3;
 
-/// In metres.
+/// The longest step of a Cartesian path, in metres.
 const LINE_STEP: f64 = 0.01;
 
 /// A position, with or without an orientation.
@@ -22,10 +22,10 @@ pub struct GoalPose {
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Shorthand {
     pub start_state: Option<String>,
-    /// States and poses are alternatives.
+    /// Any one of the goal states and goal poses will do.
     pub goal_states: Vec<String>,
     pub goal_poses: Vec<GoalPose>,
-    /// Waypoints to pass in straight lines.
+    /// The waypoints of a Cartesian path, which the link passes in straight lines.
     pub line: Vec<GoalPose>,
     pub link: Option<String>,
     pub frame: Option<String>,
@@ -54,9 +54,9 @@ impl Shorthand {
         !(self.goal_states.is_empty() && self.goal_poses.is_empty() && self.line.is_empty())
     }
 
-    /// Adds all this to a request. If the motion is to be a line, returns the request for that.
+    /// Adds these goals and constraints to a request. If the motion is a Cartesian path, returns the request for that.
     pub fn expand(&self, robot: &Robot, request: &mut MotionRequest) -> Result<Option<CartesianRequest>> {
-        self.refuse_idle()?;
+        self.refuse_unused_settings()?;
         let link = self.link.clone().unwrap_or_default();
         if let Some(name) = &self.start_state {
             for &(joint, position) in &robot.named_state(&request.group, name)?.positions {
@@ -107,16 +107,17 @@ impl Shorthand {
     }
 
     /// Refuses a setting that would have no effect.
-    fn refuse_idle(&self) -> Result<()> {
-        let (has_pose, has_line) = (!self.goal_poses.is_empty(), !self.line.is_empty());
+    fn refuse_unused_settings(&self) -> Result<()> {
+        let has_pose = !self.goal_poses.is_empty();
+        let has_line = !self.line.is_empty();
         let has_orientation = self.goal_poses.iter().any(|pose| pose.orientation.is_some());
-        let idle = [
+        let unused = [
             ("link", self.link.is_some() && !(has_pose || has_line || self.keep_orientation.is_some())),
             ("frame", self.frame.is_some() && !(has_pose || has_line)),
             ("position tolerance", self.position_tolerance.is_some() && !has_pose),
             ("orientation tolerance", self.orientation_tolerance.is_some() && !has_orientation),
         ];
-        match idle.into_iter().find(|(_, is_idle)| *is_idle) {
+        match unused.into_iter().find(|(_, is_unused)| *is_unused) {
             Some((what, _)) => Err(Failure::bad_input(format!("the {what} is given, but no pose that it applies to"))),
             None => Ok(()),
         }

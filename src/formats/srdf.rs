@@ -8,8 +8,8 @@ use crate::hints::did_you_mean;
 use crate::limits::{GROUPS, NESTING};
 use crate::model::arm::{Group, NamedState, Robot, Semantics, VirtualJoint};
 
-/// As in MoveIt, a link or joint that the URDF lacks is passed over with a warning, since one SRDF often serves
-/// a robot with and without its gripper.
+/// Reads an SRDF. As in MoveIt, a link or joint that the URDF lacks is ignored with a warning, since one SRDF often
+/// serves a robot with and without its gripper.
 pub fn parse(root: &Element, robot: &Robot, warnings: &mut Vec<String>) -> Result<Semantics> {
     if let Some(link) = root.children("link").next() {
         return Err(link.fault("belongs in a URDF, but an SRDF is wanted here"));
@@ -17,9 +17,10 @@ pub fn parse(root: &Element, robot: &Robot, warnings: &mut Vec<String>) -> Resul
     for kind in ["group", "end_effector", "virtual_joint"] {
         GROUPS.check(root.children(kind).count())?;
     }
-    let (effectors, virtual_joints) =
-        (root.children("end_effector").collect(), root.children("virtual_joint").collect());
-    let mut reader = Reader { robot, root, effectors, virtual_joints, missing: BTreeSet::new(), known: HashMap::new() };
+    let effectors = root.children("end_effector").collect();
+    let virtual_joints = root.children("virtual_joint").collect();
+    let mut reader =
+        SrdfReader { robot, root, effectors, virtual_joints, missing: BTreeSet::new(), known: HashMap::new() };
     let mut passive = Vec::new();
     for node in root.descendants().filter(|node| node.tag == "passive_joint") {
         passive.extend(reader.joint(node)?);
@@ -33,24 +34,26 @@ pub fn parse(root: &Element, robot: &Robot, warnings: &mut Vec<String>) -> Resul
         groups.push(Group { name: node.need("name")?.into(), joints: joints.collect(), tip });
     }
     let states = root.children("group_state").map(|node| reader.state(node)).collect::<Result<_>>()?;
-    let (virtual_joint, touching) = (reader.virtual_joint(warnings)?, reader.touching()?);
+    let virtual_joint = reader.virtual_joint(warnings)?;
+    let touching = reader.touching()?;
     if !reader.missing.is_empty() {
         warnings.push(format!("the SRDF names links or joints that the URDF lacks: {:?}", reader.missing));
     }
     Ok(Semantics { groups, states, passive, virtual_joint, touching })
 }
 
-struct Reader<'a> {
+struct SrdfReader<'a> {
     robot: &'a Robot,
     root: &'a Element,
     effectors: Vec<&'a Element>,
     virtual_joints: Vec<&'a Element>,
+    /// The names of the links and joints that the URDF lacks.
     missing: BTreeSet<&'a str>,
-    /// The members of the subgroups read so far. Groups that share them would take exponential time without it.
+    /// The members of the subgroups read so far. Without this cache, groups that share subgroups take exponential time.
     known: HashMap<&'a str, BTreeSet<usize>>,
 }
 
-impl<'a> Reader<'a> {
+impl<'a> SrdfReader<'a> {
     fn link(&mut self, node: &'a Element, key: &str) -> Result<Option<usize>> {
         let name = node.need(key)?.trim();
         let link = self.robot.link_index(name);
@@ -66,7 +69,7 @@ impl<'a> Reader<'a> {
         Ok(joint)
     }
 
-    /// The joints of a group. `outer` holds the groups that it is being read for.
+    /// Returns the joints of a group. `outer` holds the groups that include it and are still being read.
     fn members(&mut self, group: &'a Element, outer: &mut Vec<&'a Element>) -> Result<BTreeSet<usize>> {
         if outer.iter().any(|outer| std::ptr::eq(*outer, group)) {
             return Err(group.fault("contains itself"));
@@ -100,7 +103,7 @@ impl<'a> Reader<'a> {
         Ok(self.known[name].clone())
     }
 
-    /// The joints between a chain's ends, which may lie on two branches.
+    /// Returns the joints between a chain's ends, which may lie on two branches.
     fn chain(&mut self, chain: &'a Element) -> Result<Vec<usize>> {
         let mut joints = Vec::new();
         if let (Some(mut base), Some(mut tip)) = (self.link(chain, "base_link")?, self.link(chain, "tip_link")?) {
@@ -113,9 +116,11 @@ impl<'a> Reader<'a> {
         Ok(joints)
     }
 
-    /// An end effector that names no parent group belongs to any other group that holds its parent link.
+    /// Finds the group's tip, if it has exactly one. An end effector that names no parent group belongs to any other
+    /// group that holds its parent link.
     fn tip(&mut self, group: &'a Element, members: &BTreeSet<usize>) -> Result<Option<usize>> {
-        let (name, mut tips) = (group.get("name"), BTreeSet::new());
+        let name = group.get("name");
+        let mut tips = BTreeSet::new();
         for effector in self.effectors.clone() {
             let link = self.link(effector, "parent_link")?;
             tips.extend(link.filter(|&link| match effector.get("parent_group").filter(|name| !name.is_empty()) {
@@ -144,7 +149,8 @@ impl<'a> Reader<'a> {
 
     fn virtual_joint(&self, warnings: &mut Vec<String>) -> Result<Option<VirtualJoint>> {
         for node in &self.virtual_joints {
-            let (name, child) = (node.need("name")?, node.need("child_link")?);
+            let name = node.need("name")?;
+            let child = node.need("child_link")?;
             if child == self.robot.links[0].name {
                 return Ok(Some(VirtualJoint { name: name.into(), parent_frame: node.need("parent_frame")?.into() }));
             }
@@ -153,7 +159,7 @@ impl<'a> Reader<'a> {
         Ok(None)
     }
 
-    /// Each kind of rule overrides the kinds before it, wherever they stand in the file.
+    /// Builds the table of allowed contacts. Each kind of rule overrides the kinds before it, in any order in the file.
     fn touching(&mut self) -> Result<Vec<Vec<bool>>> {
         let count = self.robot.links.len();
         let mut touching = vec![vec![false; count]; count];

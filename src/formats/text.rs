@@ -19,12 +19,12 @@ pub fn printable(text: &str) -> String {
     text.chars().map(|c| if is_unsafe(c) { c.escape_debug().to_string() } else { c.to_string() }).collect()
 }
 
-/// As much of a user's text as a message should quote.
+/// Returns as much of a user's text as a message should quote.
 pub fn excerpt(text: &str) -> &str {
     &text[..text.floor_char_boundary(100)]
 }
 
-/// Refuses all but a regular file: a pipe or a device could block for ever, or never end.
+/// Returns the size of a regular file. A pipe or a device is refused, since it could block for ever or never end.
 pub fn file_size(path: &Path) -> Result<usize> {
     let metadata = path.metadata().map_err(|error| unreadable(path, format_args!("{error}{}", similar_file(path))))?;
     if !metadata.is_file() {
@@ -51,7 +51,7 @@ pub fn read_bytes(path: &Path, limit: Limit) -> Result<Vec<u8>> {
     Ok(bytes)
 }
 
-/// A hint at a neighbour of a missing file, such as one that differs in case and so served on Windows.
+/// Suggests a file with a similar name in the same folder, such as one that differs in case and so worked on Windows.
 pub fn similar_file(path: &Path) -> String {
     let folder = path.parent().map(|folder| Path::new(".").join(folder));
     let neighbours = folder.and_then(|folder| folder.read_dir().ok()).into_iter().flatten().flatten();
@@ -66,13 +66,13 @@ pub fn read_text(path: &Path, limit: Limit) -> Result<String> {
 }
 
 /// Decodes UTF-8, UTF-16 as Windows tools write it, or the Latin-1 that an XML declaration names, and ends every
-/// line with `\n`. Bytes of any other code page become U+FFFD. They mostly stand in comments, so they are refused
-/// only where a name holds them.
+/// line with `\n`. Bytes of any other code page become U+FFFD. Such bytes mostly stand in comments, so they are
+/// refused only where a name holds them.
 pub fn decode(bytes: &[u8]) -> String {
     let utf16 = |unit: fn([u8; 2]) -> u16| {
         String::from_utf16_lossy(&bytes.as_chunks().0.iter().copied().map(unit).collect::<Vec<_>>())
     };
-    // Windows-1252 and Latin-1 agree on all but these.
+    // Windows-1252 and Latin-1 agree on every byte outside this range.
     let latin = |&byte: &u8| if (0x80..0xA0).contains(&byte) { char::REPLACEMENT_CHARACTER } else { byte.into() };
     let text = match bytes {
         [0xFF, 0xFE, ..] | [1..=255, 0, ..] => utf16(u16::from_le_bytes).into(),

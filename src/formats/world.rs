@@ -9,7 +9,7 @@ use crate::execution::WorldTask;
 use crate::failure::Result;
 use crate::space::State;
 
-/// Within these sizes, rounding stays far below the gap that counts as contact, and that gap below any size.
+/// Within these sizes, rounding stays far below the distance that counts as contact, and that stays below any size.
 const LARGEST: f64 = 1e6;
 const SMALLEST: f64 = 1e-3;
 
@@ -17,7 +17,7 @@ const AXES: RangeInclusive<usize> = 2..=32;
 const BODIES: RangeInclusive<usize> = 1..=8;
 const CORNERS: RangeInclusive<usize> = 3..=4096;
 
-/// A quaternion may be written with few digits.
+/// A quaternion may be written with few digits, so its length may be anywhere in this range.
 const UNIT_LENGTH: RangeInclusive<f64> = 0.95..=1.05;
 
 pub fn world_task(field: Field, additions: Field) -> Result<WorldTask> {
@@ -33,12 +33,15 @@ pub fn world_task(field: Field, additions: Field) -> Result<WorldTask> {
         Ok((within(addition.get("at")?, 0.0..=f64::MAX)?, obstacles(addition.need("obstacles")?, axes)?))
     })?;
     additions.sort_by(|a, b| a.0.total_cmp(&b.0));
-    let (start, goal) = (state(field.need("start")?, &world)?, state(field.need("goal")?, &world)?);
+    let start = state(field.need("start")?, &world)?;
+    let goal = state(field.need("goal")?, &world)?;
     Ok(WorldTask { start, goal, obstacles: obstacles(field.get("obstacles")?, axes)?, additions, world })
 }
 
 fn mobile(world: Field, axes: usize) -> Result<Mobile> {
-    let (radius, turning, bodies) = (world.get("robot_radius")?, world.get("turning_radius")?, world.get("bodies")?);
+    let radius = world.get("robot_radius")?;
+    let turning = world.get("turning_radius")?;
+    let bodies = world.get("bodies")?;
     if let Some(given) = [radius, turning].into_iter().find(|field| field.is_present()) {
         if bodies.is_present() {
             return Err(given.fault("does not go with `bodies`"));
@@ -87,7 +90,9 @@ fn bare_shape(field: Field, axes: usize) -> Result<Shape> {
 }
 
 fn shape(field: Field, axes: usize) -> Result<Shape> {
-    let (ranges, ball, corners) = (field.get("box")?, field.get("ball")?, field.get("polygon")?);
+    let ranges = field.get("box")?;
+    let ball = field.get("ball")?;
+    let corners = field.get("polygon")?;
     match [ranges, ball, corners].map(Field::is_present) {
         [true, false, false] => counted(ranges, axes..=axes, "axes", |axis| range(axis, 0.0)).map(Shape::Box),
         [false, true, false] => {
@@ -109,7 +114,8 @@ fn shape(field: Field, axes: usize) -> Result<Shape> {
 }
 
 fn state(field: Field, world: &World) -> Result<State> {
-    let (axes, pose) = (world.bounds.len(), "x, y and yaw");
+    let axes = world.bounds.len();
+    let pose = "x, y and yaw";
     let (bodies, size, what) = match &world.mobile {
         Mobile::Point { .. } => (1, axes, "one for each axis"),
         Mobile::Dubins { .. } => (1, 3, pose),
@@ -129,7 +135,7 @@ fn state(field: Field, world: &World) -> Result<State> {
     Ok(world.state(&numbers))
 }
 
-/// A list with a number of items.
+/// Reads a list whose number of items must be within `counts`.
 fn counted<T>(
     field: Field,
     counts: RangeInclusive<usize>,
@@ -162,7 +168,8 @@ fn coordinate(field: Field) -> Result<f64> {
 }
 
 fn within(field: Field, range: RangeInclusive<f64>) -> Result<f64> {
-    let (number, (least, most)) = (field.number()?, range.clone().into_inner());
+    let number = field.number()?;
+    let (least, most) = range.clone().into_inner();
     let wanted = match most {
         _ if range.contains(&number) => return Ok(number),
         f64::MAX => format!("{least} or more"),

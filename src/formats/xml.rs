@@ -15,25 +15,25 @@ use super::text::{excerpt, intact};
 use crate::failure::{Failure, Result};
 use crate::limits::{NESTING, XML_PARTS};
 
-/// An element, or if it has no tag a run of text.
+/// An element, or a run of text if its tag is empty.
 #[derive(Clone, Debug, Default)]
 pub struct Element {
-    /// With its prefix, if it has one.
+    /// The tag includes its prefix, if it has one.
     pub tag: String,
     pub attributes: Vec<(String, String)>,
     pub content: Vec<Arc<Element>>,
     pub text: String,
     pub line: usize,
-    /// `None` in the document that was asked for, whose name every message about it begins with.
+    /// It is `None` in the main file, since every message about that file begins with its name already.
     pub included_file: Option<Arc<Path>>,
 }
 
-/// The outermost element of a document.
+/// Parses a document and returns its outermost element.
 pub fn parse(text: &str, included_file: Option<Arc<Path>>) -> Result<Element> {
     let mut reader = quick_xml::Reader::from_str(text);
     reader.config_mut().allow_dangling_amp = true;
     reader.config_mut().expand_empty_elements = true;
-    let mut tree = Tree { open: vec![Element::default()], parts: 0, line: 1, included_file };
+    let mut tree = XmlTreeBuilder { open: vec![Element::default()], parts: 0, line: 1, included_file };
     loop {
         let start = reader.buffer_position() as usize;
         let event = reader.read_event();
@@ -52,7 +52,7 @@ fn malformed(error: impl std::fmt::Display) -> Failure {
     Failure::bad_input(format!("malformed XML: {error}"))
 }
 
-struct Tree {
+struct XmlTreeBuilder {
     /// The document, and the elements whose end is still to come.
     open: Vec<Element>,
     parts: usize,
@@ -60,7 +60,7 @@ struct Tree {
     included_file: Option<Arc<Path>>,
 }
 
-impl Tree {
+impl XmlTreeBuilder {
     fn take(&mut self, event: Event) -> Result<()> {
         match event {
             Event::Start(start) => {
@@ -101,11 +101,12 @@ impl Tree {
         if element.is_text() {
             return Err(malformed("an element has no name"));
         }
-        // The crate's own search for duplicates takes quadratic time.
+        // quick-xml's own search for duplicates takes quadratic time.
         let mut seen = HashSet::new();
         for attribute in start.attributes().with_checks(false) {
             let attribute = attribute.map_err(|error| malformed(format_args!("in <{}>, {error}", element.tag)))?;
-            let (key, value) = (String::from_utf8_lossy(attribute.key.0), String::from_utf8_lossy(&attribute.value));
+            let key = String::from_utf8_lossy(attribute.key.0);
+            let value = String::from_utf8_lossy(&attribute.value);
             if !seen.insert(attribute.key.0) {
                 return Err(malformed(format_args!("<{}> has two attributes {key:?}", element.tag)));
             }
@@ -170,7 +171,7 @@ impl Element {
         self.children(tag).next().ok_or_else(|| self.fault(&format!("has no <{tag}>")))
     }
 
-    /// This element and all within it, in the order of the document.
+    /// Returns this element and all elements within it, in the order of the document.
     pub fn descendants(&self) -> impl Iterator<Item = &Self> {
         let mut pending = vec![self];
         std::iter::from_fn(move || {
@@ -189,7 +190,7 @@ impl Element {
         intact(value).map_err(|failure| failure.within(self.place()))
     }
 
-    /// The words of the text directly within this element.
+    /// Returns the words of the text directly within this element.
     pub fn words(&self) -> impl Iterator<Item = &str> {
         self.content.iter().flat_map(|part| part.text.split_whitespace())
     }
@@ -200,19 +201,19 @@ impl Element {
         words.map(|word| word.parse().map_err(|_| refuse(word))).collect()
     }
 
-    /// The element's tag, line and file, for a message.
+    /// Returns the element's tag, line and file, for a message.
     pub fn place(&self) -> String {
         let what = if self.is_text() { "the text".into() } else { format!("<{}>", excerpt(&self.tag)) };
         format!("{what} on {}", self.written_at())
     }
 
-    /// Its line, and its file if that is an included one.
+    /// Returns the element's line, and its file if that is an included one.
     pub fn written_at(&self) -> String {
         let file = self.included_file.as_ref().map(|file| format!(" of {file:?}")).unwrap_or_default();
         format!("line {}{file}", self.line)
     }
 
-    /// The last child with this tag and name.
+    /// Finds the last child with this tag and name.
     pub fn named(&self, tag: &str, name: &str) -> Option<&Self> {
         self.children(tag).filter(|child| child.get("name") == Some(name)).last()
     }

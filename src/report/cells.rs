@@ -1,4 +1,4 @@
-//! A map as runs of like cells.
+//! A map, run-length encoded for drawing.
 
 use parry3d_f64::glamx::DVec2;
 use serde::Serialize;
@@ -9,14 +9,14 @@ use crate::space::dubins::pose;
 /// Larger maps are drawn in blocks of several cells, at most this many to a side, to keep the file small.
 const MOST_BLOCKS: usize = 900;
 
-/// A block is of the last of these kinds that any of its cells is.
+/// What a cell holds. A block of cells takes the last of these kinds that any of its cells has.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize)]
 #[serde(rename_all = "snake_case")]
-pub enum Kind {
+pub enum CellKind {
     Costly,
     Unknown,
     Occupied,
-    /// Occupied since the first plan.
+    /// The cell has become occupied since the first plan.
     Added,
 }
 
@@ -28,28 +28,32 @@ pub struct Cells {
     origin: [f64; 3],
     resolution: f64,
     whole: Area,
-    /// All but the free floor.
-    pub runs: Vec<(Kind, Area)>,
+    /// The runs of blocks of one kind. Free floor has none.
+    pub runs: Vec<(CellKind, Area)>,
 }
 
 impl Cells {
-    /// `first` is the map at the first plan.
+    /// Encodes `grid`. `first` is the map at the first plan.
     pub fn new(grid: &Grid, first: Option<&Grid>) -> Self {
         let first = first.filter(|first| first.has_layout_of(grid)).unwrap_or(grid);
         let kind_of_cell = |x, y| match grid.cell(x, y) {
             0 => None,
-            Grid::OCCUPIED => Some(if first.cell(x, y) == Grid::OCCUPIED { Kind::Occupied } else { Kind::Added }),
-            ..0 => Some(Kind::Unknown),
-            _ => Some(Kind::Costly),
+            Grid::OCCUPIED => {
+                Some(if first.cell(x, y) == Grid::OCCUPIED { CellKind::Occupied } else { CellKind::Added })
+            }
+            ..0 => Some(CellKind::Unknown),
+            _ => Some(CellKind::Costly),
         };
-        let (block, mut runs) = (grid.width.max(grid.height).div_ceil(MOST_BLOCKS), Vec::new());
+        let block = grid.width.max(grid.height).div_ceil(MOST_BLOCKS);
+        let mut runs = Vec::new();
         for bottom in (0..grid.height).step_by(block) {
             let top = (bottom + block).min(grid.height);
             let kind_of_block = |left: usize| {
                 let columns = left..(left + block).min(grid.width);
                 columns.flat_map(|x| (bottom..top).filter_map(move |y| kind_of_cell(x, y))).max()
             };
-            let (kinds, mut left) = ((0..grid.width).step_by(block).map(kind_of_block).collect::<Vec<_>>(), 0);
+            let kinds = (0..grid.width).step_by(block).map(kind_of_block).collect::<Vec<_>>();
+            let mut left = 0;
             for run in kinds.chunk_by(|a, b| a == b) {
                 let right = (left + run.len() * block).min(grid.width);
                 runs.extend(run[0].map(|kind| (kind, [left, right, bottom, top])));
@@ -63,10 +67,13 @@ impl Cells {
         self.corners(self.whole, 0.0)
     }
 
-    /// In the map's frame, with a margin in metres.
+    /// Returns the corners of an area in the map's frame, widened by a margin in metres.
     pub fn corners(&self, area: Area, margin: f64) -> [(f64, f64); 4] {
         let [left, right, bottom, top] = area.map(|edge| self.resolution * edge as f64);
-        let (left, right, bottom, top) = (left - margin, right + margin, bottom - margin, top + margin);
+        let left = left - margin;
+        let right = right + margin;
+        let bottom = bottom - margin;
+        let top = top + margin;
         [(left, bottom), (right, bottom), (right, top), (left, top)]
             .map(|corner| (pose(&self.origin) * DVec2::from(corner)).into())
     }

@@ -26,12 +26,12 @@ const COLOURS: [RGBColor; 7] = [
 ];
 
 #[derive(Clone, Copy, PartialEq)]
-enum Figure {
+enum ChartMetric {
     Success,
     Cost,
 }
 
-/// A row of charts for each stage.
+/// Draws a row of charts for each stage.
 pub fn comparison_report(name: &str, runs: &[Run], format: Format) -> Result<Vec<u8>> {
     let stages = Series::by_stage(runs);
     let planners = stages.first().map_or(&[][..], Vec::as_slice);
@@ -43,9 +43,9 @@ pub fn comparison_report(name: &str, runs: &[Run], format: Format) -> Result<Vec
             legend(&above, planners)?;
             for (stage, (row, all)) in below.split_evenly((stages.len(), 1)).iter().zip(&stages).enumerate() {
                 let charts = [
-                    (Figure::Success, Against::Time),
-                    (Figure::Cost, Against::Time),
-                    (Figure::Cost, Against::Iterations),
+                    (ChartMetric::Success, Against::Time),
+                    (ChartMetric::Cost, Against::Time),
+                    (ChartMetric::Cost, Against::Iterations),
                 ];
                 let areas = row.titled(&stage_name(stage), (FONT, 20))?.split_evenly((1, charts.len()));
                 areas.iter().zip(charts).try_for_each(|(area, (figure, against))| chart(area, all, figure, against))?;
@@ -68,7 +68,7 @@ fn legend(canvas: &Canvas, planners: &[Series]) -> Drawn {
     })
 }
 
-/// Equal steps on a logarithmic axis, from before the first path of any run to the end of the last.
+/// Returns equal steps on a logarithmic axis, from before the first path of any run to the end of the longest run.
 fn limits(all: &[Series], against: Against) -> Vec<f64> {
     let least = if against == Against::Time { 1e-6 } else { 1.0 };
     let last = Series::longest(all, against).max(least);
@@ -78,12 +78,12 @@ fn limits(all: &[Series], against: Against) -> Vec<f64> {
     (0..=SAMPLES).map(|step| first * (1.05 * last / first).powf(f64::from(step) / f64::from(SAMPLES))).collect()
 }
 
-fn chart(canvas: &Canvas, all: &[Series], figure: Figure, against: Against) -> Drawn {
+fn chart(canvas: &Canvas, all: &[Series], figure: ChartMetric, against: Against) -> Drawn {
     let limits = limits(all, against);
     let curve = |series: &Series, fraction: f64| -> Vec<(f64, f64)> {
         let value = |limit| match figure {
-            Figure::Cost => series.cost_by(against, limit, fraction),
-            Figure::Success => {
+            ChartMetric::Cost => series.cost_by(against, limit, fraction),
+            ChartMetric::Success => {
                 let solved = series.runs.iter().filter(|run| run.by(against, limit).cost.is_some()).count();
                 (!series.runs.is_empty()).then(|| 100.0 * solved as f64 / series.runs.len() as f64)
             }
@@ -92,8 +92,8 @@ fn chart(canvas: &Canvas, all: &[Series], figure: Figure, against: Against) -> D
     };
     let shown = all.iter().flat_map(|series| [0.25, 0.5].map(|fraction| curve(series, fraction))).flatten();
     let (values, y_name) = match figure {
-        Figure::Success => (-2.0..102.0, "runs with a path (%)"),
-        Figure::Cost => (span(shown.map(|(_, cost)| cost)), "cost"),
+        ChartMetric::Success => (-2.0..102.0, "runs with a path (%)"),
+        ChartMetric::Cost => (span(shown.map(|(_, cost)| cost)), "cost"),
     };
     let mut chart = ChartBuilder::on(canvas)
         .margin(14)
@@ -105,8 +105,9 @@ fn chart(canvas: &Canvas, all: &[Series], figure: Figure, against: Against) -> D
         .y_desc(y_name)
         .draw()?;
     for (index, series) in all.iter().enumerate() {
-        if figure == Figure::Cost {
-            let (lower, upper) = (curve(series, 0.25), curve(series, 0.75));
+        if figure == ChartMetric::Cost {
+            let lower = curve(series, 0.25);
+            let upper = curve(series, 0.75);
             let band: Vec<_> = lower.iter().rev().take(upper.len()).chain(&upper).copied().collect();
             chart.draw_series([Polygon::new(band, colour(index).mix(0.12))])?;
         }

@@ -20,8 +20,8 @@ const AXIS_PIXELS: u32 = 50;
 const MARGIN_PIXELS: u32 = 10;
 const DISC_CORNERS: u32 = 48;
 
-pub type Point = (f64, f64);
-pub type Chart<'a, 'b> = ChartContext<'a, Sheet<'b>, Cartesian2d<RangedCoordf64, RangedCoordf64>>;
+pub type FloorPoint = (f64, f64);
+pub type FloorChart<'a, 'b> = ChartContext<'a, Sheet<'b>, Cartesian2d<RangedCoordf64, RangedCoordf64>>;
 
 pub struct Floor {
     xs: Range<f64>,
@@ -29,28 +29,29 @@ pub struct Floor {
 }
 
 impl Floor {
-    pub fn around(shown: &[Point]) -> Self {
-        let (xs, ys) = (span(shown.iter().map(|point| point.0)), span(shown.iter().map(|point| point.1)));
+    pub fn around(shown: &[FloorPoint]) -> Self {
+        let xs = span(shown.iter().map(|point| point.0));
+        let ys = span(shown.iter().map(|point| point.1));
         Self { xs, ys }
     }
 
-    /// The lowest and the highest corner.
-    pub fn extremes(&self) -> Vec<Point> {
+    /// Returns the lowest and the highest corner.
+    pub fn extremes(&self) -> Vec<FloorPoint> {
         vec![(self.xs.start, self.ys.start), (self.xs.end, self.ys.end)]
     }
 
-    /// The length that a pixel stands for.
+    /// Returns the length that a pixel stands for.
     pub fn pixel(&self) -> f64 {
         (self.xs.end - self.xs.start).max(self.ys.end - self.ys.start) / VIEW_PIXELS
     }
 
-    /// A narrow view is widened, to leave room for the heading.
+    /// Returns the size in pixels. A narrow view is widened, to leave room for the heading.
     pub fn size(&self) -> (u32, u32) {
         let height = (self.ys.end - self.ys.start) / self.pixel();
         [VIEW_PIXELS, height].map(|pixels| pixels as u32 + AXIS_PIXELS + 2 * MARGIN_PIXELS).into()
     }
 
-    pub fn chart<'a, 'b>(&self, canvas: &'a Canvas<'b>, unit: &str) -> Drawn<Chart<'a, 'b>> {
+    pub fn chart<'a, 'b>(&self, canvas: &'a Canvas<'b>, unit: &str) -> Drawn<FloorChart<'a, 'b>> {
         let [x, y] = ["x", "y"].map(|axis| if unit.is_empty() { axis.into() } else { format!("{axis} ({unit})") });
         let mut chart = ChartBuilder::on(canvas)
             .margin(FINE * MARGIN_PIXELS)
@@ -64,8 +65,8 @@ impl Floor {
         Ok(chart)
     }
 
-    /// The part of a polygon that is in view. plotters would pull each corner into view instead, and so bend walls.
-    pub fn clipped(&self, corners: Vec<Point>) -> Vec<Point> {
+    /// Clips a polygon to the view. plotters would pull each corner into view instead, and so bend walls.
+    pub fn clipped(&self, corners: Vec<FloorPoint>) -> Vec<FloorPoint> {
         let Self { xs, ys } = self;
         let mut corners: Vec<DVec2> = corners.into_iter().map(DVec2::from).collect();
         for (outward, limit) in
@@ -81,7 +82,7 @@ impl Floor {
     }
 }
 
-pub fn corners(outline: &Outline) -> Vec<Point> {
+pub fn corners(outline: &Outline) -> Vec<FloorPoint> {
     match outline.corners[..] {
         [centre] => (0..DISC_CORNERS)
             .map(|corner| DVec2::from_angle(TAU * f64::from(corner) / f64::from(DISC_CORNERS)))
@@ -91,8 +92,8 @@ pub fn corners(outline: &Outline) -> Vec<Point> {
     }
 }
 
-/// A polygon's corners as a line that returns to the first.
-pub fn closed(mut corners: Vec<Point>) -> Vec<Point> {
+/// Turns a polygon's corners into a line that returns to the first.
+pub fn closed(mut corners: Vec<FloorPoint>) -> Vec<FloorPoint> {
     corners.extend(corners.first().copied());
     corners
 }

@@ -12,7 +12,7 @@ pub enum Format {
 }
 
 impl Format {
-    /// By the extension, in any case. A name without one, such as /dev/stdout, gets SVG.
+    /// Chooses the format by the extension, in upper or lower case. A name without one, such as /dev/stdout, gets SVG.
     pub fn of(path: &Path) -> Result<Self> {
         match path.extension().map(|extension| extension.to_string_lossy().to_lowercase()).as_deref() {
             Some("html" | "htm") => Ok(Self::Html),

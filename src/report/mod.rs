@@ -3,6 +3,7 @@
 mod arm;
 mod cells;
 mod comparison;
+mod error;
 mod floor;
 mod format;
 mod joints;
@@ -37,7 +38,7 @@ pub enum Subject<'a> {
     World(&'a WorldTask),
 }
 
-/// The bytes of the report on one motion.
+/// Returns the bytes of the report on one motion.
 pub fn motion_report(subject: Subject, recording: &Recording, result: &PlanResult, format: Format) -> Result<Vec<u8>> {
     let is_solved = result.is_solved();
     match (subject, format) {
@@ -59,7 +60,7 @@ pub fn motion_report(subject: Subject, recording: &Recording, result: &PlanResul
 
 fn plane_report(
     plane: &Plane,
-    curves: impl FnOnce() -> Vec<plot::Curve>,
+    curves: impl FnOnce() -> Vec<plot::TimeSeries>,
     recording: &Recording,
     result: &PlanResult,
     format: Format,

@@ -6,9 +6,10 @@ use plotters::coord::Shift;
 use plotters::prelude::*;
 
 use super::Format;
+use super::error::undrawable;
 use super::raster::Raster;
 use super::sheet::Sheet;
-use crate::failure::{Failure, Result};
+use crate::failure::Result;
 
 pub const FONT: &str = "sans-serif";
 const LINE_PIXELS: u32 = 22;
@@ -17,15 +18,16 @@ const LETTER_PIXELS: u32 = 9;
 pub type Canvas<'a> = DrawingArea<Sheet<'a>, Shift>;
 pub type Drawn<T = ()> = std::result::Result<T, DrawingAreaErrorKind<std::io::Error>>;
 
-/// A white picture with `size` pixels left for drawing, under a heading. For a page it is SVG. plotters rounds to whole
-/// units, so a canvas for curves has more than one to a pixel: its `fineness`.
+/// Draws a white picture with a heading, and `size` pixels below it for `draw`. For an HTML page the result is SVG.
+/// plotters rounds to whole units, so a canvas for curves has several units to a pixel. That number is its `fineness`.
 pub fn picture(
     heading: &str,
     (size, fineness): ((u32, u32), u32),
     format: Format,
     draw: impl FnOnce(&Canvas) -> Drawn,
 ) -> Result<Vec<u8>> {
-    let (heading, line) = (wrapped(heading, (size.0 / LETTER_PIXELS) as usize), fineness * LINE_PIXELS);
+    let heading = wrapped(heading, (size.0 / LETTER_PIXELS) as usize);
+    let line = fineness * LINE_PIXELS;
     let heading_height = line * heading.len() as u32 + line / 2;
     let size = (fineness * size.0, heading_height + fineness * size.1);
     let draw_all = |canvas: &Canvas| {
@@ -48,17 +50,13 @@ pub fn picture(
     raster.png()
 }
 
-/// plotters escapes the text that it writes.
+/// Draws a picture as SVG. plotters escapes the text that it writes.
 pub fn svg(size: (u32, u32), draw: impl FnOnce(&Canvas) -> Drawn) -> Result<String> {
     let mut svg = String::new();
     let canvas = Sheet::Svg(SVGBackend::with_string(&mut svg, size)).into_drawing_area();
     draw(&canvas).and_then(|()| canvas.present()).map_err(undrawable)?;
     drop(canvas);
     Ok(svg)
-}
-
-pub fn undrawable(why: impl std::fmt::Display) -> Failure {
-    Failure::bad_input(format!("cannot draw the report: {why}"))
 }
 
 fn wrapped(text: &str, letters: usize) -> Vec<String> {
@@ -72,7 +70,7 @@ fn wrapped(text: &str, letters: usize) -> Vec<String> {
     lines
 }
 
-/// The range of some values with a margin, never empty.
+/// Returns the range of some values with a margin. The range is never empty.
 pub fn span(values: impl Iterator<Item = f64>) -> Range<f64> {
     let (low, high) =
         values.map(|value| (value, value)).reduce(|a, b| (a.0.min(b.0), a.1.max(b.1))).unwrap_or_default();

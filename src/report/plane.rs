@@ -3,8 +3,8 @@
 use serde::Serialize;
 
 use super::cells::Cells;
-use super::floor::Point;
-use super::recording::{Explored, Line, Recording, Stay};
+use super::floor::FloorPoint;
+use super::recording::{Explored, Line, Presence, Recording};
 use crate::space::State;
 
 /// The x, y and yaw of each body.
@@ -12,52 +12,52 @@ pub type Poses = Vec<[f64; 3]>;
 
 #[derive(Default, Serialize)]
 pub struct Plane<'a> {
-    /// Of lengths. It is empty in a world.
+    /// The unit of lengths. It is empty in a geometric world.
     pub unit: &'static str,
-    /// What must be in view.
-    pub shown: Vec<Point>,
+    /// The points that must be in view.
+    pub shown: Vec<FloorPoint>,
     /// The bounds of a world.
     pub border: Line,
-    pub maps: Vec<Stay<Cells>>,
-    /// Each with its cost.
+    pub maps: Vec<Presence<Cells>>,
+    /// The cost zones, each with its cost.
     pub zones: Vec<(Line, f64)>,
-    pub obstacles: Vec<Stay<Obstacle>>,
-    /// Whether there are more axes, so that an obstacle may lie above or below the route.
+    pub obstacles: Vec<Presence<DrawnObstacle>>,
+    /// Whether the view is a projection from more axes, so that an obstacle may lie above or below the route.
     pub is_shadow: bool,
     /// The polygons of each body, in its own frame. A point has none.
     pub bodies: Vec<Vec<Line>>,
     pub start: Poses,
     pub goals: Vec<Poses>,
-    /// At each time of the motion.
+    /// The poses at each time of the motion.
     pub poses: Vec<Poses>,
-    pub plans: Vec<Plan>,
+    pub plans: Vec<PlanarPlan>,
     pub searches: &'a [Explored],
-    /// Where a failed plan touches something.
+    /// The poses at which a failed plan touches something.
     pub fault: Option<Poses>,
 }
 
 #[derive(Serialize)]
-pub struct Obstacle {
+pub struct DrawnObstacle {
     pub name: String,
     pub polygons: Vec<Line>,
     /// Whether it is what a failed plan touches.
     pub is_lit: bool,
 }
 
-/// The way of each body.
+/// The path of each body in one plan.
 #[derive(Serialize)]
-pub struct Plan {
+pub struct PlanarPlan {
     pub from: f64,
     pub ways: Vec<Line>,
-    /// The parts that were given up for the next plan.
+    /// The parts that were abandoned for the next plan. The scripts read this key.
     pub leavings: Vec<Line>,
 }
 
 impl<'a> Plane<'a> {
-    /// The motion and the searches alone. `poses` tells where the bodies are in a state.
+    /// Makes a view of the motion and the searches alone. `poses` tells where the bodies are in a state.
     pub fn of_motion(recording: &'a Recording, poses: impl Fn(&[f64]) -> Poses) -> Self {
         let all = |states: &[State]| states.iter().map(|state| poses(state)).collect::<Vec<_>>();
-        let plans = recording.plans_and_leavings().map(|(plan, leavings)| Plan {
+        let plans = recording.plans_and_abandoned_parts().map(|(plan, leavings)| PlanarPlan {
             from: plan.times[0],
             ways: ways(&all(&plan.states)),
             leavings: ways(&all(leavings)),
@@ -73,7 +73,7 @@ impl<'a> Plane<'a> {
     }
 }
 
-/// The line that each body's origin follows.
+/// Returns the line that each body's origin follows.
 pub fn ways(poses: &[Poses]) -> Vec<Line> {
     let way = |body: usize| poses.iter().map(|poses| (poses[body][0], poses[body][1])).collect();
     (0..poses.first().map_or(0, Vec::len)).map(way).collect()

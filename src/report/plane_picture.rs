@@ -1,18 +1,18 @@
-//! A picture from above: the last search, the paths that were given up, and the route that was taken.
+//! A picture from above: the last search, the paths that were abandoned, and the route that was taken.
 
 use parry3d_f64::glamx::DVec2;
 use plotters::prelude::*;
 
 use super::Format;
-use super::cells::Kind;
-use super::floor::{Chart, FINE, Floor, closed};
+use super::cells::CellKind;
+use super::floor::{FINE, Floor, FloorChart, closed};
 use super::picture::{Canvas, Drawn, FONT, picture};
 use super::plane::{Plane, Poses, ways};
 use super::recording::Line;
 use crate::failure::Result;
 use crate::space::dubins::pose;
 
-/// How often the robot is drawn along its route.
+/// The robot is drawn this many times along its route.
 const FOOTPRINTS: usize = 20;
 const FEW_BRANCHES: usize = 30;
 const LEGEND_PIXELS: u32 = 26;
@@ -71,7 +71,7 @@ pub fn plane_picture(plane: &Plane, heading: &str, format: Format) -> Result<Vec
     })
 }
 
-/// A few branches mostly lie under a path, and must show beside it.
+/// Chooses the style of a tree's branches. A small tree lies mostly under the path, so its lines are wider.
 fn branch_style(colour: RGBColor, lines: &[&Line]) -> ShapeStyle {
     colour.stroke_width(if lines.len() < FEW_BRANCHES { 7 * FINE } else { FINE })
 }
@@ -84,16 +84,16 @@ fn legend<'a>(canvas: &Canvas, entries: impl Iterator<Item = (&'a str, RGBAColor
     })
 }
 
-/// The map, the zones (green if cheap, red if dear) and the obstacles, as they are at the end.
-fn surroundings(chart: &mut Chart, plane: &Plane, floor: &Floor) -> Drawn {
-    for cells in plane.maps.iter().filter(|stay| stay.until.is_none()).map(|stay| &stay.thing) {
+/// Draws the map, the cost zones (green if cheap, red if expensive) and the obstacles, as they are at the end.
+fn surroundings(chart: &mut FloorChart, plane: &Plane, floor: &Floor) -> Drawn {
+    for cells in plane.maps.iter().filter(|presence| presence.until.is_none()).map(|presence| &presence.thing) {
         let colour = |kind| match kind {
-            Kind::Costly => COSTLY,
-            Kind::Unknown => UNKNOWN,
-            Kind::Occupied => OCCUPIED,
-            Kind::Added => ADDED,
+            CellKind::Costly => COSTLY,
+            CellKind::Unknown => UNKNOWN,
+            CellKind::Occupied => OCCUPIED,
+            CellKind::Added => ADDED,
         };
-        // Runs overlap a little, or smoothing would leave seams between them.
+        // Runs overlap a little, or antialiasing would leave seams between them.
         let run = |&(kind, area)| Polygon::new(cells.corners(area, 0.5 * floor.pixel()), colour(kind));
         chart.draw_series(cells.runs.iter().map(run))?;
     }
@@ -103,14 +103,14 @@ fn surroundings(chart: &mut Chart, plane: &Plane, floor: &Floor) -> Drawn {
         chart
             .draw_series(corners.last().map(|&corner| Text::new(format!(" cost {cost}"), corner, (FONT, 16 * FINE))))?;
     }
-    for stay in plane.obstacles.iter().filter(|stay| stay.until.is_none()) {
-        let colour = match (stay.thing.is_lit, stay.is_added) {
+    for presence in plane.obstacles.iter().filter(|presence| presence.until.is_none()) {
+        let colour = match (presence.thing.is_lit, presence.is_added) {
             (true, _) => FAULT,
             (false, true) => ADDED,
             (false, false) => OCCUPIED,
         };
-        let (polygons, fill) =
-            (stay.thing.polygons.iter().cloned(), colour.mix(if plane.is_shadow { 0.1 } else { 1.0 }));
+        let polygons = presence.thing.polygons.iter().cloned();
+        let fill = colour.mix(if plane.is_shadow { 0.1 } else { 1.0 });
         chart.draw_series(polygons.clone().map(|corners| Polygon::new(corners, fill)))?;
         // The edge alone shows a wall that has no thickness.
         chart.draw_series(polygons.map(|corners| PathElement::new(closed(corners), colour.stroke_width(FINE))))?;

@@ -1,4 +1,4 @@
-//! The replay's plots of a figure against time.
+//! The replay's plots of a quantity against time.
 
 use plotters::prelude::*;
 use serde::Serialize;
@@ -9,7 +9,7 @@ use crate::failure::Result;
 /// Twice the size at which a plot is shown, since plotters rounds to whole pixels.
 pub const SIZE: (u32, u32) = (720, 230);
 
-/// Between the left and right edges of a plot and those of its time axis.
+/// The pixels between the left and right edges of a plot and those of its time axis.
 pub const MARGINS: [u32; 2] = [76, 20];
 
 const INK: RGBColor = RGBColor(100, 116, 139);
@@ -17,10 +17,10 @@ const RULE: RGBColor = RGBColor(226, 232, 240);
 const REPLAN: RGBColor = RGBColor(245, 140, 30);
 
 #[derive(Serialize)]
-pub struct Curve {
+pub struct TimeSeries {
     pub name: &'static str,
     pub unit: &'static str,
-    /// One for each time of the motion, which holds until the next. `None` where there is nothing to measure.
+    /// There is a value for each time of the motion, which holds until the next. `None` means nothing to measure.
     pub values: Vec<Option<f64>>,
     /// The value that matters most, and the word for it.
     extreme: (&'static str, Option<f64>),
@@ -28,7 +28,7 @@ pub struct Curve {
     colour: RGBColor,
 }
 
-impl Curve {
+impl TimeSeries {
     pub fn speed(name: &'static str, unit: &'static str, values: Vec<Option<f64>>) -> Self {
         let extreme = ("top", values.iter().flatten().copied().reduce(f64::max));
         Self { name, unit, values, extreme, colour: RGBColor(29, 98, 230) }
@@ -39,7 +39,7 @@ impl Curve {
         Self { name, unit, values, extreme, colour: RGBColor(13, 148, 136) }
     }
 
-    /// As SVG, with an upright line at each of `marks`. The last time is positive.
+    /// Draws the plot as SVG, with a vertical line at each of `marks`. The last time must be positive.
     pub fn plot(&self, times: &[f64], marks: &[f64]) -> Result<String> {
         let top = 1.08 * self.values.iter().flatten().copied().fold(1e-3, f64::max);
         let untils = times.iter().skip(1).chain(times.last());
@@ -74,7 +74,7 @@ impl Curve {
     }
 }
 
-/// A tick's number, without the zeros at its end.
+/// Formats a tick's number without trailing zeros.
 pub fn plain(number: f64) -> String {
     format!("{number:.6}").trim_end_matches('0').trim_end_matches('.').into()
 }

@@ -1,4 +1,4 @@
-//! Smooth lines, areas and text on pixels. The font is built in, so a PNG is the same on every machine.
+//! Draws antialiased lines, areas and text on pixels. The font is built in, so a PNG is the same on every machine.
 
 use ab_glyph::{Font, FontRef, OutlineCurve};
 use image::RgbImage;
@@ -7,10 +7,10 @@ use plotters_backend::text_anchor::{HPos, VPos};
 use plotters_backend::{BackendColor, BackendCoord as Pixel, BackendStyle, BackendTextStyle, FontTransform};
 use zeno::{Angle, Command, Fill, Join, Mask, PathBuilder, Point, Stroke, Style, Transform};
 
-use super::picture::undrawable;
+use super::error::undrawable;
 use crate::failure::Result;
 
-/// The image has this many pixels for each one that the SVG has, both ways.
+/// The image has this many pixels for each one that the SVG has, along both axes.
 const SHARPNESS: u32 = 2;
 
 /// plotters gives the height of a line, which is this many ems.
@@ -18,7 +18,7 @@ const LINE_EMS: f32 = 1.24;
 
 pub struct Raster {
     image: RgbImage,
-    /// The units of the layout to a pixel.
+    /// The number of layout units in a pixel.
     fineness: u32,
     font: FontRef<'static>,
 }
@@ -57,7 +57,8 @@ impl Raster {
 
     /// Places text as plotters' SVG does.
     pub fn write(&mut self, text: &str, style: &impl BackendTextStyle, (x, y): Pixel) {
-        let (em, (outline, width)) = (style.size() as f32 / LINE_EMS, self.lettering(text));
+        let em = style.size() as f32 / LINE_EMS;
+        let (outline, width) = self.lettering(text);
         let scale = em / self.font.units_per_em().unwrap_or(1.0);
         let shift = match style.anchor().h_pos {
             HPos::Left => 0.0,
@@ -80,9 +81,10 @@ impl Raster {
         self.paint(&outline, Fill::NonZero.into(), place, style.color());
     }
 
-    /// The outline of a line of text and its width, in the font's units.
+    /// Returns the outline of a line of text and its width, in the font's units.
     fn lettering(&self, text: &str) -> (Vec<Command>, f32) {
-        let (mut path, mut left) = (Vec::new(), 0.0);
+        let mut path = Vec::new();
+        let mut left = 0.0;
         for glyph in text.chars().map(|letter| self.font.glyph_id(letter)) {
             let at = move |point: ab_glyph::Point| Point::new(left + point.x, point.y);
             for curve in self.font.outline(glyph).into_iter().flat_map(|outline| outline.curves) {

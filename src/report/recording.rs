@@ -14,44 +14,44 @@ const STEPS: u32 = 600;
 /// Points in the plane.
 pub type Line = Vec<(f64, f64)>;
 
-/// States in order of time. An arm's hold the positions of all its joints.
+/// States in order of time. An arm's states hold the positions of all its joints.
 #[derive(Clone, Default)]
 pub struct Track {
     pub times: Vec<f64>,
     pub states: Vec<State>,
 }
 
-/// What a search in the plane went over.
+/// The edges that a search in the plane explored.
 #[derive(Clone, Serialize)]
 pub struct Explored {
     pub at: f64,
     pub lines: Vec<Line>,
-    /// The branches that the tree lost beforehand.
+    /// The branches that were trimmed from the tree before the search.
     pub trimmed: Vec<Line>,
 }
 
-/// Each list is in order of time.
+/// One motion and its surroundings. Each list is in order of time.
 #[derive(Default)]
 pub struct Recording {
-    /// Whether a running node was watched. Otherwise the motion was rehearsed.
+    /// Whether a running node was watched. Otherwise the execution was simulated.
     pub is_live: bool,
     /// The joints that an arm plans.
     pub joints: Vec<usize>,
     /// What the robot did. It has at least one state.
     pub motion: Track,
     pub goals: Vec<State>,
-    /// There is at least one.
+    /// Each scene with the time from which it holds. There is at least one.
     pub scenes: Vec<(f64, PlanningScene)>,
-    /// Each motion that the robot was given, from then on. None is empty.
+    /// Each motion that the robot was given, from the time at which it took effect. None is empty.
     pub plans: Vec<Track>,
     pub searches: Vec<Explored>,
 }
 
-/// Something that is there for a while.
+/// Something that is present for an interval of time.
 #[derive(Serialize)]
-pub struct Stay<T> {
+pub struct Presence<T> {
     pub from: f64,
-    /// `None` if it stays to the end.
+    /// It is `None` if the thing stays to the end.
     pub until: Option<f64>,
     /// Whether it came after the first plan.
     pub is_added: bool,
@@ -66,7 +66,7 @@ impl Track {
         Self { states: times.iter().map(|&time| state_at(time)).collect(), times }
     }
 
-    /// For each state, the mean speed from there to the next. `distance` is given the number of the first.
+    /// Returns the mean speed from each state to the next. `distance` is given the index of the first of the two.
     pub fn speeds(&self, distance: impl Fn(usize) -> f64) -> Vec<Option<f64>> {
         let speed = |(at, pair): (usize, &[f64])| (pair[1] > pair[0]).then(|| distance(at) / (pair[1] - pair[0]));
         self.times.windows(2).enumerate().map(speed).chain([Some(0.0)]).collect()
@@ -74,7 +74,7 @@ impl Track {
 }
 
 impl Explored {
-    /// The lines of a tree that a later one lacks.
+    /// Returns the lines of a tree that a later tree lacks.
     pub fn lost(before: &[Line], after: &[Line]) -> Vec<Line> {
         let bits = |line: &Line| line.iter().map(|(x, y)| [x.to_bits(), y.to_bits()]).collect::<Vec<_>>();
         let kept: HashSet<_> = after.iter().map(bits).collect();
@@ -82,14 +82,14 @@ impl Explored {
     }
 }
 
-impl<T> Stay<T> {
-    pub fn map<U>(self, convert: impl FnOnce(T) -> U) -> Stay<U> {
-        Stay { from: self.from, until: self.until, is_added: self.is_added, thing: convert(self.thing) }
+impl<T> Presence<T> {
+    pub fn map<U>(self, convert: impl FnOnce(T) -> U) -> Presence<U> {
+        Presence { from: self.from, until: self.until, is_added: self.is_added, thing: convert(self.thing) }
     }
 }
 
 impl Recording {
-    /// A robot that stands in a scene.
+    /// Starts a recording of a robot that stands in a scene.
     pub fn new(scene: PlanningScene, start: &[f64]) -> Self {
         Self { motion: Track::sample(0.0, 0.0, |_| start.into()), scenes: vec![(0.0, scene)], ..Self::default() }
     }
@@ -98,7 +98,7 @@ impl Recording {
         self.motion.times.last().copied().unwrap_or(0.0)
     }
 
-    /// Takes note of a changed scene. A robot whose motion is over by then has stood still.
+    /// Records a changed scene. If the robot's motion ended before then, it has stood still since.
     pub fn see(&mut self, at: f64, scene: PlanningScene) {
         if at > self.duration() {
             self.motion.times.push(at);
@@ -107,10 +107,10 @@ impl Recording {
         self.scenes.push((at, scene));
     }
 
-    /// Has the robot follow a plan from its first time on.
+    /// Records that the robot follows a plan from the plan's first time on.
     pub fn follow(&mut self, plan: Track) {
         let Track { times, states } = &mut self.motion;
-        // A sliver of a step would make a poor estimate of the speed.
+        // A very short step would give a poor estimate of the speed.
         let kept = times.partition_point(|&time| time < plan.times[0] - 1e-6);
         times.splice(kept.., plan.times.iter().copied());
         states.splice(kept.., plan.states.iter().cloned());
@@ -121,45 +121,50 @@ impl Recording {
         &self.scenes[self.scenes.len() - 1].1
     }
 
-    /// Each scene, with the states of the motion during it. Together those are all the states, in order.
-    pub fn acts(&self) -> impl Iterator<Item = (&PlanningScene, &[State])> {
-        let first = |act: usize| {
-            let begins = self.scenes.get(act).map_or(f64::INFINITY, |(at, _)| *at);
-            if act == 0 { 0 } else { self.motion.times.partition_point(|&time| time < begins) }
+    /// Returns each scene with the states of the motion during it. Together those are all the states, in order.
+    pub fn scenes_with_states(&self) -> impl Iterator<Item = (&PlanningScene, &[State])> {
+        let first = |scene_index: usize| {
+            let begins = self.scenes.get(scene_index).map_or(f64::INFINITY, |(at, _)| *at);
+            if scene_index == 0 { 0 } else { self.motion.times.partition_point(|&time| time < begins) }
         };
-        let acts = self.scenes.iter().enumerate();
-        acts.map(move |(act, (_, scene))| (scene, &self.motion.states[first(act)..first(act + 1)]))
+        let scenes = self.scenes.iter().enumerate();
+        scenes.map(move |(scene_index, (_, scene))| {
+            (scene, &self.motion.states[first(scene_index)..first(scene_index + 1)])
+        })
     }
 
-    /// For how long each of some things of the scenes is there.
-    pub fn stays<'a, T>(&'a self, things: impl Fn(&'a PlanningScene) -> &'a [Arc<T>]) -> Vec<Stay<&'a T>> {
-        let (mut stays, mut present) = (Vec::<Stay<&T>>::new(), HashMap::new());
-        for (act, (at, scene)) in self.scenes.iter().enumerate() {
+    /// Finds the interval in which each of the `things` in the scenes is present.
+    pub fn presences<'a, T>(&'a self, things: impl Fn(&'a PlanningScene) -> &'a [Arc<T>]) -> Vec<Presence<&'a T>> {
+        let mut presences = Vec::<Presence<&T>>::new();
+        let mut present = HashMap::new();
+        for (scene_index, (at, scene)) in self.scenes.iter().enumerate() {
             let mut gone = std::mem::take(&mut present);
             for thing in things(scene) {
-                let stay = gone.remove(&Arc::as_ptr(thing)).unwrap_or_else(|| {
-                    stays.push(Stay { from: *at, until: None, is_added: act > 0, thing });
-                    stays.len() - 1
+                let presence = gone.remove(&Arc::as_ptr(thing)).unwrap_or_else(|| {
+                    presences.push(Presence { from: *at, until: None, is_added: scene_index > 0, thing });
+                    presences.len() - 1
                 });
-                present.insert(Arc::as_ptr(thing), stay);
+                present.insert(Arc::as_ptr(thing), presence);
             }
-            gone.into_values().for_each(|stay| stays[stay].until = Some(*at));
+            for presence in gone.into_values() {
+                presences[presence].until = Some(*at);
+            }
         }
-        stays
+        presences
     }
 
-    /// Each plan, and the part of it that was given up for the next.
-    pub fn plans_and_leavings(&self) -> impl DoubleEndedIterator<Item = (&Track, &[State])> {
+    /// Returns each plan, and the part of it that was abandoned for the next.
+    pub fn plans_and_abandoned_parts(&self) -> impl DoubleEndedIterator<Item = (&Track, &[State])> {
         self.plans.iter().enumerate().map(|(number, plan)| {
             let until = self.plans.get(number + 1).map_or(f64::INFINITY, |next| next.times[0]);
             (plan, &plan.states[plan.times.partition_point(|&time| time < until)..])
         })
     }
 
-    /// The states at which a failure's cause may show in the last scene, the likeliest first.
+    /// Returns the states at which a failure's cause may show in the last scene, the likeliest first.
     pub fn suspects(&self) -> impl Iterator<Item = &State> {
         let last_plan = self.plans.last().map_or(&self.motion, |plan| plan);
-        let leavings = self.plans_and_leavings().rev().flat_map(|(_, leavings)| leavings);
-        last_plan.states.iter().chain(&self.goals).chain(leavings)
+        let abandoned = self.plans_and_abandoned_parts().rev().flat_map(|(_, abandoned)| abandoned);
+        last_plan.states.iter().chain(&self.goals).chain(abandoned)
     }
 }

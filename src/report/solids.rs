@@ -8,15 +8,15 @@ use serde::Serialize;
 
 use crate::geometry::{Mesh, PlacedShape, Shape};
 
-/// Of a larger octomap or cloud, only so many cubes are drawn: those nearest to the robot.
+/// Of a larger octomap or cloud, only this many cubes are drawn: those nearest to the robot.
 const MOST_CUBES: usize = 30_000;
 
 /// A position, and a quaternion as x, y, z, w.
-pub type Place = ([f64; 3], [f64; 4]);
+pub type DrawnPose = ([f64; 3], [f64; 4]);
 
 #[derive(Serialize)]
-pub struct Solid {
-    place: Place,
+pub struct DrawnSolid {
+    place: DrawnPose,
     #[serde(flatten)]
     form: Form,
 }
@@ -42,7 +42,7 @@ enum Form {
     Mesh {
         number: usize,
     },
-    /// The centre of each, and half its side.
+    /// Each cube is its centre and half its side.
     Cubes {
         cubes: Vec<[f64; 4]>,
     },
@@ -51,7 +51,7 @@ enum Form {
 /// Vertices, and the triangles between them.
 type Faces<'a> = (Vec<[f64; 3]>, &'a [[u32; 3]]);
 
-/// Each mesh once, however often it is used.
+/// The meshes of a page. Each is stored once, however often it is used.
 #[derive(Default, Serialize)]
 #[serde(transparent)]
 pub struct Meshes<'a> {
@@ -61,11 +61,11 @@ pub struct Meshes<'a> {
 }
 
 impl<'a> Meshes<'a> {
-    /// Shapes whose owner is at `frame`.
-    pub fn solids(&mut self, frame: Pose, shapes: &'a [PlacedShape]) -> Vec<Solid> {
+    /// Converts the shapes of an owner whose pose is `frame`.
+    pub fn solids(&mut self, frame: Pose, shapes: &'a [PlacedShape]) -> Vec<DrawnSolid> {
         let solid = |PlacedShape { pose, shape }: &'a PlacedShape| {
             let pose = frame * *pose;
-            Solid { place: place(pose), form: self.form(shape, pose) }
+            DrawnSolid { place: place(pose), form: self.form(shape, pose) }
         };
         shapes.iter().map(solid).collect()
     }
@@ -96,6 +96,6 @@ impl<'a> Meshes<'a> {
     }
 }
 
-pub fn place(pose: Pose) -> Place {
+pub fn place(pose: Pose) -> DrawnPose {
     (pose.translation.to_array(), pose.rotation.to_array())
 }

@@ -4,8 +4,8 @@ use parry3d_f64::glamx::DVec2;
 
 use super::cells::Cells;
 use super::floor::{Floor, corners};
-use super::plane::{Obstacle, Plane};
-use super::plot::Curve;
+use super::plane::{DrawnObstacle, Plane};
+use super::plot::TimeSeries;
 use super::recording::Recording;
 use crate::collision::Validity;
 use crate::collision::vehicle::{CollisionMap, Vehicle, VehicleChecker, VehicleSpace, project};
@@ -18,10 +18,12 @@ const TOUCHING: f64 = 2e-4;
 
 pub fn describe<'a>(vehicle: &Vehicle, recording: &'a Recording, is_solved: bool) -> Plane<'a> {
     let poses = |state: &[f64]| vec![[state[0], state[1], state[2]]];
-    let (body, plane, scene) = (vehicle.outline(), Plane::of_motion(recording, poses), recording.last_scene());
+    let body = vehicle.outline();
+    let plane = Plane::of_motion(recording, poses);
+    let scene = recording.last_scene();
     let first_map = recording.scenes[0].1.grid.as_deref();
-    let maps = recording.stays(|scene| scene.grid.as_slice()).into_iter();
-    let maps: Vec<_> = maps.map(|stay| stay.map(|grid| Cells::new(grid, first_map))).collect();
+    let maps = recording.presences(|scene| scene.grid.as_slice()).into_iter();
+    let maps: Vec<_> = maps.map(|presence| presence.map(|grid| Cells::new(grid, first_map))).collect();
     let places = plane.poses.iter().chain(&plane.goals).map(|poses| (poses[0][0], poses[0][1]));
     let shown: Vec<_> = maps.iter().flat_map(|map| map.thing.border()).chain(places).collect();
 
@@ -31,15 +33,15 @@ pub fn describe<'a>(vehicle: &Vehicle, recording: &'a Recording, is_solved: bool
     let obstacle = |object: &Object, is_there: bool| {
         let outlines = project(object);
         let touches = |state: &[f64]| outlines.iter().any(|it| body.touches_outline(pose(state), it, TOUCHING));
-        Obstacle {
+        DrawnObstacle {
             name: printable(&object.id),
             polygons: outlines.iter().map(|outline| floor.clipped(corners(outline))).collect(),
             is_lit: is_there && fault.is_some_and(|state| touches(state)),
         }
     };
-    let obstacles = recording.stays(|scene| &scene.objects).into_iter().map(|stay| {
-        let is_there = stay.until.is_none();
-        stay.map(|object| obstacle(object, is_there))
+    let obstacles = recording.presences(|scene| &scene.objects).into_iter().map(|presence| {
+        let is_there = presence.until.is_none();
+        presence.map(|object| obstacle(object, is_there))
     });
     Plane {
         unit: "m",
@@ -52,19 +54,25 @@ pub fn describe<'a>(vehicle: &Vehicle, recording: &'a Recording, is_solved: bool
     }
 }
 
-pub fn curves(vehicle: &Vehicle, recording: &Recording) -> Vec<Curve> {
+pub fn curves(vehicle: &Vehicle, recording: &Recording) -> Vec<TimeSeries> {
     let place = |at: usize| DVec2::from_slice(&recording.motion.states[at]);
-    let (mut ground, mut clearances) = (CollisionMap::new(vehicle, &PlanningScene::default()), Vec::new());
-    for (scene, states) in recording.acts() {
-        ground = ground.updated(scene);
-        let checker = checker(vehicle, &ground, scene, recording);
+    let mut collision_map = CollisionMap::new(vehicle, &PlanningScene::default());
+    let mut clearances = Vec::new();
+    for (scene, states) in recording.scenes_with_states() {
+        collision_map = collision_map.updated(scene);
+        let checker = checker(vehicle, &collision_map, scene, recording);
         clearances.extend(states.iter().map(|state| checker.clearance(state)));
     }
     let speeds = recording.motion.speeds(|at| place(at).distance(place(at + 1)));
-    vec![Curve::speed("Speed", "m/s", speeds), Curve::clearance("Clearance", "m", clearances)]
+    vec![TimeSeries::speed("Speed", "m/s", speeds), TimeSeries::clearance("Clearance", "m", clearances)]
 }
 
-fn checker(vehicle: &Vehicle, ground: &CollisionMap, scene: &PlanningScene, recording: &Recording) -> VehicleChecker {
+fn checker(
+    vehicle: &Vehicle,
+    collision_map: &CollisionMap,
+    scene: &PlanningScene,
+    recording: &Recording,
+) -> VehicleChecker {
     let start = &recording.motion.states[0];
-    ground.checker(&VehicleSpace::new(vehicle, scene, start, start))
+    collision_map.checker(&VehicleSpace::new(vehicle, scene, start, start))
 }

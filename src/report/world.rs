@@ -1,11 +1,11 @@
-//! A geometric world, seen along all axes but the first two.
+//! A geometric world, projected onto its first two axes.
 
 use parry3d_f64::glamx::DVec2;
 
 use super::floor::{Floor, corners};
-use super::plane::{Obstacle, Plane, Poses};
-use super::plot::Curve;
-use super::recording::{Recording, Stay};
+use super::plane::{DrawnObstacle, Plane, Poses};
+use super::plot::TimeSeries;
+use super::recording::{Presence, Recording};
 use crate::collision::geometric::{Mobile, Shape, World};
 use crate::collision::vehicle::Outline;
 use crate::collision::widest_gap;
@@ -15,14 +15,16 @@ use crate::space::State;
 use crate::space::dubins::pose;
 
 pub fn describe<'a>(task: &WorldTask, recording: &'a Recording, is_solved: bool) -> Plane<'a> {
-    let (world, bodies, obstacles) = (&task.world, bodies(&task.world), obstacles(task, recording));
+    let world = &task.world;
+    let bodies = bodies(&task.world);
+    let obstacles = obstacles(task, recording);
     let border = corners(&Shape::Box(world.bounds.clone()).outline());
     let floor = Floor::around(&border);
     let in_view = |shape: &Shape| floor.clipped(corners(&shape.outline()));
-    let mut checker = world.checker(&obstacles.iter().map(|stay| stay.thing.0.clone()).collect::<Vec<_>>());
+    let mut checker = world.checker(&obstacles.iter().map(|presence| presence.thing.0.clone()).collect::<Vec<_>>());
     let fault = recording.suspects().take_while(|_| !is_solved).find(|state| !checker.state_is_free(state));
     let touches = |shapes: &[Shape]| fault.is_some_and(|state| !world.checker(shapes).state_is_free(state));
-    let obstacle = |(shape, name): (&Shape, &String)| Obstacle {
+    let obstacle = |(shape, name): (&Shape, &String)| DrawnObstacle {
         name: printable(name),
         polygons: vec![in_view(shape)],
         is_lit: touches(std::slice::from_ref(shape)) && !touches(&[]),
@@ -30,7 +32,7 @@ pub fn describe<'a>(task: &WorldTask, recording: &'a Recording, is_solved: bool)
     Plane {
         shown: floor.extremes(),
         zones: world.zones.iter().map(|zone| (in_view(&zone.shape), zone.cost)).collect(),
-        obstacles: obstacles.into_iter().map(|stay| stay.map(obstacle)).collect(),
+        obstacles: obstacles.into_iter().map(|presence| presence.map(obstacle)).collect(),
         is_shadow: world.bounds.len() > 2,
         bodies: bodies.iter().map(|outlines| outlines.iter().map(corners).collect()).collect(),
         fault: fault.map(|state| poses(world, bodies.len(), state)),
@@ -39,39 +41,49 @@ pub fn describe<'a>(task: &WorldTask, recording: &'a Recording, is_solved: bool)
     }
 }
 
-/// A world's robot has one speed, and its shadow tells its clearance only in the plane.
-pub fn curves(task: &WorldTask, recording: &Recording) -> Vec<Curve> {
+/// Plots the clearance in a planar world, since a projection does not show it. The speed is constant and needs no plot.
+pub fn curves(task: &WorldTask, recording: &Recording) -> Vec<TimeSeries> {
     let [[left, right], [bottom, top]] = task.world.bounds[..] else { return Vec::new() };
-    let (bodies, point) = (bodies(&task.world), [Outline::disc(DVec2::ZERO, 0.0)]);
-    let outline = |stay: Stay<(&Shape, _)>| (stay.from, stay.thing.0.outline());
+    let bodies = bodies(&task.world);
+    let point = [Outline::disc(DVec2::ZERO, 0.0)];
+    let outline = |presence: Presence<(&Shape, _)>| (presence.from, presence.thing.0.outline());
     let obstacles: Vec<_> = obstacles(task, recording).into_iter().map(outline).collect();
     let clearance = |(&time, state): (&f64, &State)| {
-        let (poses, diagonal) = (poses(&task.world, bodies.len(), state), (right - left).hypot(top - bottom));
+        let poses = poses(&task.world, bodies.len(), state);
+        let diagonal = (right - left).hypot(top - bottom);
         let mut least = None;
         for (outlines, at) in bodies.iter().zip(poses) {
             for own in if outlines.is_empty() { &point[..] } else { outlines } {
                 for (_, other) in obstacles.iter().filter(|(from, _)| *from <= time) {
-                    let (keeps, limit) = (|gap| !own.touches_outline(pose(&at), other, gap), least.unwrap_or(diagonal));
-                    least = if keeps(limit) { least } else { Some(widest_gap(limit, keeps)) };
+                    let keeps_clearance = |clearance| !own.touches_outline(pose(&at), other, clearance);
+                    let limit = least.unwrap_or(diagonal);
+                    if !keeps_clearance(limit) {
+                        least = Some(widest_gap(limit, keeps_clearance));
+                    }
                 }
             }
         }
         least
     };
     let clearances = recording.motion.times.iter().zip(&recording.motion.states).map(clearance);
-    vec![Curve::clearance("Clearance", "", clearances.collect())]
+    vec![TimeSeries::clearance("Clearance", "", clearances.collect())]
 }
 
-/// Those of the task, and of each addition that was reached.
-fn obstacles<'a>(task: &'a WorldTask, recording: &Recording) -> Vec<Stay<(&'a Shape, &'a String)>> {
+/// Returns the obstacles of the task, and those of each addition that was reached.
+fn obstacles<'a>(task: &'a WorldTask, recording: &Recording) -> Vec<Presence<(&'a Shape, &'a String)>> {
     let batches = std::iter::once(&task.obstacles).chain(task.additions.iter().map(|(_, added)| added));
-    let stays = batches.zip(&recording.scenes).enumerate().flat_map(|(act, (batch, &(from, _)))| {
-        batch.shapes.iter().zip(&batch.names).map(move |thing| Stay { from, until: None, is_added: act > 0, thing })
+    let presences = batches.zip(&recording.scenes).enumerate().flat_map(|(scene_index, (batch, &(from, _)))| {
+        batch.shapes.iter().zip(&batch.names).map(move |thing| Presence {
+            from,
+            until: None,
+            is_added: scene_index > 0,
+            thing,
+        })
     });
-    stays.collect()
+    presences.collect()
 }
 
-/// The outlines of each body. Only those in the plane have any.
+/// Returns the outlines of each body. Only bodies in the plane have any.
 fn bodies(world: &World) -> Vec<Vec<Outline>> {
     match &world.mobile {
         Mobile::Bodies(bodies) if world.bounds.len() > 2 => vec![Vec::new(); bodies.len()],

@@ -1,7 +1,7 @@
 //! The triangles of a COLLADA scene.
 //!
-//! Every instance of a geometry counts, under its nodes' transforms. As in MoveIt, `up_axis` rotates nothing;
-//! `unit` applies.
+//! Every instance of a geometry counts, under its nodes' transforms. As in MoveIt, `unit` applies and `up_axis`
+//! rotates nothing.
 
 use std::collections::HashMap;
 use std::rc::Rc;
@@ -9,7 +9,7 @@ use std::rc::Rc;
 use parry3d_f64::glamx::DMat4;
 use parry3d_f64::math::Vector;
 
-use super::{Triangle, mapped};
+use super::triangle::{Triangle, mapped};
 use crate::failure::Result;
 use crate::formats::xml::{self, Element};
 use crate::limits::{MESH_FACES, NESTING, XML_PARTS};
@@ -18,7 +18,7 @@ pub fn triangles(text: &str) -> Result<Vec<Triangle>> {
     let root = &xml::parse(text, None)?;
     root.expect_root("COLLADA")?;
     let by_id = root.descendants().filter_map(|node| Some(((node.tag.as_str(), node.get("id")?), node))).collect();
-    let mut reader = Reader { by_id, ..Reader::default() };
+    let mut reader = ColladaReader { by_id, ..ColladaReader::default() };
     let to_metres = DMat4::from_scale(Vector::splat(unit(root)?));
     let named = |name| root.descendants().filter(move |node| node.tag == name);
     if let Some(instance) = named("instance_visual_scene").next() {
@@ -46,20 +46,20 @@ fn unit(root: &Element) -> Result<f64> {
 }
 
 #[derive(Default)]
-struct Reader<'a> {
-    /// By tag as well as id, since exporters give a node and its geometry the same id.
+struct ColladaReader<'a> {
+    /// The key has the tag as well as the id, since exporters give a node and its geometry the same id.
     by_id: HashMap<(&'a str, &'a str), &'a Element>,
-    /// Each is read once, however often it is used.
+    /// Each geometry and each source is read once, however often it is used.
     geometries: HashMap<*const Element, Rc<[Triangle]>>,
     sources: HashMap<*const Element, Rc<[Vector]>>,
-    /// They are counted before any is built, since nodes that instance each other multiply them.
+    /// Instances are counted before any is built, since nodes that instance each other multiply them.
     instances: Vec<(Rc<[Triangle]>, DMat4)>,
     face_count: usize,
     visits: usize,
 }
 
-impl<'a> Reader<'a> {
-    /// The element of `kind` that an attribute refers to.
+impl<'a> ColladaReader<'a> {
+    /// Returns the element of `kind` to which the attribute `link` refers.
     fn target(&self, node: &'a Element, link: &str, kind: &'a str) -> Result<&'a Element> {
         let url = node.need(link)?;
         let found = self.by_id.get(&(kind, url.trim_start_matches('#'))).copied();
@@ -117,12 +117,15 @@ impl<'a> Reader<'a> {
         Ok(triangles)
     }
 
-    /// The corners of each polygon, fan or strip in a list of faces.
+    /// Returns the corners of each polygon, fan or strip in a list of faces.
     fn polygons(&mut self, faces: &'a Element) -> Result<Vec<Vec<Vector>>> {
         let vertex_input = input(faces, "VERTEX")?;
         let positions = self.positions(self.target(vertex_input, "source", "vertices")?)?;
         let offset = count(vertex_input, "offset", 0)?;
-        let stride = faces.children("input").try_fold(0, |most, i| count(i, "offset", 0).map(|o| most.max(o)))? + 1;
+        let mut stride = 1;
+        for input in faces.children("input") {
+            stride = stride.max(count(input, "offset", 0)? + 1);
+        }
         let mut polygons = Vec::new();
         // The outline of a polygon with holes is a `p` inside a `ph`. Leaving the holes filled is safe.
         for list in faces.descendants().filter(|node| node.tag == "p") {
@@ -161,7 +164,7 @@ impl<'a> Reader<'a> {
     }
 }
 
-/// The transform that one child of a node adds.
+/// Returns the transform that one child of a node adds.
 fn step_matrix(step: &Element) -> Result<DMat4> {
     if !matches!(step.tag.as_str(), "matrix" | "translate" | "rotate" | "scale" | "lookat" | "skew") {
         return Ok(DMat4::IDENTITY);
@@ -194,12 +197,12 @@ fn count(node: &Element, name: &str, default: u16) -> Result<usize> {
 }
 
 fn content<T: std::str::FromStr>(node: &Element) -> Result<Vec<T>> {
-    // Enough for as many faces as a mesh may have, and refused before they are stored.
+    // This allows enough numbers for the largest mesh, and refuses more before they are stored.
     MESH_FACES.check(node.words().count() / 12)?;
     node.numbers(node.words())
 }
 
-/// What it costs to pass through an element once more, in elements.
+/// Returns the cost of visiting an element once more, as a number of elements.
 fn weight(element: &Element) -> usize {
     let attributes = element.attributes.iter().map(|(_, value)| 1 + value.len() / 64);
     1 + attributes.chain(element.content.iter().map(|part| 1 + part.text.len() / 256)).sum::<usize>()

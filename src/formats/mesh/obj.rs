@@ -1,12 +1,13 @@
 //! Wavefront OBJ.
 
-use super::{Triangle, bad_line, point};
+use super::triangle::{Triangle, bad_line, point};
 use crate::failure::Result;
 use crate::limits::MESH_FACES;
 
-/// A polygon becomes a fan, which covers it even where it is not convex.
+/// Reads the faces. A polygon becomes a fan of triangles, which covers it even where it is not convex.
 pub fn triangles(text: &str) -> Result<Vec<Triangle>> {
-    let (mut vertices, mut faces) = (Vec::new(), Vec::new());
+    let mut vertices = Vec::new();
+    let mut faces = Vec::new();
     for (index, line) in statements(text) {
         let mut words = line.split_whitespace();
         match words.next() {
@@ -34,12 +35,12 @@ pub fn triangles(text: &str) -> Result<Vec<Triangle>> {
     Ok(faces.into_iter().map(|face| face.map(|corner| vertices[corner as usize])).collect())
 }
 
-/// Lines without their comments, each with its index. One that ends with a backslash goes on in the next.
+/// Returns the lines without their comments, each with its index. A backslash at the end continues a line.
 fn statements(text: &str) -> impl Iterator<Item = (usize, String)> {
     let mut lines = text.lines().map(|line| line.split('#').next().unwrap_or(line).trim_end()).enumerate();
     std::iter::from_fn(move || {
         let (index, mut statement) = lines.next().map(|(index, line)| (index, line.to_owned()))?;
-        // Only a face or a vertex goes on: other lines may end with a folder on Windows.
+        // Only a face or a vertex continues, since other lines may end with a Windows folder.
         while statement.starts_with(['f', 'v']) && statement.ends_with('\\') {
             statement.pop();
             statement.extend([" ", lines.next().map_or("", |(_, line)| line)]);
@@ -48,7 +49,7 @@ fn statements(text: &str) -> impl Iterator<Item = (usize, String)> {
     })
 }
 
-/// The vertex of a corner such as `3/1/2`, which counts from 1, or back from the last of `count`.
+/// Returns the vertex index of a corner such as `3/1/2`. OBJ counts from 1, or back from the last of `count` vertices.
 fn vertex(corner: &str, count: usize) -> Option<u32> {
     let number: i32 = corner.split('/').next()?.parse().ok()?;
     let index = if number < 0 { count as i32 + number } else { number - 1 };

@@ -2,14 +2,14 @@
 
 use parry3d_f64::math::Vector;
 
-use super::{Triangle, bad_line, point};
+use super::triangle::{Triangle, bad_line, point};
 use crate::failure::{Failure, Result};
 use crate::formats::text::decode;
 use crate::limits::MESH_FACES;
 
 const HEADER: usize = 80;
 
-/// A normal, three corners and two bytes of colour.
+/// The bytes of a triangle in a binary file: a normal, three corners and two bytes of colour.
 const RECORD: usize = 50;
 
 pub fn triangles(bytes: &[u8]) -> Result<Vec<Triangle>> {
@@ -26,8 +26,9 @@ fn binary(bytes: &[u8]) -> Result<Vec<Triangle>> {
     let Some((count, body)) = bytes.get(HEADER..).and_then(<[u8]>::split_first_chunk) else {
         return Err(Failure::bad_input(format!("malformed mesh: its {} bytes hold no triangle", bytes.len())));
     };
-    let (declared, (records, rest)) = (u32::from_le_bytes(*count) as usize, body.as_chunks::<RECORD>());
-    // Exporters that stream leave the count too low, and some add a line end. Both at once is no STL.
+    let declared = u32::from_le_bytes(*count) as usize;
+    let (records, rest) = body.as_chunks::<RECORD>();
+    // Exporters that stream leave the count too low, and some add a line end. A file with both faults is no STL.
     if declared > records.len() || (declared < records.len() && !rest.is_empty()) {
         let fault = format!("as a binary STL it declares {declared} triangles but holds {}", records.len());
         return Err(Failure::bad_input(fault));
@@ -41,7 +42,9 @@ fn binary(bytes: &[u8]) -> Result<Vec<Triangle>> {
 }
 
 fn text(text: &str) -> Result<Vec<Triangle>> {
-    let (mut triangles, mut corners, mut is_closed) = (Vec::new(), Vec::new(), false);
+    let mut triangles = Vec::new();
+    let mut corners = Vec::new();
+    let mut is_closed = false;
     for (index, line) in text.lines().enumerate() {
         let mut words = line.split_whitespace();
         let Some(keyword) = words.next().map(str::to_lowercase) else { continue };

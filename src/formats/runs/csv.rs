@@ -11,13 +11,13 @@ const OUTCOME: &str = "status,first_seconds,first_iterations,first_cost";
 const MOMENT: &str = "seconds,iterations,cost,vertices,state_checks,edge_checks";
 const TREE: &str = "vertices_before,vertices_kept";
 
-/// A row for each run.
+/// Writes a row for each run.
 pub fn runs_csv(runs: &[Run]) -> String {
     let header = [WHICH, OUTCOME, MOMENT, TREE].join(",");
     runs.iter().fold(format!("{header}\n"), |text, run| text + &cells(run, &header) + "\n")
 }
 
-/// A row for each moment of each run.
+/// Writes a row for each moment of each run.
 pub fn progress_csv(runs: &[Run]) -> String {
     let mut text = format!("{WHICH},{MOMENT}\n");
     for run in runs {
@@ -37,8 +37,8 @@ fn cells(record: &impl Serialize, columns: &str) -> String {
     columns.split(',').map(cell).collect::<Vec<_>>().join(",")
 }
 
-/// A spreadsheet takes a cell that begins with a sign for a formula, unless an apostrophe comes first. Some split
-/// at semicolons and so ignore the quotes, which is why what follows one is guarded too.
+/// Escapes a text cell. A spreadsheet takes a cell that begins with a sign for a formula, unless an apostrophe comes
+/// first. Some spreadsheets split at semicolons and ignore the quotes, so what follows a semicolon is escaped too.
 fn text(words: &str) -> String {
     let guarded = |part: &str| {
         let is_formula = part.trim_start_matches([' ', '"']).starts_with(['=', '+', '-', '@']);

@@ -21,7 +21,7 @@ const SKIPPED: &str = "skipped";
 pub struct Run {
     version: u32,
     pub problem: Option<String>,
-    /// With its parameters, as the user wrote them.
+    /// The planner's name and parameters, as the user wrote them.
     pub planner: String,
     pub seed: u64,
     /// 0 is the first plan, and n the answer to the nth addition.
@@ -35,7 +35,7 @@ pub struct Run {
     pub end: Moment,
     pub vertices_before: Option<usize>,
     pub vertices_kept: Option<usize>,
-    /// In order of time, with each better cost. The last is the end.
+    /// The moments at which the cost improved, in order of time. The last one is the end of the run.
     pub progress: Vec<Moment>,
 }
 
@@ -43,7 +43,7 @@ pub struct Run {
 pub struct Moment {
     pub seconds: f64,
     pub iterations: u64,
-    /// Of the best path so far.
+    /// The cost of the best path so far.
     pub cost: Option<f64>,
     pub vertices: usize,
     pub state_checks: u64,
@@ -67,7 +67,7 @@ impl Against {
 }
 
 impl Run {
-    /// A stage of a result. `searches` are all that led to the result.
+    /// Makes the run for one stage of a result. `searches` are all the searches that led to the result.
     pub fn new(result: &PlanResult, searches: &[Vec<Milestone>], planner: &str, seed: u64, stage: usize) -> Self {
         let replan = stage.checked_sub(1).and_then(|addition| result.replans.get(addition));
         let (status, message, microseconds) = match replan {
@@ -81,7 +81,7 @@ impl Run {
         let mut end = progress.pop().unwrap_or_default();
         end.seconds = end.seconds.max(microseconds.unwrap_or(0.0) / 1e6);
         if result.replans.is_empty() {
-            // This counts what was done to the path after the search. After additions it is the whole route's.
+            // This cost includes the shortening after the search. With additions, it would be the whole route's.
             end.cost = result.cost;
         }
         progress.push(end);
@@ -116,14 +116,14 @@ impl Run {
         ![KEPT, SKIPPED].contains(&self.status)
     }
 
-    /// The last that is known of it by a time or a number of iterations.
+    /// Returns the last moment at or before a time or a number of iterations.
     pub fn by(&self, against: Against, limit: f64) -> Moment {
         let known = self.progress.partition_point(|moment| against.of(moment) <= limit);
         self.progress[..known].last().copied().unwrap_or_default()
     }
 }
 
-/// The searches of a stage as one. Their counts add up, and only the last one's path was taken.
+/// Joins the searches of a stage into one. Their counts add up, and only the last one's path was used.
 fn moments(result: &PlanResult, searches: &[Vec<Milestone>], stage: usize) -> Vec<Moment> {
     let Some(&began) = result.began.get(stage) else { return Vec::new() };
     let is_own = |end: &Milestone| end.at > began && result.began.get(stage + 1).is_none_or(|&next| end.at <= next);
@@ -151,7 +151,7 @@ pub struct Series<'a> {
 }
 
 impl<'a> Series<'a> {
-    /// For each stage, the planners in the order of their first runs.
+    /// Groups runs by stage. Within a stage, the planners are in the order of their first runs.
     pub fn by_stage(runs: &'a [Run]) -> Vec<Vec<Self>> {
         let mut stages: Vec<Vec<Self>> = Vec::new();
         for run in runs {
@@ -169,30 +169,31 @@ impl<'a> Series<'a> {
         stages
     }
 
-    /// A quantile of the best costs by then. A run with no path yet counts as the dearest, so that a planner does
-    /// not gain by failing on the hard seeds.
+    /// Returns a quantile of the best costs at a limit. A run with no path yet counts as the most expensive, so that a
+    /// planner does not gain by failing on the hard seeds.
     pub fn cost_by(&self, against: Against, limit: f64, fraction: f64) -> Option<f64> {
         let costs = self.runs.iter().map(|run| run.by(against, limit).cost.unwrap_or(f64::INFINITY));
         quantile(costs, fraction).filter(|cost| cost.is_finite())
     }
 
-    /// The time or iterations of the longest run of any.
+    /// Returns the time or the iterations of the longest run in any series.
     pub fn longest(all: &[Self], against: Against) -> f64 {
         all.iter().flat_map(|series| &series.runs).map(|run| against.of(&run.end)).fold(0.0, f64::max)
     }
 }
 
-/// What users call a stage.
+/// Returns the name under which users see a stage.
 pub fn stage_name(stage: usize) -> String {
     if stage == 0 { "First plan".into() } else { format!("Replan after addition {stage}") }
 }
 
-/// Interpolates between the two nearest ranks, as NumPy does.
+/// Computes a quantile. It interpolates between the two nearest ranks, as NumPy does.
 pub fn quantile(values: impl Iterator<Item = f64>, fraction: f64) -> Option<f64> {
     let mut sorted: Vec<f64> = values.collect();
     sorted.sort_by(f64::total_cmp);
     let rank = fraction * sorted.len().checked_sub(1)? as f64;
-    let (below, above) = (sorted[rank.floor() as usize], sorted[rank.ceil() as usize]);
+    let below = sorted[rank.floor() as usize];
+    let above = sorted[rank.ceil() as usize];
     Some(if below == above { below } else { below + rank.fract() * (above - below) })
 }
 

@@ -6,7 +6,7 @@ use super::{Against, Moment, Run, Series};
 use crate::failure::Reason;
 use crate::formats::printable;
 
-/// OMPL's own list, so that its logs and ours can share a database.
+/// This is OMPL's own list, so that its logs and Umbra's can share a database.
 const STATUSES: &str = "status|Unknown status|Invalid start|Invalid goal|Unrecognized goal type|Timeout|\
      Approximate solution|Exact solution|Crash|Unknown status";
 
@@ -14,9 +14,9 @@ const STATUSES: &str = "status|Unknown status|Invalid start|Invalid goal|Unrecog
 const PROGRESS_SAMPLES: u32 = 100;
 
 /// The name and SQL type of a column, and how to fill it. An empty value is null.
-type Property<T> = (&'static str, fn(&T) -> String);
+type LogColumn<T> = (&'static str, fn(&T) -> String);
 
-const OF_RUNS: [Property<Run>; 11] = [
+const OF_RUNS: [LogColumn<Run>; 11] = [
     ("problem VARCHAR(512)", |run| printable(run.problem.as_deref().unwrap_or_default()).replace(';', ",")),
     ("seed VARCHAR(24)", |run| run.seed.to_string()),
     ("solved BOOLEAN", |run| u8::from(run.is_solved()).to_string()),
@@ -30,8 +30,8 @@ const OF_RUNS: [Property<Run>; 11] = [
     ("edge checks INTEGER", |run| run.end.edge_checks.to_string()),
 ];
 
-/// These are given for the end of a run, and as its progress.
-const OF_MOMENTS: [Property<Moment>; 4] = [
+/// These columns are written for the end of a run, and for each sample of its progress.
+const OF_MOMENTS: [LogColumn<Moment>; 4] = [
     ("best cost REAL", |moment| optional(moment.cost)),
     ("iterations INTEGER", |moment| moment.iterations.to_string()),
     ("graph states INTEGER", |moment| moment.vertices.to_string()),
@@ -43,12 +43,12 @@ pub struct Experiment {
     pub command: String,
     pub host: String,
     pub began: SystemTime,
-    /// Of a run, if all have the same. Otherwise the longest run stands for it.
+    /// The time limit of a run, if all have the same. Otherwise the log gives the time of the longest run.
     pub time_limit: Option<Duration>,
     pub took: Duration,
 }
 
-/// A replan counts as a planner of its own.
+/// Writes the log. Each replan counts as a planner of its own.
 pub fn ompl_log(experiment: &Experiment, runs: &[Run]) -> String {
     let all: Vec<_> = Series::by_stage(runs).into_iter().flatten().filter(|series| !series.runs.is_empty()).collect();
     let longest = Series::longest(&all, Against::Time).max(1e-6);
@@ -97,7 +97,7 @@ fn planner(Series { planner, stage, runs }: &Series, longest: f64, lines: &mut V
     lines.push(".".into());
 }
 
-/// The place in `STATUSES`.
+/// Returns the index of a run's status in `STATUSES`.
 fn status(run: &Run) -> u8 {
     let is_any = |reasons: &[Reason]| reasons.iter().any(|reason| reason.name() == run.status);
     match () {
@@ -113,23 +113,28 @@ fn optional(value: Option<impl ToString>) -> String {
     value.map(|value| value.to_string()).unwrap_or_default()
 }
 
-/// The script reads a name as the last word of its line.
+/// Replaces white space in a name, since OMPL's script reads a name as the last word of its line.
 fn one_word(name: &str) -> String {
     if name.is_empty() { "unknown".into() } else { printable(name).replace(char::is_whitespace, "_") }
 }
 
-/// In UTC.
+/// Formats a time in UTC.
 fn date(time: SystemTime) -> String {
     let seconds = time.duration_since(SystemTime::UNIX_EPOCH).unwrap_or_default().as_secs();
-    let (mut year, mut month, mut day) = (1970_u64, 1, seconds / 86_400);
+    let mut year = 1970_u64;
+    let mut month = 1;
+    let mut day = seconds / 86_400;
     loop {
         let is_leap = year.is_multiple_of(4) && !year.is_multiple_of(100) || year.is_multiple_of(400);
         let days = [31, 28 + u64::from(is_leap), 31, 30, 31, 30, 31, 31, 30, 31, 30, 31][month - 1];
         if day < days {
-            let (hour, minute) = (seconds / 3600 % 24, seconds / 60 % 60);
+            let hour = seconds / 3600 % 24;
+            let minute = seconds / 60 % 60;
             return format!("{year}-{month:02}-{:02} {hour:02}:{minute:02}:{:02}", day + 1, seconds % 60);
         }
-        (year, month, day) = (year + u64::from(month == 12), month % 12 + 1, day - days);
+        day -= days;
+        year += u64::from(month == 12);
+        month = month % 12 + 1;
     }
 }
 

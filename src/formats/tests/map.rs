@@ -7,7 +7,8 @@ const USUAL: &str = "negate: 0\noccupied_thresh: 0.65\nfree_thresh: 0.196";
 
 /// The cells and warnings of a 2 × 2 image whose top row is black and white.
 fn cells(settings: &str) -> Result<(Vec<i8>, Vec<String>)> {
-    let (folder, mut warnings) = (Folder::new(), Vec::new());
+    let folder = Folder::new();
+    let mut warnings = Vec::new();
     folder.write("map.pgm", "P2\n2 2\n255\n0 255\n205 100\n");
     let path = folder.write("map.yaml", format!("image: map.pgm\nresolution: 1\norigin: [0, 0, 0]\n{settings}"));
     Ok((read_map(&path, &mut warnings)?.rows().flatten().copied().collect(), warnings))
@@ -72,7 +73,8 @@ fn shared_maps_have_map_servers_cell_counts() {
 
 #[test]
 fn every_kind_of_image_gives_the_same_cells() {
-    let (folder, greys) = (Folder::new(), [0, 255, 205, 254]);
+    let folder = Folder::new();
+    let greys = [0, 255, 205, 254];
     let wide = |most: u32| greys.map(|grey| ((u32::from(grey) * most + 127) / 255) as u16);
     let mut names = vec!["text.pgm", "a map.PGM", "wide.pgm", "ten bits.pgm"];
     folder.write(names[0], "\u{feff}P2\r\n# CREATOR: GIMP\r\n2 2\r\n255\r\n0 255\r\n205 254\r\n");

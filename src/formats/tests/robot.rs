@@ -19,7 +19,8 @@ fn one_shape(geometry: &str) -> String {
 }
 
 fn with_limits(urdf: &str, limits: &str) -> Result<(Robot, Vec<String>)> {
-    let (folder, mut warnings) = (Folder::new(), Vec::new());
+    let folder = Folder::new();
+    let mut warnings = Vec::new();
     let joint_limits = Some(folder.write("limits.yaml", format!("joint_limits: {{{limits}}}")));
     let files = RobotFiles { urdf: folder.write("a.urdf", in_robot(urdf)), joint_limits, ..Default::default() };
     Ok((files.load(&mut warnings)?, warnings))
@@ -196,7 +197,8 @@ fn without_an_srdf_only_links_that_always_touch_are_excused_and_named() {
     let folder = Folder::new();
     let corners = "v -1 -1 -1\nv 3 -1 -1\nv -1 3 -1\nv -1 -1 3\n";
     let shell = folder.write("shell.obj", format!("{corners}f 1 3 2\nf 1 2 4\nf 1 4 3\nf 2 3 4"));
-    let (ball, housing) = (r#"<sphere radius="1"/>"#, format!(r#"<mesh filename="{}"/>"#, shell.display()));
+    let ball = r#"<sphere radius="1"/>"#;
+    let housing = format!(r#"<mesh filename="{}"/>"#, shell.display());
     // The tip slides along x from `lower` to `upper`, two joints away from the base.
     for (base, lower, upper, is_excused) in
         [(ball, 0.9, 1.09, true), (ball, 0.0, 1.101, false), (ball, 2.0, 3.0, false), (&housing, -0.1, 0.1, true)]

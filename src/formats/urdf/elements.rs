@@ -1,5 +1,5 @@
-//! Hands urdf-rs one link or joint at a time, cut down to what planning needs. So a cosmetic fault refuses
-//! nothing, and a real one is reported with its element's name.
+//! Passes one link or joint at a time to urdf-rs, reduced to what planning needs. So an error in a visual or inertial
+//! element does no harm, and any other error is reported with its element's name.
 
 use quick_xml::escape::escape;
 
@@ -10,7 +10,7 @@ use crate::limits::{LINKS, SHAPES};
 
 const SHAPE_TAGS: &str = "box cylinder sphere capsule mesh";
 
-/// Attributes that urdf-rs demands, or would take as 0, with the values that mean "no limit".
+/// Attributes that urdf-rs requires, or would take as 0: the tag, the attribute, and the value that means "no limit".
 const UNSTATED: [(&str, &str, &str); 4] = [
     ("limit", "velocity", "inf"),
     ("safety_controller", "k_velocity", "0"),
@@ -18,7 +18,7 @@ const UNSTATED: [(&str, &str, &str); 4] = [
     ("safety_controller", "soft_upper_limit", "inf"),
 ];
 
-/// The attributes and the children of an element that planning needs.
+/// Returns the attributes and the children of an element that planning needs.
 fn needs(element: &Element) -> (&'static str, &'static str) {
     match element.tag.as_str() {
         "link" => ("name", "collision"),
@@ -44,11 +44,12 @@ pub fn read(robot: &Element, warnings: &mut Vec<String>) -> Result<(Vec<urdf_rs:
     LINKS.check(robot.children("link").count().max(robot.children("joint").count()))?;
     SHAPES.check(robot.children("link").flat_map(|link| link.children("collision")).count())?;
     let version = robot.get("version").unwrap_or("1.0").trim();
-    let (mut links, mut joints) = (Vec::new(), Vec::new());
+    let mut links = Vec::new();
+    let mut joints = Vec::new();
     for element in needed_children(robot, warnings)? {
         let name = element.need("name")?;
         let mut writer =
-            Writer { text: format!(r#"<robot name="" version="{}">"#, escape(version)), version, warnings };
+            ReducedXmlWriter { text: format!(r#"<robot name="" version="{}">"#, escape(version)), version, warnings };
         let parse = |text: String| {
             urdf_rs::read_from_string(&(text + "</robot>")).map_err(|error| element.fault(&format!("is bad: {error}")))
         };
@@ -60,37 +61,40 @@ pub fn read(robot: &Element, warnings: &mut Vec<String>) -> Result<(Vec<urdf_rs:
         links.append(&mut parsed.links);
         joints.append(&mut parsed.joints);
     }
-    warn_of_ghosts(robot, warnings);
+    warn_of_missing_collision(robot, warnings);
     Ok((links, joints))
 }
 
-/// Links that are seen but not felt, in a robot that has collision geometry elsewhere.
-fn warn_of_ghosts(robot: &Element, warnings: &mut Vec<String>) {
+/// Warns of links that have visual but no collision geometry, or once of a robot that has no collision geometry at all.
+fn warn_of_missing_collision(robot: &Element, warnings: &mut Vec<String>) {
     let has = |link: &Element, tag| link.children(tag).next().is_some();
-    let ghosts = robot.children("link").filter(|link| has(link, "visual") && !has(link, "collision"));
-    let ghosts: Vec<_> = ghosts.filter_map(|link| link.get("name")).collect();
+    let visual_only = robot.children("link").filter(|link| has(link, "visual") && !has(link, "collision"));
+    let visual_only: Vec<_> = visual_only.filter_map(|link| link.get("name")).collect();
     if robot.children("link").all(|link| !has(link, "collision")) {
         warnings.push("no link has <collision> geometry, so the robot collides with nothing".into());
-    } else if !ghosts.is_empty() {
-        warnings.push(format!("links {ghosts:?} have <visual> but no <collision> geometry, and collide with nothing"));
+    } else if !visual_only.is_empty() {
+        warnings
+            .push(format!("links {visual_only:?} have <visual> but no <collision> geometry, and collide with nothing"));
     }
 }
 
-struct Writer<'a> {
+/// Writes the reduced XML of one link or joint.
+struct ReducedXmlWriter<'a> {
     text: String,
     version: &'a str,
     warnings: &'a mut Vec<String>,
 }
 
-impl Writer<'_> {
+impl ReducedXmlWriter<'_> {
     fn write(&mut self, element: &Element) -> Result<()> {
-        let (tag, keys) = (&element.tag, || needs(element).0.split_whitespace());
+        let tag = &element.tag;
+        let keys = || needs(element).0.split_whitespace();
         self.text += &format!("<{tag}");
         for (key, _) in &element.attributes {
             if key == "quat_xyzw" && self.version == "1.0" {
                 return Err(element.fault(r#"has a quat_xyzw, which counts only under <robot version="1.1">"#));
             } else if keys().any(|needed| needed == key) {
-                self.text += &format!(r#" {key}="{}""#, escape(mended(element, key)?));
+                self.text += &format!(r#" {key}="{}""#, escape(normalized_value(element, key)?));
             } else if let Some(meant) = nearest(key, keys().filter(|needed| element.get(needed).is_none())) {
                 let hint = did_you_mean(key, [meant]);
                 self.warnings.push(format!("{} has an attribute {key:?}, which is not read{hint}", element.place()));
@@ -108,7 +112,7 @@ impl Writer<'_> {
     }
 }
 
-/// URDF lets anyone add elements, so one that looks like a slip is only warned of.
+/// Returns the children that planning needs. URDF lets anyone add elements, so a likely typo gives only a warning.
 fn needed_children<'a>(element: &'a Element, warnings: &mut Vec<String>) -> Result<Vec<&'a Element>> {
     let tags = || needs(element).1.split_whitespace();
     let (needed, others): (Vec<_>, Vec<_>) = element.elements().partition(|child| tags().any(|tag| tag == child.tag));
@@ -127,8 +131,9 @@ fn needed_children<'a>(element: &'a Element, warnings: &mut Vec<String>) -> Resu
     Ok(needed)
 }
 
-/// urdf-rs skips words in a vector that are no numbers, and refuses the single scale that some exporters write.
-fn mended(element: &Element, key: &str) -> Result<String> {
+/// Checks and normalises an attribute's numbers. urdf-rs would skip the words in a vector that are no numbers, and
+/// refuse the single scale that some exporters write.
+fn normalized_value(element: &Element, key: &str) -> Result<String> {
     let value = element.need(key)?;
     let count = match key {
         "name" | "type" | "link" | "joint" | "filename" => return Ok(value.into()),

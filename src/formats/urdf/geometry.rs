@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use parry3d_f64::math::{Pose, Rotation, Vector};
 use serde::Serialize;
-use urdf_rs::Geometry;
+use urdf_rs::Geometry as UrdfGeometry;
 
 use crate::failure::{Failure, Result};
 use crate::formats::mesh::read_mesh;
@@ -29,7 +29,7 @@ pub struct UnreadMesh {
 pub struct LinkReader<'a> {
     pub tree: &'a Element,
     pub packages: &'a Packages,
-    /// Without it, the first mesh that cannot be read is a failure.
+    /// The list of meshes that cannot be read. Without a list, the first such mesh is a failure.
     pub unread: Option<&'a mut Vec<UnreadMesh>>,
     pub warnings: &'a mut Vec<String>,
     pub face_count: usize,
@@ -37,7 +37,9 @@ pub struct LinkReader<'a> {
 
 impl LinkReader<'_> {
     pub fn link(&mut self, source: &urdf_rs::Link) -> Result<Link> {
-        let (tree, name, mut shapes) = (self.tree, &source.name, Vec::new());
+        let tree = self.tree;
+        let name = &source.name;
+        let mut shapes = Vec::new();
         for (index, collision) in source.collision.iter().enumerate() {
             shapes.extend(self.shapes(name, collision).map_err(|failure| {
                 let written = tree.named("link", name).and_then(|link| link.children("collision").nth(index));
@@ -51,23 +53,23 @@ impl LinkReader<'_> {
         let origin = pose(&collision.origin)?;
         let at = |z, shape| PlacedShape { pose: origin * Pose::from_translation(Vector::Z * z), shape };
         Ok(match collision.geometry {
-            Geometry::Box { size } => {
+            UrdfGeometry::Box { size } => {
                 check_sizes("box size", &*size)?;
                 vec![at(0.0, Shape::Box { half_extents: Vector::from_array(*size) / 2.0 })]
             }
-            Geometry::Sphere { radius } => {
+            UrdfGeometry::Sphere { radius } => {
                 check_sizes("sphere radius", &[radius])?;
                 vec![at(0.0, Shape::Sphere { radius })]
             }
-            Geometry::Cylinder { radius, length } | Geometry::Capsule { radius, length } => {
+            UrdfGeometry::Cylinder { radius, length } | UrdfGeometry::Capsule { radius, length } => {
                 check_sizes("radius and length", &[radius, length])?;
                 let mut parts = vec![at(0.0, Shape::Cylinder { half_height: length / 2.0, radius })];
-                if matches!(collision.geometry, Geometry::Capsule { .. }) {
+                if matches!(collision.geometry, UrdfGeometry::Capsule { .. }) {
                     parts.extend([-0.5, 0.5].map(|end| at(end * length, Shape::Sphere { radius })));
                 }
                 parts
             }
-            Geometry::Mesh { ref filename, scale } => {
+            UrdfGeometry::Mesh { ref filename, scale } => {
                 let mesh = self.mesh(link, filename, scale.map_or([1.0; 3], |scale| *scale));
                 let mesh = mesh.map_err(|failure| failure.within(format_args!("mesh {filename:?}")))?;
                 mesh.map(|mesh| at(0.0, Shape::Mesh(Arc::new(mesh)))).into_iter().collect()

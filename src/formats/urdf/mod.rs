@@ -19,8 +19,8 @@ use crate::model::arm::{Joint, JointKind, Limits, Mimic, Robot};
 pub use geometry::UnreadMesh;
 use geometry::{LinkReader, pose};
 
-/// The robot as the URDF states it. Limits that it leaves out are infinite until `joint_limits::settle`. Given
-/// `unread`, a mesh that cannot be read is listed there and left out.
+/// Reads the robot as the URDF states it. Limits that it leaves out are infinite until `joint_limits::complete_limits`.
+/// If `unread` is given, a mesh that cannot be read is listed there and left out.
 pub fn parse(
     tree: &Element,
     packages: &Packages,
@@ -33,7 +33,11 @@ pub fn parse(
     let mut reader = LinkReader { tree, packages, unread, warnings, face_count: 0 };
     let mut robot = Robot { links: vec![reader.link(root)?], joints: Vec::new(), semantics: None };
     let mut sources = Vec::new();
-    let below = |link: &str, index| joints.iter().rev().filter(|j| j.parent.link == link).map(|j| (index, j)).collect();
+    // The tree is walked depth first, with the children of a link in the order of the file.
+    let below = |link: &str, index| {
+        let children = joints.iter().rev().filter(|joint| joint.parent.link == link);
+        children.map(|joint| (index, joint)).collect()
+    };
     let mut pending: Vec<(usize, &urdf_rs::Joint)> = below(&root.name, 0);
     while let Some((parent, source)) = pending.pop() {
         robot.joints.push(joint(source, parent).map_err(in_joint(tree, &source.name))?);
@@ -61,7 +65,7 @@ pub fn in_joint(tree: &Element, name: &str) -> impl Fn(Failure) -> Failure {
     move |failure| tree.locate("joint", name, failure.within(format_args!("joint {name:?}")))
 }
 
-/// Where the settled joints still have what URDF's specification gives to those that do not say.
+/// Lists the axes and limits that the URDF omits, and that still have the default of URDF's specification.
 pub fn implied(tree: &Element, joints: &[Joint]) -> Vec<Assumption> {
     let lacking = |tag: &str, key: &str, has_default: fn(&Joint) -> bool| {
         let is_stated = |element: &Element| element.children(tag).any(|child| child.get(key).is_some());
@@ -77,10 +81,12 @@ pub fn implied(tree: &Element, joints: &[Joint]) -> Vec<Assumption> {
     all.into_iter().flatten().collect()
 }
 
-/// Checks that names are unique and that every link but one has exactly one parent.
+/// Finds the root link. It checks that names are unique, and that every other link has exactly one parent.
 fn root_link<'a>(tree: &Element, links: &'a [urdf_rs::Link], joints: &[urdf_rs::Joint]) -> Result<&'a urdf_rs::Link> {
     let refuse = |tag, name: &str, message| Err(tree.locate(tag, name, Failure::bad_input(message)));
-    let (mut link_names, mut joint_names, mut carried) = (HashSet::new(), HashSet::new(), HashSet::new());
+    let mut link_names = HashSet::new();
+    let mut joint_names = HashSet::new();
+    let mut carried = HashSet::new();
     if let Some(link) = links.iter().find(|link| !link_names.insert(&link.name)) {
         return refuse("link", &link.name, format!("two links are named {:?}", link.name));
     }
@@ -120,7 +126,8 @@ fn joint(source: &urdf_rs::Joint, parent: usize) -> Result<Joint> {
         None if kind == JointKind::Fixed => Vector::X,
         None => return Err(Failure::bad_input(format!("axis {:?} has no direction", *source.axis.xyz))),
     };
-    let (origin, limits) = (pose(&source.origin)?, limits(source, kind)?);
+    let origin = pose(&source.origin)?;
+    let limits = limits(source, kind)?;
     let hard_limits = match kind {
         JointKind::Revolute | JointKind::Prismatic => [source.limit.lower, source.limit.upper],
         JointKind::Fixed | JointKind::Continuous => [limits.lower, limits.upper],
@@ -165,8 +172,10 @@ fn tie_to_leader(robot: &mut Robot, index: usize, sources: &[&urdf_rs::Joint]) -
     }
     let joint = &mut robot.joints[index];
     if is_fixed(tie.leader) {
-        (joint.origin, joint.kind) = (joint.pose_at(tie.offset), JointKind::Fixed);
-        (joint.limits.lower, joint.limits.upper) = (0.0, 0.0);
+        joint.origin = joint.pose_at(tie.offset);
+        joint.kind = JointKind::Fixed;
+        joint.limits.lower = 0.0;
+        joint.limits.upper = 0.0;
     } else if tie.leader != index {
         joint.mimic = Some(tie);
     }

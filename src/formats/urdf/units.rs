@@ -4,12 +4,14 @@ use urdf_rs::{Geometry, Joint, JointType, Link, Pose};
 
 use crate::hints::{DEGREES, MILLIMETRES, looks_like_degrees, looks_like_millimetres};
 
-/// Warns of the first doubtful angle and the first doubtful length, since such a slip runs through a whole file.
+/// Warns of the first suspect angle and the first suspect length only, since such a mistake runs through a whole file.
 pub fn warn(links: &[Link], joints: &[Joint], warnings: &mut Vec<String>) {
-    let (mut angles, mut lengths) = (Vec::new(), Vec::new());
+    let mut angles = Vec::new();
+    let mut lengths = Vec::new();
     let mut origins: Vec<(String, &Pose)> = Vec::new();
     for joint in joints {
-        let (place, range) = (format!("joint {:?}", joint.name), [joint.limit.lower, joint.limit.upper]);
+        let place = format!("joint {:?}", joint.name);
+        let range = [joint.limit.lower, joint.limit.upper];
         let limits = range.map(|limit| (format!("{place} has a limit"), limit));
         match joint.joint_type {
             JointType::Revolute => angles.extend(limits),
@@ -33,7 +35,10 @@ pub fn warn(links: &[Link], joints: &[Joint], warnings: &mut Vec<String>) {
         angles.extend(origin.rpy.map(|angle| (format!("{place} has an rpy"), angle)));
         lengths.extend(origin.xyz.map(|length| (format!("{place} has an xyz"), length)));
     }
-    let angle = angles.into_iter().find(|(_, angle)| looks_like_degrees(*angle)).zip(Some(DEGREES));
-    let length = lengths.into_iter().find(|(_, length)| looks_like_millimetres(*length)).zip(Some(MILLIMETRES));
-    warnings.extend(angle.into_iter().chain(length).map(|((what, value), hint)| format!("{what} of {value}{hint}")));
+    if let Some((what, angle)) = angles.into_iter().find(|(_, angle)| looks_like_degrees(*angle)) {
+        warnings.push(format!("{what} of {angle}{DEGREES}"));
+    }
+    if let Some((what, length)) = lengths.into_iter().find(|(_, length)| looks_like_millimetres(*length)) {
+        warnings.push(format!("{what} of {length}{MILLIMETRES}"));
+    }
 }

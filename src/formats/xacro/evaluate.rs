@@ -1,21 +1,22 @@
 //! Substitutions: `${expression}` and `$(command argument)`.
 
+use super::expander::{Expander, FILE_BYTES};
 use super::functions::{MODULES, builtin};
 use super::operators::{self, compare};
-use super::scope::{SCOPE_BYTES, Scope};
+use super::scope::SCOPE_BYTES;
 use super::syntax::{self, Term};
-use super::value::Value;
-use super::{Expander, FILE_BYTES};
+use super::value::{Scope, Value};
 use crate::failure::{Failure, Result};
 use crate::formats::text::excerpt;
 use crate::hints::did_you_mean;
 use crate::limits::NESTING;
 
 impl Expander<'_> {
-    /// Text with its substitutions made. Text that is one substitution has that one's type.
+    /// Makes the substitutions in a text. If the text is exactly one substitution, the result keeps that one's type.
     pub fn substitute(&mut self, text: &str, scope: Scope) -> Result<Value> {
         self.spend(text.len())?;
-        let (mut pieces, mut rest) = (Vec::new(), text);
+        let mut pieces = Vec::new();
+        let mut rest = text;
         while !rest.is_empty() {
             let opening = rest.match_indices('$').find(|(at, _)| rest[at + 1..].starts_with(['{', '(']));
             let (piece, length) = match opening {
@@ -37,17 +38,17 @@ impl Expander<'_> {
         })
     }
 
-    /// The value of the substitution that `text` begins with, and its length.
+    /// Returns the value of the substitution that `text` begins with, and its length.
     fn substitution(&mut self, text: &str, scope: Scope) -> Result<(Value, usize)> {
         let closer = if text.starts_with("${") { '}' } else { ')' };
         let unclosed = || Failure::bad_input(format!("the xacro {:?} lacks its {closer:?}", excerpt(text)));
         let end = text.find(closer).ok_or_else(unclosed)?;
         let inside = self.substitute(&text[2..end], scope)?.to_string();
         let value = if closer == '}' { self.expression(&inside, scope) } else { self.command(&inside, scope) };
-        // Of properties that use each other, the one that failed is named.
-        let place = |failure: Failure| match failure.message.starts_with("xacro \"") {
-            true => failure,
-            false => failure.within(format_args!("xacro {:?}", excerpt(&text[..=end]))),
+        // Where properties use each other, the message names only the innermost substitution that failed.
+        let place = |failure: Failure| {
+            let is_named = failure.message.starts_with("xacro \"");
+            if is_named { failure } else { failure.within(format_args!("xacro {:?}", excerpt(&text[..=end]))) }
         };
         Ok((value.map_err(place)?, end + 1))
     }
@@ -77,7 +78,7 @@ impl Expander<'_> {
         self.evaluate(&syntax::parse(text)?, scope)
     }
 
-    /// Counts all of a value, shared parts each time. That bounds whatever is then done with it.
+    /// Counts a whole value against the limit on bytes, shared parts each time. That bounds all later work on it.
     pub fn weigh(&mut self, value: &Value, nesting: usize) -> Result<()> {
         NESTING.check(nesting)?;
         self.spend(Value::BYTES)?;
@@ -96,7 +97,7 @@ impl Expander<'_> {
         self.weigh(&value, 0).and(Ok(value))
     }
 
-    /// A value of which only one part will be used, such as a whole YAML file.
+    /// Evaluates a value of which only one part will be used, such as a whole YAML file, without counting all of it.
     fn container(&mut self, term: &Term, scope: Scope) -> Result<Value> {
         let value = self.deeper(|this| this.unweighed(term, scope))?;
         match &value {
@@ -180,7 +181,8 @@ impl Expander<'_> {
     }
 
     fn invocation(&mut self, function: &Term, arguments: &[(String, Term)], scope: Scope) -> Result<Value> {
-        let (mut values, mut named) = (Vec::new(), Vec::new());
+        let mut values = Vec::new();
+        let mut named = Vec::new();
         for (keyword, term) in arguments {
             match (keyword.as_str(), self.evaluate(term, scope)?) {
                 ("", value) => values.push(value),
@@ -205,7 +207,8 @@ impl Expander<'_> {
 
     fn comprehension(&mut self, name: &str, [item, source, filter]: &[Term; 3], outer: Scope) -> Result<Value> {
         self.spend(SCOPE_BYTES)?;
-        let (inner, mut items) = (self.scopes.add(outer), Vec::new());
+        let inner = self.scopes.add(outer);
+        let mut items = Vec::new();
         for value in self.evaluate(source, outer)?.items()? {
             self.spend(name.len())?;
             self.set_property(name, value, inner);

@@ -2,16 +2,15 @@
 
 use std::f64::consts;
 
+use super::expander::{Expander, FILE_BYTES};
 use super::operators::{arithmetic, compare, index, position, whole};
-use super::scope::Scope;
-use super::value::Value;
-use super::{Expander, FILE_BYTES};
+use super::value::{Scope, Value};
 use crate::failure::{Failure, Result};
 use crate::formats::text::{in_file, intact};
-use crate::formats::yaml::{self, Document, Repeats};
+use crate::formats::yaml::{Document, Repeats, YamlValue};
 use crate::limits::DESCRIPTION_BYTES;
 
-/// Each name here may be written on its own, or after any of these.
+/// Each builtin may be written on its own, or as a member of any of these modules.
 pub const MODULES: [&str; 3] = ["math", "python", "xacro"];
 
 const FUNCTIONS: &str = "abs abs_filename all any arg atan2 bool ceil copysign dict dotify error fatal float floor fmod \
@@ -158,8 +157,8 @@ impl Expander<'_> {
         document.root().map_or(Ok(Value::None), |root| self.typed(root)).map_err(in_file(&path))
     }
 
-    /// A YAML value with the type that PyYAML gives it.
-    fn typed(&mut self, value: yaml::Value) -> Result<Value> {
+    /// Converts a YAML value to the type that PyYAML gives it.
+    fn typed(&mut self, value: YamlValue) -> Result<Value> {
         self.spend(2 * Value::BYTES + value.scalar().map_or(0, str::len))?;
         let Some(text) = value.scalar() else {
             if value.is_list() {

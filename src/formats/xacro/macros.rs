@@ -1,72 +1,15 @@
-//! Defining and calling macros.
+//! The directives that define and call macros, and that insert their blocks.
 
-use std::collections::BTreeMap;
 use std::rc::Rc;
 use std::sync::Arc;
 
-use super::scope::{Block, SCOPE_BYTES, Scope};
-use super::value::Value;
-use super::{Expander, at};
+use super::expander::{Expander, at};
+use super::macro_definition::Macro;
+use super::scope::{SCOPE_BYTES, XmlBlock};
+use super::value::{Scope, Value};
 use crate::failure::{Failure, Result};
 use crate::formats::xml::Element;
 use crate::hints::did_you_mean;
-
-pub struct Macro {
-    body: Arc<Element>,
-    parameters: BTreeMap<String, Fallback>,
-    /// In order, each with its `*` or `**`.
-    blocks: Vec<String>,
-}
-
-/// What a parameter is when a call leaves it out.
-#[derive(Default)]
-struct Fallback {
-    /// Written `^`: the caller's property of the same name.
-    inherits: bool,
-    default: Option<String>,
-}
-
-impl Macro {
-    /// Reads `params`, such as `name side:=1 prefix:=^|'' *origin`.
-    fn new(body: &Arc<Element>) -> Self {
-        let mut this = Self { body: body.clone(), parameters: BTreeMap::new(), blocks: Vec::new() };
-        let mut rest = body.get("params").unwrap_or_default().trim();
-        while let Some(first) = rest.chars().next() {
-            let ends_name = |c: char| c.is_whitespace() || c == ':' || c == '=';
-            let (name, after) = rest.split_at(rest.find(ends_name).unwrap_or(rest.len()).max(first.len_utf8()));
-            let mut fallback = Fallback::default();
-            rest = after.trim_start();
-            if let Some(after) = rest.strip_prefix(":=").or(rest.strip_prefix('=')).map(str::trim_start) {
-                let (word, after) = after.split_at(word_length(after));
-                fallback.inherits = word.starts_with('^');
-                fallback.default = (word != "^").then(|| word.strip_prefix("^|").unwrap_or(word).into());
-                rest = after.trim_start();
-            }
-            match name.starts_with('*') {
-                true => this.blocks.push(name.into()),
-                false => _ = this.parameters.insert(name.into(), fallback),
-            }
-        }
-        this
-    }
-}
-
-/// The length of a word whose quotes and substitutions may hold spaces.
-fn word_length(text: &str) -> usize {
-    let (mut closer, mut previous) = (None, ' ');
-    let is_end = |c: char| {
-        let is_end = closer.is_none() && c.is_whitespace();
-        closer = match (closer, std::mem::replace(&mut previous, c), c) {
-            (Some(closer), ..) => Some(closer).filter(|&closer| closer != c),
-            (None, _, '\'' | '"') => Some(c),
-            (None, '$', '{') => Some('}'),
-            (None, '$', '(') => Some(')'),
-            _ => None,
-        };
-        is_end
-    };
-    text.find(is_end).unwrap_or(text.len())
-}
 
 impl Expander<'_> {
     pub fn define_macro(&mut self, directive: &Arc<Element>, scope: Scope) -> Result<()> {
@@ -77,7 +20,7 @@ impl Expander<'_> {
         Ok(())
     }
 
-    /// The macro that `name` or `namespace.name` means, and the scope that its body sees.
+    /// Finds the macro that `name` or `namespace.name` refers to, and the scope that its body sees.
     fn find_macro(&mut self, full_name: &str, mut scope: Scope) -> Result<(Rc<Macro>, Scope)> {
         let unknown = |hint| Failure::bad_input(format!("no xacro macro {full_name:?} is defined{hint}"));
         self.spend(full_name.len())?;
@@ -107,7 +50,7 @@ impl Expander<'_> {
         }
         for (name, element) in called.blocks.iter().zip(passed.content) {
             self.spend(SCOPE_BYTES + name.len()).map_err(at(call))?;
-            let block = Block { element, is_content_only: name.starts_with("**") };
+            let block = XmlBlock { element, is_content_only: name.starts_with("**") };
             self.scopes.of(inner).blocks.insert(name.trim_start_matches('*').into(), block);
         }
         self.content(&called.body, inner, out)
@@ -142,8 +85,8 @@ impl Expander<'_> {
     pub fn insert_block(&mut self, directive: &Element, scope: Scope, out: &mut Element) -> Result<()> {
         let name = directive.need("name")?;
         match self.look_up(scope, |defined| defined.blocks.get(name)).map_err(at(directive))? {
-            Some((_, Block { element, is_content_only: true })) => self.content(&element, scope, out),
-            Some((_, Block { element, .. })) => self.copy(&element, &element.tag, scope, out),
+            Some((_, XmlBlock { element, is_content_only: true })) => self.content(&element, scope, out),
+            Some((_, XmlBlock { element, .. })) => self.copy(&element, &element.tag, scope, out),
             None => Err(directive.fault(&format!("names the block {name:?}, which is not defined"))),
         }
     }

@@ -6,7 +6,7 @@ use super::value::Value;
 use crate::failure::{Failure, Result};
 use crate::hints::did_you_mean;
 
-/// How many bytes an operation may make beyond those of its operands.
+/// Returns how many bytes an operation may create beyond those of its operands.
 pub fn growth(symbol: &str, a: &Value, b: &Value) -> usize {
     match (symbol, a, b) {
         ("*", Value::Text(text), Value::Int(times)) => text.len().saturating_mul((*times).max(0) as usize),
@@ -30,9 +30,10 @@ pub fn arithmetic(symbol: &str, a: &Value, b: &Value) -> Result<Value> {
     }
 }
 
-/// Whole numbers stay whole, except under `/` and where they would overflow. Quotients round down.
+/// Computes on numbers. Whole numbers stay whole, except under `/` and where they would overflow. `//` rounds down.
 fn numeric(symbol: &str, a: &Value, b: &Value) -> Result<Value> {
-    let (x, y) = (a.float()?, b.float()?);
+    let x = a.float()?;
+    let y = b.float()?;
     if y == 0.0 && matches!(symbol, "/" | "//" | "%") {
         return Err(Failure::bad_input("it divides by zero"));
     }
@@ -59,16 +60,19 @@ pub fn whole(number: f64) -> Result<Value> {
     }
 }
 
-/// `%s`, `%d` and `%f`, with a width and a precision of up to two digits each.
+/// Formats with `%s`, `%d` and `%f`. A width and a precision may have up to two digits each.
 fn formatted(template: &str, values: Vec<Value>) -> Result<Value> {
     let unsupported = || Failure::bad_input(format!("the format {template:?} is not supported, or lacks values"));
-    let (mut text, mut rest, mut values) = (String::new(), template, values.into_iter());
+    let mut text = String::new();
+    let mut rest = template;
+    let mut values = values.into_iter();
     while let Some((before, after)) = rest.split_once('%') {
         let (sizes, after) = after.split_at(after.find(|c: char| !c.is_ascii_digit() && c != '.').unwrap_or(0));
         let (width, precision) = sizes.split_once('.').unwrap_or((sizes, "6"));
         let [width, precision] = [width, precision].map(|size| format!("0{size}").parse().ok().filter(|&n| n < 100));
         let (width, precision): (usize, usize) = width.zip(precision).ok_or_else(unsupported)?;
-        let (mut next, has_zeros) = (|| values.next().ok_or_else(unsupported), sizes.starts_with('0'));
+        let mut next = || values.next().ok_or_else(unsupported);
+        let has_zeros = sizes.starts_with('0');
         let (number, precision) = match after.chars().next() {
             Some('d' | 'i') => (Some(next()?.float()?.trunc()), 0),
             Some('f') => (Some(next()?.float()?), precision),
@@ -111,7 +115,7 @@ fn order(a: &Value, b: &Value) -> Result<Option<Ordering>> {
     }
 }
 
-/// The place that an index means. A negative one counts from the end.
+/// Converts an index to a position in a list. A negative index counts from the end.
 pub fn position(index: &Value, length: usize) -> Result<usize> {
     let at = index.int()?;
     let at = usize::try_from(if at < 0 { at + length as i64 } else { at }).ok().filter(|&at| at < length);

@@ -13,25 +13,25 @@ pub enum Term {
     Infix(&'static str, Box<[Term; 2]>),
     /// `a < b <= c` compares each two neighbours.
     Comparison(Box<Term>, Vec<(&'static str, Term)>),
-    /// `a if b else c`, in that order.
+    /// `a if b else c`, with the terms in that order.
     Choice(Box<[Term; 3]>),
     Member(Box<Term>, String),
     Index(Box<[Term; 2]>),
     /// `a[b:c]`. A bound that is left out is the constant `None`.
     Slice(Box<[Term; 3]>),
-    /// With each argument's keyword, or an empty one.
+    /// Each argument comes with its keyword, which is empty for a positional one.
     Call(Box<Term>, Vec<(String, Term)>),
     /// `[a for name in b if c]`.
     Comprehension(String, Box<[Term; 3]>),
 }
 
-/// How tightly operators bind, as in Python.
+/// These levels say how tightly operators bind, as in Python.
 const OR: u8 = 1;
 const NOT: u8 = 3;
 const COMPARE: u8 = 4;
 const SIGN: u8 = 7;
 
-/// An operator comes before those that it begins with.
+/// The infix operators and their levels. An operator such as `<=` comes before its prefix `<`.
 const INFIXES: [(&[&str], u8); 6] = [
     (&["or"], OR),
     (&["and"], 2),
@@ -48,9 +48,9 @@ pub fn parse(text: &str) -> Result<Term> {
 }
 
 struct Parser<'a> {
-    /// Never begins with white space.
+    /// The text that is still to be read. It never begins with white space.
     rest: &'a str,
-    /// No term that is being read is deeper than this.
+    /// An upper bound on the depth of the term that is being read.
     steps: usize,
 }
 
@@ -97,14 +97,15 @@ impl<'a> Parser<'a> {
         }
     }
 
-    /// One term, or several with commas between them.
+    /// Reads one term, or several with commas between them.
     fn tuple(&mut self) -> Result<Term> {
         let first = self.expression()?;
         if self.sees(",") { self.more_items(first) } else { Ok(first) }
     }
 
     fn more_items(&mut self, first: Term) -> Result<Term> {
-        let (mut items, steps) = (vec![first], self.steps);
+        let mut items = vec![first];
+        let steps = self.steps;
         let mut deepest = steps;
         while self.takes(",") && !(self.rest.is_empty() || self.sees(")") || self.sees("]")) {
             self.steps = steps;
@@ -125,7 +126,7 @@ impl<'a> Parser<'a> {
         Ok(Term::Choice([term, condition, self.expression()?].into()))
     }
 
-    /// A term whose operators bind at least as tightly as `loosest`.
+    /// Reads a term whose operators bind at least as tightly as `loosest`.
     fn operation(&mut self, loosest: u8) -> Result<Term> {
         self.step()?;
         let prefix = [("not", NOT), ("-", SIGN), ("+", SIGN)].into_iter().find(|(symbol, _)| self.takes(symbol));
@@ -143,7 +144,9 @@ impl<'a> Parser<'a> {
                 Term::Comparison(term.into(), others)
             } else {
                 self.expect(symbol)?;
-                Term::Infix(symbol, [term, self.operation(if symbol == "**" { SIGN } else { binding + 1 })?].into())
+                // `**` binds to the right, and its exponent may have a sign.
+                let right = self.operation(if symbol == "**" { SIGN } else { binding + 1 })?;
+                Term::Infix(symbol, [term, right].into())
             };
         }
         Ok(term)
@@ -187,9 +190,11 @@ impl<'a> Parser<'a> {
     fn subscript(&mut self, target: Term) -> Result<Term> {
         let open = || Ok(Term::Constant(Value::None));
         let first = if self.sees(":") { open() } else { self.expression() }?;
-        let term = match self.takes(":") {
-            true => Term::Slice([target, first, if self.sees("]") { open() } else { self.expression() }?].into()),
-            false => Term::Index([target, first].into()),
+        let term = if self.takes(":") {
+            let second = if self.sees("]") { open() } else { self.expression() }?;
+            Term::Slice([target, first, second].into())
+        } else {
+            Term::Index([target, first].into())
         };
         self.expect("]").and(Ok(term))
     }
@@ -210,10 +215,12 @@ impl<'a> Parser<'a> {
             return Ok(Term::List(Vec::new()));
         }
         let first = self.expression()?;
-        let term = match self.takes("for") {
-            true => self.comprehension(first)?,
-            false if opener == "(" && !self.sees(",") => first,
-            false => self.more_items(first)?,
+        let term = if self.takes("for") {
+            self.comprehension(first)?
+        } else if opener == "(" && !self.sees(",") {
+            first
+        } else {
+            self.more_items(first)?
         };
         self.expect(closer).and(Ok(term))
     }
@@ -239,7 +246,8 @@ impl<'a> Parser<'a> {
     }
 
     fn string(&mut self) -> Result<Term> {
-        let (mut characters, mut text) = (self.rest.chars(), String::new());
+        let mut characters = self.rest.chars();
+        let mut text = String::new();
         let quote = characters.next();
         loop {
             match characters.next() {

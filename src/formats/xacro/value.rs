@@ -4,9 +4,16 @@ use std::cell::RefCell;
 use std::fmt;
 use std::rc::Rc;
 
-use super::scope::Scope;
 use crate::failure::{Failure, Result};
 use crate::formats::text::excerpt;
+
+/// The index of a scope. It is defined here because a namespace is a value.
+#[derive(Clone, Copy, PartialEq)]
+pub struct Scope(pub usize);
+
+impl Scope {
+    pub const GLOBAL: Self = Self(0);
+}
 
 #[derive(Clone)]
 pub enum Value {
@@ -72,7 +79,7 @@ impl Value {
         }
     }
 
-    /// As `<xacro:if>` takes it: of all texts, only those that spell a truth value or a number.
+    /// Evaluates the condition of `<xacro:if>`. A text must spell a truth value or a number.
     pub fn condition(&self) -> Result<bool> {
         match self.clone().retyped() {
             Self::Text(_) => Err(self.is_not("true or false")),
@@ -104,7 +111,7 @@ impl Value {
         if let Self::Text(text) = self { Ok(text) } else { Err(self.is_not("text")) }
     }
 
-    /// What a loop over it meets.
+    /// Returns the items that a loop over this value visits.
     pub fn items(&self) -> Result<Vec<Self>> {
         match self {
             Self::List(items) => Ok(items.borrow().clone()),
@@ -117,7 +124,7 @@ impl Value {
         Failure::bad_input(format!("{} is not {kind}", excerpt(&self.quoted())))
     }
 
-    /// As Python's `repr`.
+    /// Formats the value as Python's `repr` does.
     pub fn quoted(&self) -> String {
         if let Self::Text(text) = self { format!("'{text}'") } else { self.to_string() }
     }

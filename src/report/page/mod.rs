@@ -5,10 +5,10 @@ use std::io::{self, Write};
 use serde::Serialize;
 use serde_json::ser::{Formatter, Serializer};
 
-use super::arm::Arm;
-use super::picture::undrawable;
+use super::arm::ArmView;
+use super::error::undrawable;
 use super::plane::Plane;
-use super::plot::{Curve, MARGINS, SIZE};
+use super::plot::{MARGINS, SIZE, TimeSeries};
 use super::recording::Recording;
 use crate::failure::Result;
 use crate::formats::{KEPT, PlanResult, ReplanEntry, printable};
@@ -29,11 +29,11 @@ const PLAYER_SCRIPT: &str = include_str!("player.js");
 #[derive(Clone, Copy, Serialize)]
 #[serde(untagged)]
 pub enum View<'a> {
-    Arm(&'a Arm<'a>),
+    Arm(&'a ArmView<'a>),
     Plane(&'a Plane<'a>),
 }
 
-/// What the scripts are given. They put a user's text into the page as text, never as markup.
+/// The data that the scripts are given. They put a user's text into the page as text, never as markup.
 #[derive(Serialize)]
 struct Replay<'a> {
     is_live: bool,
@@ -46,13 +46,13 @@ struct Replay<'a> {
     plan_us: Option<f64>,
     replans: Vec<ReplanEntry>,
     times: &'a [f64],
-    curves: Vec<&'a Curve>,
+    curves: Vec<&'a TimeSeries>,
     view: View<'a>,
 }
 
-pub fn replay(view: View, curves: &[Curve], recording: &Recording, result: &PlanResult) -> Result<Vec<u8>> {
+pub fn replay(view: View, curves: &[TimeSeries], recording: &Recording, result: &PlanResult) -> Result<Vec<u8>> {
     let times = &recording.motion.times;
-    let is_shown = |curve: &&Curve| recording.duration() > 0.0 && curve.values.iter().any(Option::is_some);
+    let is_shown = |curve: &&TimeSeries| recording.duration() > 0.0 && curve.values.iter().any(Option::is_some);
     let replan = |entry: &ReplanEntry| ReplanEntry { message: printable(&entry.message), ..entry.clone() };
     let replay = Replay {
         is_live: recording.is_live,
@@ -82,7 +82,7 @@ pub fn replay(view: View, curves: &[Curve], recording: &Recording, result: &Plan
     ))
 }
 
-/// A page that holds one SVG picture.
+/// Makes a page that holds one SVG picture.
 pub fn gallery(title: &'static str, svg: &[u8]) -> Vec<u8> {
     page(title, &format!(include_str!("gallery.html"), title = title, svg = String::from_utf8_lossy(svg)))
 }
@@ -97,7 +97,7 @@ fn json(data: &Replay) -> Result<String> {
     String::from_utf8(bytes).map_err(undrawable)
 }
 
-/// JSON that cannot end the script element which holds it, with numbers to six decimals.
+/// Writes JSON that cannot end the script element which holds it, with numbers to six decimals.
 struct InScript;
 
 impl Formatter for InScript {
