@@ -1,7 +1,7 @@
-//! Which links touch in every posture, for a robot that has no SRDF to say so.
+//! Finds the links that touch in every configuration, for a robot that has no SRDF to list them.
 //!
-//! Collision shapes are coarse, so links that are not neighbours often overlap for good, such as those on either
-//! side of a short wrist link. Such a robot could never move unless they were excused.
+//! Collision shapes are coarse, so links that are not adjacent often overlap permanently, such as those on either
+//! side of a short wrist link. Such a robot could never move unless those contacts were allowed.
 
 use std::cell::OnceCell;
 use std::f64::consts::{FRAC_PI_2, PI};
@@ -16,14 +16,14 @@ use super::{Joint, Robot, Semantics};
 use crate::geometry::{Mesh, PlacedShape, Shape};
 use crate::space::Rng;
 
-/// A pair is excused only if it touches in every one of these. MoveIt's Setup Assistant is content with 95%.
-const POSTURES: usize = 500;
+/// A pair is allowed only if it touches in this many configurations in a row. MoveIt's Setup Assistant asks for 95%.
+const CONFIGURATIONS: usize = 500;
 
-/// Shapes that were drawn to meet, and lie this many metres apart after rounding, leave no room for a proof.
+/// Shapes this many metres apart count as touching. They were drawn to meet, and leave no clearance for a proof.
 const TOUCHING: f64 = 5e-5;
 
 impl Robot {
-    /// Lets the pairs of links that always touch do so, and says which they are.
+    /// Allows contact between the pairs of links that always touch, and names them in a warning.
     pub fn excuse_constant_contacts(&mut self, warnings: &mut Vec<String>) {
         let pairs = self.constant_contacts(|a, b| !self.may_touch(a, b));
         if pairs.is_empty() {
@@ -32,30 +32,34 @@ impl Robot {
         let links = 0..self.links.len();
         let mut touching: Vec<Vec<_>> =
             links.clone().map(|a| links.clone().map(|b| self.may_touch(a, b)).collect()).collect();
-        pairs.iter().for_each(|&[a, b]| (touching[a][b], touching[b][a]) = (true, true));
+        for &[a, b] in &pairs {
+            touching[a][b] = true;
+            touching[b][a] = true;
+        }
         self.semantics = Some(Semantics { touching, ..Semantics::default() });
         let names: Vec<_> = pairs.iter().map(|pair| pair.map(|link| &self.links[link].name)).collect();
         warnings.push(format!(
-            "there is no SRDF, so these pairs of links, which touch in each of {POSTURES} postures, are not checked \
+            "there is no SRDF, so these pairs of links, which touch in each of {CONFIGURATIONS} postures, are not checked \
              against each other: {names:?}"
         ));
     }
 
-    /// The pairs of links that touch in every posture tried, `among` those that a test picks.
+    /// Returns the pairs of links that touch in every configuration tried. Only pairs that `among` accepts are tested.
     pub fn constant_contacts(&self, among: impl Fn(usize, usize) -> bool) -> Vec<[usize; 2]> {
-        let bodies: Vec<Vec<_>> = self.links.iter().map(|link| link.shapes.iter().map(Part::new).collect()).collect();
+        let bodies: Vec<Vec<_>> =
+            self.links.iter().map(|link| link.shapes.iter().map(ContactShape::new).collect()).collect();
         let solid: Vec<_> = (0..bodies.len()).filter(|&link| !bodies[link].is_empty()).collect();
         let pairs = solid.iter().flat_map(|&a| solid.iter().filter(move |&&b| a < b).map(move |&b| [a, b]));
         let mut pairs: Vec<_> = pairs.filter(|&[a, b]| among(a, b)).collect();
-        // Boxes rule out nearly all pairs, and spare most meshes their preparation.
-        for test in [Part::may_meet, Part::meets] {
+        // The broad phase on bounding boxes rules out nearly all pairs, so most meshes need no preparation.
+        for test in [ContactShape::may_meet, ContactShape::meets] {
             let mut rng = Rng::seed_from_u64(0);
-            for posture in 0..POSTURES {
+            for attempt in 0..CONFIGURATIONS {
                 if pairs.is_empty() {
                     break;
                 }
-                let poses =
-                    self.link_poses(&if posture == 0 { self.default_positions() } else { self.posture(&mut rng) });
+                let positions = if attempt == 0 { self.default_positions() } else { self.random_positions(&mut rng) };
+                let poses = self.link_poses(&positions);
                 pairs.retain(|&[a, b]| {
                     let between = poses[a].inverse() * poses[b];
                     bodies[a].iter().any(|first| bodies[b].iter().any(|second| test(first, between, second)))
@@ -65,8 +69,8 @@ impl Robot {
         pairs
     }
 
-    /// Links part most often where a joint is at a limit, so a share of the draws lands there.
-    fn posture(&self, rng: &mut Rng) -> Vec<f64> {
+    /// Draws joint positions. Links separate most often where a joint is at a limit, so a share of the draws lands there.
+    fn random_positions(&self, rng: &mut Rng) -> Vec<f64> {
         let draw = |Joint { limits, .. }: &Joint| {
             let (lower, upper) = if limits.lower.is_finite() { (limits.lower, limits.upper) } else { (-PI, PI) };
             lower + (upper - lower) * rng.random_range(-0.1..1.1_f64).clamp(0.0, 1.0)
@@ -76,14 +80,15 @@ impl Robot {
 }
 
 /// One shape of a link.
-struct Part<'a> {
+struct ContactShape<'a> {
     placed: &'a PlacedShape,
-    /// In the shape's own frame.
+    /// The bounding box, in the shape's own frame.
     bounds: Aabb,
+    /// The result of `for_parry`, which is computed when the narrow phase first needs it.
     exact: OnceCell<Option<(SharedShape, Pose)>>,
 }
 
-impl<'a> Part<'a> {
+impl<'a> ContactShape<'a> {
     fn new(placed: &'a PlacedShape) -> Self {
         let bounds = match &placed.shape {
             Shape::Mesh(mesh) => Aabb::from_points(mesh.vertices.iter().copied()),
@@ -92,7 +97,7 @@ impl<'a> Part<'a> {
         Self { placed, bounds: bounds.loosened(TOUCHING), exact: OnceCell::new() }
     }
 
-    /// The other part's pose in this one's frame, where `between` is that of its link in this one's link.
+    /// Returns the other shape's pose in this one's frame. `between` is the pose of its link in this shape's link.
     fn pose_of(&self, between: Pose, other: &Self) -> Pose {
         self.placed.pose.inverse() * between * other.placed.pose
     }
@@ -110,7 +115,9 @@ impl<'a> Part<'a> {
         let exact = [self, other].map(|part| part.exact.get_or_init(|| for_parry(&part.placed.shape)));
         let [Some((first, first_turn)), Some((second, second_turn))] = exact else { return false };
         let pose = self.pose_of(between, other);
-        let (first, second, second_pose) = (&*first.0, &*second.0, pose * *second_turn);
+        let first = &*first.0;
+        let second = &*second.0;
+        let second_pose = pose * *second_turn;
         query::intersection_test(first_turn, first, &second_pose, second).is_ok_and(|it| it.intersecting)
             || self.holds(pose * other.inner_point())
             || other.holds(pose.inverse() * self.inner_point())
@@ -121,7 +128,7 @@ impl<'a> Part<'a> {
         if let Shape::Mesh(mesh) = &self.placed.shape { mesh.vertices[0] } else { Vector::ZERO }
     }
 
-    /// To parry a mesh is hollow, so a shape that lies wholly within one would not meet it.
+    /// Whether a point lies inside this mesh. parry takes a mesh as hollow, and so misses a shape wholly within it.
     fn holds(&self, point: Vector) -> bool {
         matches!(&self.placed.shape, Shape::Mesh(mesh) if self.bounds.contains_local_point(point) && encloses(mesh, point))
     }
@@ -136,7 +143,7 @@ fn encloses(mesh: &Mesh, point: Vector) -> bool {
     })
 }
 
-/// A link's shape, and the turn that makes up for parry's cylinders lying along Y.
+/// Converts a link's shape for parry. It also returns a rotation, because parry's cylinders lie along Y.
 pub(super) fn for_parry(shape: &Shape) -> Option<(SharedShape, Pose)> {
     Some(match *shape {
         Shape::Box { half_extents: half } => (SharedShape::cuboid(half.x, half.y, half.z), Pose::IDENTITY),

@@ -1,14 +1,14 @@
-//! Inverse kinematics: moving joints, within their ranges, until constraints on links hold.
+//! Inverse kinematics: moves joints, within their ranges, until constraints on links hold.
 //!
-//! The descent is Levenberg-Marquardt with a damping that falls with the squared error, so it takes safe steps far
-//! from a solution and converges fast near one. It finds the solution near its seed, if any; callers restart it.
+//! The descent is Levenberg-Marquardt. Its damping falls with the squared error, so it takes safe steps far from a
+//! solution and converges fast near one. It finds only a solution near its seed, so callers restart it from other seeds.
 
 use std::f64::consts::TAU;
 
 use parry3d_f64::math::Pose;
-use smallvec::{SmallVec, smallvec};
 
-use super::{JointKind, LinkConstraint, Residual, Robot};
+use super::least_squares::DampedLeastSquares;
+use super::{JointKind, LinkConstraint, Robot};
 use crate::space::{Axis, State};
 
 const MOST_STEPS: usize = 100;
@@ -17,16 +17,19 @@ const MOST_STEPS: usize = 100;
 const DAMPING: f64 = 0.1;
 const LEAST_DAMPING: f64 = 1e-12;
 
-/// A squared error below this is none.
-const SOLVED: f64 = 1e-18;
+/// A descent has converged when its squared error is below this.
+const CONVERGED: f64 = 1e-18;
 
-/// A descent has stalled when this many steps in a row leave more than this share of its least squared error.
-const STALL: (usize, f64) = (4, 0.9);
+/// A step makes progress if it brings the squared error below this share of the error at the last progress.
+const PROGRESS: f64 = 0.9;
 
-/// Where the targets themselves are out of reach, these shares of the tolerances are aimed at in turn.
+/// A descent has stalled after this many steps in a row without progress.
+const MOST_IDLE_STEPS: usize = 4;
+
+/// Where the exact targets are out of reach, the solver aims at these shares of the tolerances in turn.
 const WIDER_SHARES: [f64; 2] = [0.7, 0.98];
 
-/// States give the `planned` joints, each within its `ranges`. The other joints stay at `positions`.
+/// Solves for the `planned` joints, each within its entry of `ranges`. The other joints stay at `positions`.
 #[derive(Clone, Copy)]
 pub struct IkSolver<'a> {
     pub robot: &'a Robot,
@@ -35,16 +38,14 @@ pub struct IkSolver<'a> {
     pub ranges: &'a [Axis],
 }
 
-/// An error, and its derivative by each planned joint.
-type Row = (f64, State);
-
 impl IkSolver<'_> {
+    /// Returns the poses of all links at a state of the planned joints.
     pub fn poses(&self, state: &[f64]) -> Vec<Pose> {
         self.robot.link_poses(&self.robot.with_state(self.positions, self.planned, state))
     }
 
-    /// A state in which both `goal` and `path` hold, found from a seed. It uses no more than `share` of the goal's
-    /// tolerances if it can; of the path's it takes what it needs.
+    /// Finds a state near `seed` in which both the `goal` and the `path` constraints hold. If it can, it uses no more
+    /// than `share` of the goal's tolerances. It uses as much of the path's tolerances as it needs.
     pub fn solve(&self, seed: &[f64], goal: &[LinkConstraint], share: f64, path: &[LinkConstraint]) -> Option<State> {
         let mut state = State::from_slice(seed);
         let all_hold = |state: &[f64]| {
@@ -55,10 +56,12 @@ impl IkSolver<'_> {
         if all_hold(&state) {
             return Some(state);
         }
-        let stages = [(share, WIDER_SHARES[0])].into_iter().filter(|_| !path.is_empty());
-        for (of_goal, of_path) in stages.chain(WIDER_SHARES.map(|share| (share, share))) {
-            let goal = goal.iter().map(|constraint| (constraint, of_goal));
-            self.descend(&mut state, goal.chain(path.iter().map(|constraint| (constraint, of_path))));
+        let with_path = (!path.is_empty()).then_some((share, WIDER_SHARES[0]));
+        let widened = WIDER_SHARES.map(|share| (share, share));
+        for (goal_share, path_share) in with_path.into_iter().chain(widened) {
+            let goal_targets = goal.iter().map(|constraint| (constraint, goal_share));
+            let path_targets = path.iter().map(|constraint| (constraint, path_share));
+            self.descend(&mut state, goal_targets.chain(path_targets));
             if all_hold(&state) {
                 return Some(state);
             }
@@ -66,97 +69,90 @@ impl IkSolver<'_> {
         None
     }
 
-    /// Moves a state until each constraint uses no more than its share, or as near as it gets.
-    pub fn descend<'c>(&self, state: &mut [f64], aims: impl Iterator<Item = (&'c LinkConstraint, f64)> + Clone) {
-        state.iter_mut().zip(self.ranges).for_each(|(value, range)| *value = range.nearest(*value));
-        let (mut least, mut idle) = (f64::INFINITY, 0);
-        let mut rows = Vec::new();
+    /// Moves a state until each constraint uses no more than the share of its tolerance that comes with it, or until
+    /// the descent stalls.
+    pub fn descend<'c>(&self, state: &mut [f64], targets: impl Iterator<Item = (&'c LinkConstraint, f64)> + Clone) {
+        for (value, range) in state.iter_mut().zip(self.ranges) {
+            *value = range.nearest(*value);
+        }
+        let mut positions = self.positions.to_vec();
+        let mut poses = Vec::with_capacity(self.robot.links.len());
+        let mut system = DampedLeastSquares::new(state.len());
+        let mut error_at_progress = f64::INFINITY;
+        let mut idle_steps = 0;
         for _ in 0..MOST_STEPS {
-            let poses = self.poses(state);
-            rows.clear();
-            for (constraint, share) in aims.clone() {
-                let residuals = constraint.residuals(poses[constraint.link], share).into_iter().flatten();
-                rows.extend(residuals.map(|residual| self.row(constraint, residual, &poses)));
+            for (&joint, &value) in self.planned.iter().zip(&*state) {
+                positions[joint] = value;
             }
-            let error: f64 = rows.iter().map(|(error, _)| error * error).sum();
-            (least, idle) = if error < STALL.1 * least { (error, 0) } else { (least, idle + 1) };
-            if error < SOLVED || idle >= STALL.0 {
+            self.robot.write_link_poses(&positions, &mut poses);
+            system.clear();
+            for (constraint, share) in targets.clone() {
+                self.add_rows(&mut system, constraint, share, &poses);
+            }
+            let error = system.squared_error();
+            if error < PROGRESS * error_at_progress {
+                error_at_progress = error;
+                idle_steps = 0;
+            } else {
+                idle_steps += 1;
+            }
+            if error < CONVERGED || idle_steps >= MOST_IDLE_STEPS {
                 return;
             }
-            self.step(state, &mut rows, DAMPING * error + LEAST_DAMPING);
+            self.step(state, &mut system, DAMPING * error + LEAST_DAMPING);
         }
     }
 
-    /// Takes whole turns out of the way from `near` to a state, wherever the ranges allow and no link moves by it.
+    /// Removes whole turns from the motion between `near` and a state, wherever the ranges allow it and no link moves.
     pub fn unwind(&self, state: &mut [f64], near: &[f64]) {
         for (column, &joint) in self.planned.iter().enumerate() {
             if self.robot.joints[joint].kind != JointKind::Prismatic && !self.robot.is_mimicked(joint) {
                 let nearest = near[column] + Axis::Wrapping.difference(near[column], state[column]);
-                let turns = [nearest, nearest - TAU.copysign(nearest - near[column])];
-                let allowed = turns.into_iter().find(|&turn| self.ranges[column].holds(turn));
+                let second_nearest = nearest - TAU.copysign(nearest - near[column]);
+                let allowed = [nearest, second_nearest].into_iter().find(|&angle| self.ranges[column].holds(angle));
                 state[column] = allowed.unwrap_or(state[column]);
             }
         }
     }
 
-    fn row(&self, constraint: &LinkConstraint, residual: Residual, poses: &[Pose]) -> Row {
+    /// Adds a row of the Jacobian for each residual of a constraint.
+    fn add_rows(&self, system: &mut DampedLeastSquares, constraint: &LinkConstraint, share: f64, poses: &[Pose]) {
+        let residuals = constraint.residuals(poses[constraint.link], share);
+        if residuals.iter().all(Option::is_none) {
+            return;
+        }
+        let mut rows = system.add_rows(residuals.iter().flatten().map(|residual| residual.error));
         let point = poses[constraint.link] * constraint.mount.translation;
-        let mut row: State = smallvec![0.0; self.planned.len()];
         for index in self.robot.joints_above(constraint.link) {
-            let (joint, frame) = (&self.robot.joints[index], poses[index + 1]);
-            let Some(column) = self.planned.iter().position(|&planned| planned == self.robot.leader(index)) else {
-                continue;
-            };
+            let leader = self.robot.leader(index);
+            let Some(column) = self.planned.iter().position(|&planned| planned == leader) else { continue };
+            let joint = &self.robot.joints[index];
+            let frame = poses[index + 1];
             let axis = frame.rotation * joint.axis * joint.mimic.map_or(1.0, |mimic| mimic.multiplier);
-            row[column] += match joint.kind {
-                JointKind::Prismatic => residual.by_velocity.dot(axis),
-                _ => residual.by_velocity.dot(axis.cross(point - frame.translation)) + residual.by_spin.dot(axis),
-            };
+            let tangent = axis.cross(point - frame.translation);
+            for (row, residual) in residuals.iter().flatten().enumerate() {
+                rows[(row, column)] += match joint.kind {
+                    JointKind::Prismatic => residual.by_velocity.dot(axis),
+                    _ => residual.by_velocity.dot(tangent) + residual.by_spin.dot(axis),
+                };
+            }
         }
-        (residual.error, row)
     }
 
-    /// A joint that a step would take out of its range stops at the end, and the others make up for it.
-    fn step(&self, state: &mut [f64], rows: &mut [Row], damping: f64) {
-        loop {
-            let step = least_squares(rows, state.len(), damping);
-            if !step.iter().all(|value| value.is_finite()) {
+    /// Takes one step. A joint that would leave its range stops at the limit, and the step is solved again for the others.
+    fn step(&self, state: &mut [f64], system: &mut DampedLeastSquares, damping: f64) {
+        while let Some(step) = system.solve(damping) {
+            let clamped = |column: usize| self.ranges[column].nearest(state[column] + step[column]);
+            let leaves_range = |&column: &usize| clamped(column) != state[column] + step[column];
+            let Some(stopped) = (0..state.len()).find(leaves_range) else {
+                for (value, change) in state.iter_mut().zip(step) {
+                    *value += change;
+                }
                 return;
-            }
-            let end = |column: usize| self.ranges[column].nearest(state[column] + step[column]);
-            let Some(stopped) = (0..state.len()).find(|&column| end(column) != state[column] + step[column]) else {
-                return state.iter_mut().zip(step).for_each(|(value, step)| *value += step);
             };
-            let end = end(stopped);
-            for (error, row) in rows.iter_mut() {
-                *error += std::mem::take(&mut row[stopped]) * (end - state[stopped]);
-            }
-            state[stopped] = end;
+            let limit = clamped(stopped);
+            system.fix_unknown(stopped, limit - state[stopped]);
+            state[stopped] = limit;
         }
     }
-}
-
-/// The step that solves (JᵀJ + damping · I) · step = −Jᵀe. The matrix is positive definite, so Gaussian
-/// elimination needs no pivoting.
-fn least_squares(rows: &[Row], size: usize, damping: f64) -> State {
-    let (mut matrix, mut step): (SmallVec<[f64; 64]>, State) = (smallvec![0.0; size * size], smallvec![0.0; size]);
-    for i in 0..size {
-        matrix[i * size + i] = damping;
-        for (error, row) in rows {
-            step[i] -= row[i] * error;
-            (i..size).for_each(|j| matrix[i * size + j] += row[i] * row[j]);
-        }
-    }
-    for i in 0..size {
-        for below in i + 1..size {
-            let factor = matrix[i * size + below] / matrix[i * size + i];
-            (below..size).for_each(|j| matrix[below * size + j] -= factor * matrix[i * size + j]);
-            step[below] -= factor * step[i];
-        }
-    }
-    for i in (0..size).rev() {
-        let known: f64 = (i + 1..size).map(|j| matrix[i * size + j] * step[j]).sum();
-        step[i] = (step[i] - known) / matrix[i * size + i];
-    }
-    step
 }

@@ -1,4 +1,4 @@
-//! Joint positions and the link poses that follow from them.
+//! Forward kinematics: joint positions, and the link poses that follow from them.
 
 use std::f64::consts::TAU;
 
@@ -27,17 +27,24 @@ impl Joint {
 }
 
 impl Robot {
-    /// Every link's pose in the root's frame. Entries of `positions` for mimic and fixed joints are not read.
+    /// Returns every link's pose in the root's frame. Entries of `positions` for mimic and fixed joints are not read.
     pub fn link_poses(&self, positions: &[f64]) -> Vec<Pose> {
         let mut poses = Vec::with_capacity(self.links.len());
+        self.write_link_poses(positions, &mut poses);
+        poses
+    }
+
+    /// Does the same as `link_poses`, into a buffer that the caller reuses.
+    #[inline]
+    pub(super) fn write_link_poses(&self, positions: &[f64], poses: &mut Vec<Pose>) {
+        poses.clear();
         poses.push(Pose::IDENTITY);
         for (index, joint) in self.joints.iter().enumerate() {
             poses.push(poses[joint.parent] * joint.pose_at(self.position_of(index, positions)));
         }
-        poses
     }
 
-    /// A joint's entry in `positions`, or for a mimic what its leader's entry makes it.
+    /// Returns a joint's entry in `positions`. A mimic's position is computed from its leader's entry.
     pub fn position_of(&self, joint: usize, positions: &[f64]) -> f64 {
         match self.joints[joint].mimic {
             Some(mimic) => mimic.multiplier * positions[mimic.leader] + mimic.offset,
@@ -45,7 +52,7 @@ impl Robot {
         }
     }
 
-    /// The joint whose position decides this one's: its leader, or itself.
+    /// Returns the joint whose position decides this one's: the joint that it mimics, or else itself.
     pub fn leader(&self, joint: usize) -> usize {
         self.joints[joint].mimic.map_or(joint, |mimic| mimic.leader)
     }
@@ -54,17 +61,23 @@ impl Robot {
         self.joints.iter().any(|other| other.mimic.is_some_and(|mimic| mimic.leader == joint))
     }
 
-    /// The lowest and highest position that an independent joint may take on a motion from `start`: its hard limits,
-    /// stretched to that start. The proof needs to know how far each link can slide, so a joint that slides one always
-    /// gets a finite range. A continuous one, such as a lead screw's, gets a turn either way.
+    /// Returns the lowest and highest position that an independent joint may take on a motion from `start`. These are
+    /// its hard limits, widened to include that start.
+    ///
+    /// The proof needs to know how far each link can slide, so a joint that drives a prismatic joint always gets a
+    /// finite range. A continuous one, such as a lead screw's, gets a turn either way.
     pub fn utmost_range(&self, joint: usize, start: f64) -> [f64; 2] {
         let Joint { limits, hard_limits, .. } = self.joints[joint];
-        let is_slider = |other: usize| self.joints[other].kind == JointKind::Prismatic && self.leader(other) == joint;
-        let is_endless = |[lower, upper]: [f64; 2]| (upper - lower).is_infinite();
-        let [lower, upper] = match [limits.lower, limits.upper] {
-            _ if !is_endless(hard_limits) || !(0..self.joints.len()).any(is_slider) => hard_limits,
-            soft if !is_endless(soft) => soft,
-            _ => [start - TAU, start + TAU],
+        let soft_limits = [limits.lower, limits.upper];
+        let is_driven_slider =
+            |other: usize| self.joints[other].kind == JointKind::Prismatic && self.leader(other) == joint;
+        let is_unbounded = |[lower, upper]: [f64; 2]| (upper - lower).is_infinite();
+        let [lower, upper] = if !is_unbounded(hard_limits) || !(0..self.joints.len()).any(is_driven_slider) {
+            hard_limits
+        } else if !is_unbounded(soft_limits) {
+            soft_limits
+        } else {
+            [start - TAU, start + TAU]
         };
         [lower.min(start), upper.max(start)]
     }
@@ -80,15 +93,17 @@ impl Robot {
         self.joints_above(link).any(|above| self.leader(above) == joint)
     }
 
-    /// Full `positions` with the `planned` joints at `state`.
+    /// Returns a copy of the full `positions` in which the `planned` joints are at `state`.
     pub fn with_state(&self, positions: &[f64], planned: &[usize], state: &[f64]) -> Vec<f64> {
         let mut positions = positions.to_vec();
-        planned.iter().zip(state).for_each(|(&joint, &value)| positions[joint] = value);
+        for (&joint, &value) in planned.iter().zip(state) {
+            positions[joint] = value;
+        }
         self.derive_mimics(&mut positions);
         positions
     }
 
-    /// MoveIt's default state: zero, or the middle of a range that leaves zero out.
+    /// Returns MoveIt's default state: each joint is at zero, or in the middle of a range that excludes zero.
     pub fn default_positions(&self) -> Vec<f64> {
         let default = |joint: &Joint| {
             let limits = joint.limits;
@@ -100,10 +115,11 @@ impl Robot {
     }
 
     /// Writes named values, in any order, into full `positions`, and returns the names that the robot lacks.
-    /// Values for fixed and mimic joints are passed over. On failure `positions` stays as it was.
+    /// Values for fixed and mimic joints are ignored. On failure `positions` stays as it was.
     pub fn overlay<'a>(&self, positions: &mut [f64], names: &'a [String], values: &[f64]) -> Result<Vec<&'a str>> {
         if names.len() != values.len() {
-            let (names, values) = (names.len(), values.len());
+            let names = names.len();
+            let values = values.len();
             return Err(Failure::bad_input(format!("the joint state has {names} names but {values} positions")));
         }
         let mut unknown = Vec::new();

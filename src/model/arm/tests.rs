@@ -3,7 +3,7 @@ use std::path::Path;
 use parry3d_f64::math::{Rotation, Vector};
 use rand::{RngExt, SeedableRng};
 
-use super::*;
+use super::{Joint, Robot};
 use crate::formats::RobotFiles;
 use crate::geometry::Mesh;
 use crate::space::Rng;
@@ -40,7 +40,8 @@ fn random_tree(rng: &mut Rng) -> String {
         if kind == "continuous" {
             inside += r#"<limit effort="1" velocity="1"/>"#;
         } else if kind != "fixed" && !leaders.is_empty() && rng.random_bool(0.4) {
-            let (leader, multiplier) = (leaders[rng.random_range(0..leaders.len())], rng.random_range(-0.7..0.7));
+            let leader = leaders[rng.random_range(0..leaders.len())];
+            let multiplier = rng.random_range(-0.7..0.7);
             inside += &format!(r#"<mimic joint="l{leader}_joint" multiplier="{multiplier}" offset="0.3"/>"#);
         } else if kind != "fixed" {
             leaders.push(link);
@@ -53,7 +54,8 @@ fn random_tree(rng: &mut Rng) -> String {
 
 #[test]
 fn kinematics_agree_with_k_on_random_trees() {
-    let (mut rng, file) = (Rng::seed_from_u64(1), tempfile::NamedTempFile::with_suffix(".urdf").unwrap());
+    let mut rng = Rng::seed_from_u64(1);
+    let file = tempfile::NamedTempFile::with_suffix(".urdf").unwrap();
     for _ in 0..100 {
         std::fs::write(&file, random_tree(&mut rng)).unwrap();
         assert_agrees_with_k(file.path(), &mut rng);
@@ -68,7 +70,7 @@ fn kinematics_agree_with_k_on_the_shared_arms() {
     }
 }
 
-/// base → a → (fixed) plate → b → c, where b mimics a and c mimics b.
+/// Builds the chain base → a → (fixed) plate → b → c, where b mimics a and c mimics b.
 fn geared(srdf: &str) -> Robot {
     let limbs = [
         limb("a", "base", "revolute", ""),

@@ -4,31 +4,39 @@ use std::f64::consts::{FRAC_PI_2, PI};
 
 use parry3d_f64::math::{Matrix, Rotation, Vector};
 
-use super::{LEAST_TOLERANCE, Residual, Sway, excess};
+use super::residual::{LEAST_TOLERANCE, Residual, Sway, excess};
 
-/// People write 3.14 for an axis that is free. Taken to the letter, it would bar a sliver at half a turn.
+/// People write 3.14 for an axis that is free. Taken literally, that would forbid a thin slice at half a turn.
 const FREE_TOLERANCE: f64 = PI - 0.0016;
 
-/// Up to this many radians past half a turn, the gradients of a rotation vector are no longer than the second
-/// number, and change by no more than the third for each radian.
-const ROTATION_VECTOR_BOUNDS: [f64; 3] = [0.5, 2.0, 3.1];
+/// The bounds on the gradients of a rotation vector hold up to this many radians past half a turn.
+const ROTATION_VECTOR_RADIUS: f64 = 0.5;
+const ROTATION_VECTOR_BOUNDS: GradientBounds = GradientBounds { length: 2.0, change: 3.1 };
 
-/// Further than this beyond its tolerances, the shortest rotation is a better guide than the three angles.
+/// More than this many radians beyond the tolerances, the shortest rotation guides IK better than the three angles.
 const FAR: f64 = 0.3;
+
+/// Upper bounds on the gradients of the three angles, in some neighbourhood of an orientation.
+struct GradientBounds {
+    length: f64,
+    /// The most that a gradient changes for each radian of rotation.
+    change: f64,
+}
 
 /// How the rotation from the desired orientation to the actual one is split into three angles.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Parameterization {
-    /// Intrinsic X, Y, Z, with the second angle within a quarter turn.
+    /// The angles are intrinsic X, Y and Z, and the second is within a quarter turn.
     Euler,
-    /// Along the axes of this frame.
+    /// The angles are the components of a rotation vector along the axes of this frame.
     RotationVector(Rotation),
 }
 
+/// An orientation constraint: a desired orientation, and a tolerance for each of three angles.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Attitude {
     desired: Rotation,
-    /// Infinite about a free axis.
+    /// The tolerance about a free axis is infinite.
     tolerances: Vector,
     parameterization: Parameterization,
 }
@@ -46,6 +54,7 @@ impl Attitude {
         self.tolerances.min_element()
     }
 
+    /// Splits the rotation from the desired orientation to the actual one into three angles.
     pub(super) fn angles(&self, actual: Rotation) -> Vector {
         if let Parameterization::RotationVector(frame) = self.parameterization {
             return frame.inverse() * self.shortest_rotation(actual);
@@ -56,7 +65,7 @@ impl Attitude {
         if cos_pitch > 1e-9 {
             return Vector::new((-z_axis.y).atan2(z_axis.z), pitch, (-y_axis.x).atan2(x_axis.x));
         }
-        // Roll and yaw turn about one axis here, and the more tolerant takes it all.
+        // In gimbal lock, roll and yaw turn about one axis. The angle with the wider tolerance takes the whole turn.
         let turn = y_axis.z.atan2(y_axis.y);
         if self.tolerances.x >= self.tolerances.z {
             Vector::new(turn, pitch, 0.0)
@@ -65,25 +74,28 @@ impl Attitude {
         }
     }
 
-    /// Taylor's theorem: an angle changes with its gradient along the spin, and the rest is bounded by how fast
-    /// the gradient and the spin change. Where an angle wraps, its size only shrinks.
+    /// Bounds the usage during a short motion by Taylor's theorem. To first order, an angle changes with its gradient
+    /// along the angular velocity. The remainder is bounded by how fast the gradient and the angular velocity change.
+    /// Where an angle wraps, its size only shrinks.
     pub(super) fn usage(&self, actual: Rotation, sway: &Sway) -> f64 {
         let angles = self.angles(actual);
-        let mut reach = angles.abs();
+        let mut largest = angles.abs();
         if sway.turn + sway.wobble > 0.0 {
-            let (steepest, bend) = self.gradient_bounds(angles, sway.turn + sway.wobble);
-            let rest = steepest * sway.wobble + (0.25 * steepest + 0.5 * bend) * sway.turn.powi(2);
-            let change = Vector::from_array(self.gradients(angles).map(|gradient| gradient.dot(sway.spin).abs()));
-            reach += change + rest.min(f64::MAX);
+            let bounds = self.gradient_bounds(angles, sway.turn + sway.wobble);
+            let remainder =
+                bounds.length * sway.wobble + (0.25 * bounds.length + 0.5 * bounds.change) * sway.turn.powi(2);
+            let first_order = Vector::from_array(self.gradients(angles).map(|gradient| gradient.dot(sway.spin).abs()));
+            largest += first_order + remainder.min(f64::MAX);
             if self.parameterization == Parameterization::Euler {
-                // This holds even where the other two angles are singular.
-                reach.y = reach.y.min(angles.y.abs() + sway.turn + sway.wobble);
+                // This bound on the pitch holds even where the other two angles are singular.
+                largest.y = largest.y.min(angles.y.abs() + sway.turn + sway.wobble);
             }
         }
-        let bound = (0..3).filter(|&axis| self.tolerances[axis].is_finite());
-        bound.map(|axis| reach[axis] / self.tolerances[axis]).fold(0.0, f64::max)
+        let constrained_axes = (0..3).filter(|&axis| self.tolerances[axis].is_finite());
+        constrained_axes.map(|axis| largest[axis] / self.tolerances[axis]).fold(0.0, f64::max)
     }
 
+    /// Returns, for each axis, how far an orientation lies outside `share` of the tolerance.
     pub(super) fn residuals(&self, actual: Rotation, share: f64) -> [Option<Residual>; 3] {
         let residual = |error, by_spin| Residual { error, by_spin, ..Default::default() };
         let shortest = self.shortest_rotation(actual);
@@ -98,7 +110,7 @@ impl Attitude {
         })
     }
 
-    /// From the desired orientation to the actual one, as a rotation vector in the planning frame.
+    /// Returns the rotation from the desired orientation to the actual one, as a rotation vector in the planning frame.
     fn shortest_rotation(&self, actual: Rotation) -> Vector {
         let rotation = actual * self.desired.inverse();
         let sine = rotation.xyz().length();
@@ -106,15 +118,17 @@ impl Attitude {
         rotation.xyz() * scale.copysign(rotation.w)
     }
 
-    /// How each angle grows with a spin in the planning frame.
+    /// Returns the gradient of each angle by an angular velocity in the planning frame.
     fn gradients(&self, angles: Vector) -> [Vector; 3] {
         match self.parameterization {
             Parameterization::Euler => {
-                let ((sin, cos), cos_pitch) = (angles.x.sin_cos(), angles.y.cos().max(1e-9));
+                let (sin, cos) = angles.x.sin_cos();
+                let cos_pitch = angles.y.cos().max(1e-9);
                 let yaw = Vector::new(0.0, -sin, cos) / cos_pitch;
                 [Vector::X - angles.y.sin() * yaw, Vector::new(0.0, cos, sin), yaw].map(|local| self.desired * local)
             }
             Parameterization::RotationVector(frame) => {
+                // These are the rows of the inverse of the left Jacobian of SO(3).
                 let half = 0.5 * angles.length();
                 let curl = if half < 1e-4 { 1.0 / 12.0 } else { 0.25 * (1.0 - half / half.tan()) / (half * half) };
                 let row = |unit: Vector| unit + 0.5 * angles.cross(unit) + curl * angles.cross(angles.cross(unit));
@@ -123,16 +137,15 @@ impl Attitude {
         }
     }
 
-    /// Within a rotation of `radius`: the longest gradient, and the most that one changes for each radian.
-    fn gradient_bounds(&self, angles: Vector, radius: f64) -> (f64, f64) {
-        let [valid_within, steepest, bend] = ROTATION_VECTOR_BOUNDS;
+    /// Bounds the gradients at all orientations within a rotation of `radius` from `angles`.
+    fn gradient_bounds(&self, angles: Vector, radius: f64) -> GradientBounds {
         match self.parameterization {
             Parameterization::Euler if angles.y.abs() + radius < FRAC_PI_2 => {
                 let secant = (angles.y.abs() + radius).cos().recip();
-                (secant, 2.0 * secant * secant)
+                GradientBounds { length: secant, change: 2.0 * secant * secant }
             }
-            Parameterization::RotationVector(_) if radius <= valid_within => (steepest, bend),
-            _ => (f64::INFINITY, f64::INFINITY),
+            Parameterization::RotationVector(_) if radius <= ROTATION_VECTOR_RADIUS => ROTATION_VECTOR_BOUNDS,
+            _ => GradientBounds { length: f64::INFINITY, change: f64::INFINITY },
         }
     }
 }

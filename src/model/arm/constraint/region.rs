@@ -2,19 +2,20 @@
 
 use parry3d_f64::math::{Pose, Vector};
 
-use super::{LEAST_TOLERANCE, Residual, Sway, excess};
+use super::residual::{LEAST_TOLERANCE, Residual, Sway, excess};
 use crate::geometry::{PlacedShape, Shape};
 
-/// A box, a cylinder or a sphere. It is round across its first `round` axes, and flat along the others.
+/// A box, a cylinder or a sphere.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Region {
     pose: Pose,
     half_sizes: Vector,
+    /// The region is round across this many of its first axes, and has flat faces along the others.
     round: usize,
 }
 
 impl Region {
-    /// `None` for any other shape.
+    /// Returns `None` for a shape that is no box, cylinder or sphere.
     pub fn new(PlacedShape { pose, shape }: PlacedShape) -> Option<Self> {
         let (half_sizes, round) = match shape {
             Shape::Box { half_extents } => (half_extents, 0),
@@ -37,26 +38,31 @@ impl Region {
         self.half_sizes.min_element()
     }
 
-    /// The shape is convex, so a straight sweep is farthest out at one of its ends.
+    /// Returns the greatest usage of a point during a short motion. The region is convex, so a straight sweep is
+    /// farthest out at one of its ends.
     pub(super) fn usage(&self, point: Vector, sway: &Sway) -> f64 {
-        let at = |end: Vector| {
+        let usage_at = |end: Vector| {
             let local = self.local(end);
-            let radial = self.radial(local).length();
-            let reach = Vector::from_array([0, 1, 2].map(|axis| if axis < self.round { radial } else { local[axis] }));
-            ((reach.abs() + sway.drift) / self.half_sizes).max_element()
+            let radius = self.radial(local).length();
+            let offsets =
+                Vector::from_array([0, 1, 2].map(|axis| if axis < self.round { radius } else { local[axis] }));
+            ((offsets.abs() + sway.drift) / self.half_sizes).max_element()
         };
-        at(point - sway.velocity).max(at(point + sway.velocity))
+        usage_at(point - sway.velocity).max(usage_at(point + sway.velocity))
     }
 
+    /// Returns, for each axis, how far a point lies outside the region scaled by `share`.
     pub(super) fn residuals(&self, point: Vector, share: f64) -> [Option<Residual>; 3] {
-        let (local, bounds) = (self.local(point), share * self.half_sizes);
+        let local = self.local(point);
+        let bounds = share * self.half_sizes;
         let (outward, radius) = self.radial(local).normalize_and_length();
         [0, 1, 2].map(|axis| {
             let unit = Vector::AXES[axis];
             let (error, gradient) = if axis >= self.round || share == 0.0 {
                 (excess(local[axis], bounds[axis])?, unit)
             } else {
-                // The way to the nearest point of the round wall, which a step along the wall changes only little.
+                // The error is the vector from the nearest point of the round wall. A step along the wall changes
+                // it only a little.
                 let beyond = excess(radius, bounds[axis])?;
                 let along = outward * outward[axis];
                 (beyond * outward[axis], along + (unit - along) * (beyond / radius))
@@ -69,6 +75,7 @@ impl Region {
         self.pose.rotation.inverse() * (point - self.pose.translation)
     }
 
+    /// Returns the part of a local point that lies along the round axes.
     fn radial(&self, local: Vector) -> Vector {
         Vector::from_array([0, 1, 2].map(|axis| if axis < self.round { local[axis] } else { 0.0 }))
     }
