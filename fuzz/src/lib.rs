@@ -41,7 +41,7 @@ use parry3d_f64::math::Pose;
 use tempfile::TempDir;
 
 use formats::{RobotFiles, read_map, read_request, read_scene};
-use geometry::Shape;
+use geometry::Geometry;
 use model::arm::Robot;
 use request::DEFAULT_START_TOLERANCE;
 use scene::{Cloud, Frames, OctomapUpdate, PlanningScene, voxelize};
@@ -71,11 +71,13 @@ fn is_finite(pose: &Pose) -> bool {
     pose.translation.is_finite() && pose.rotation.is_normalized()
 }
 
-fn check_shape(pose: Pose, shape: &Shape) {
+fn check_shape(pose: Pose, shape: &Geometry) {
     assert!(is_finite(&pose));
     match shape {
-        Shape::Mesh(mesh) => assert!(!mesh.triangles.is_empty() && mesh.vertices.iter().all(|at| at.is_finite())),
-        Shape::Voxels(voxels) => assert!(voxels.boxes.iter().all(|it| (it.centre() + it.half_extents()).is_finite())),
+        Geometry::Mesh(mesh) => assert!(!mesh.triangles.is_empty() && mesh.vertices.iter().all(|at| at.is_finite())),
+        Geometry::Voxels(voxels) => {
+            assert!(voxels.boxes.iter().all(|it| (it.centre() + it.half_extents()).is_finite()))
+        }
         _ => {}
     }
 }
@@ -177,6 +179,6 @@ pub fn cloud(bytes: &[u8]) {
     let Ok(points) = cloud.points() else { return };
     if let Some(voxels) = voxelize(&points, Pose::IDENTITY, 0.02, |_| false) {
         assert!(voxels.cubes().count() <= points.len());
-        check_shape(Pose::IDENTITY, &Shape::Voxels(voxels.into()));
+        check_shape(Pose::IDENTITY, &Geometry::Voxels(voxels.into()));
     }
 }

@@ -15,7 +15,7 @@ use crate::collision::vehicle::testing::{disc, mapped};
 use crate::collision::vehicle::{CollisionMap, Vehicle, VehicleSpace};
 use crate::execution::{Outcome, Replanner};
 use crate::formats::read_map;
-use crate::geometry::{PlacedShape, Shape};
+use crate::geometry::{Geometry, PlacedShape};
 use crate::request::{PlanningProblem, Settings, VehicleProblem, VehicleTask};
 use crate::scene::{Change, Grid, Object, PlanningScene};
 use crate::search::Budget;
@@ -89,7 +89,8 @@ fn replans() {
     for [start, goal] in job.queries {
         let mut live = solve(&scene, start, goal).unwrap();
         let (now, middle) = (live.motion.duration() / 5.0, live.motion.pose_at(live.motion.duration() / 2.0));
-        let shape = PlacedShape { pose: Pose::IDENTITY, shape: Shape::Box { half_extents: Vector::splat(job.radius) } };
+        let shape =
+            PlacedShape { pose: Pose::IDENTITY, shape: Geometry::Box { half_extents: Vector::splat(job.radius) } };
         let place = Pose::from_translation(Vector::new(middle[0], middle[1], job.radius));
         let later =
             PlanningScene { objects: vec![Arc::new(Object::new("crate", place, vec![shape]))], ..scene.clone() };

@@ -9,7 +9,7 @@ use crate::collision::arm::ArmModel;
 use crate::collision::arm::testing::{Case, clearance, object, scene_of};
 use crate::collision::vehicle::{CollisionMap, Footprint, Vehicle};
 use crate::failure::{Reason, Result};
-use crate::geometry::Shape;
+use crate::geometry::Geometry;
 use crate::model::arm::Limits;
 use crate::planners::Planner;
 use crate::request::{ArmProblem, JointGoal, JointTask, PlanningProblem, Settings, VehicleProblem, VehicleTask};
@@ -55,7 +55,7 @@ fn ball_on_the_way(live: &Replanner<ArmProblem>, share: f64) -> Arc<Object> {
     let robot = &live.problem.model.robot;
     let poses = robot.link_poses(&live.problem.positions_at(&live.motion, share * live.motion.end().time));
     let last = robot.links.iter().rposition(|link| !link.shapes.is_empty()).unwrap_or(0);
-    object(&format!("ball at {share}"), poses[last], Shape::Sphere { radius: 0.03 })
+    object(&format!("ball at {share}"), poses[last], Geometry::Sphere { radius: 0.03 })
 }
 
 #[track_caller]
@@ -237,7 +237,7 @@ fn drive_by(planner: Planner, turning_radius: f64) -> Replanner<VehicleProblem> 
 }
 
 fn drum(x: f64) -> PlanningScene {
-    scene_of(vec![object("drum", Pose::from_translation(Vector::X * x), Shape::Sphere { radius: 1.0 })])
+    scene_of(vec![object("drum", Pose::from_translation(Vector::X * x), Geometry::Sphere { radius: 1.0 })])
 }
 
 #[track_caller]
@@ -279,7 +279,7 @@ fn a_way_that_opens_is_taken_only_if_it_saves_enough() {
         let wall = object(
             "wall",
             Pose::translation(10.0, 0.0, 0.0),
-            Shape::Box { half_extents: Vector::new(0.1, width, 1.0) },
+            Geometry::Box { half_extents: Vector::new(0.1, width, 1.0) },
         );
         let mut live = drive(1.0);
         assert_eq!(
@@ -302,7 +302,7 @@ fn repairs_keep_to_one_side_of_a_moving_obstacle() {
         let (mut live, mut sides) = (drive_by(planner, turning_radius), Vec::new());
         for step in 0..14 {
             let (sway, radius) = (0.03 * f64::from(step % 2 * 2 - 1), 1.0 + 0.15 * f64::from(step));
-            let scene = scene_of(vec![object("drum", Pose::translation(12.0, sway, 0.0), Shape::Sphere { radius })]);
+            let scene = scene_of(vec![object("drum", Pose::translation(12.0, sway, 0.0), Geometry::Sphere { radius })]);
             if live.rehearse(&scene, 0.05 * f64::from(step)) == Outcome::Replanned {
                 sides.extend(live.motion.poses().find(|(_, pose)| pose[0] > 12.0).map(|(_, pose)| pose[1] > 0.0));
             }

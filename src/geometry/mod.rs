@@ -7,5 +7,5 @@ mod voxels;
 
 pub use checks::{check_coordinates, check_sizes};
 pub use mesh::Mesh;
-pub use shape::{PlacedShape, Shape};
+pub use shape::{Geometry, PlacedShape};
 pub use voxels::{VoxelBox, Voxels};

@@ -8,7 +8,7 @@ use super::{Mesh, Voxels};
 
 /// A shape centred on its origin. Sizes are finite and not negative.
 #[derive(Clone, Debug, PartialEq)]
-pub enum Shape {
+pub enum Geometry {
     Box {
         half_extents: Vector,
     },
@@ -36,5 +36,5 @@ pub enum Shape {
 #[derive(Clone, Debug, PartialEq)]
 pub struct PlacedShape {
     pub pose: Pose,
-    pub shape: Shape,
+    pub shape: Geometry,
 }

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use parry3d_f64::math::Pose;
 use serde::Serialize;
 
-use crate::geometry::{Mesh, PlacedShape, Shape};
+use crate::geometry::{Geometry, Mesh, PlacedShape};
 
 /// Of a larger octomap or cloud, only this many cubes are drawn: those nearest to the robot.
 const MOST_CUBES: usize = 30_000;
@@ -70,15 +70,15 @@ impl<'a> Meshes<'a> {
         shapes.iter().map(solid).collect()
     }
 
-    fn form(&mut self, shape: &'a Shape, pose: Pose) -> Form {
+    fn form(&mut self, shape: &'a Geometry, pose: Pose) -> Form {
         match *shape {
-            Shape::Box { half_extents } => Form::Box { half: half_extents.to_array() },
-            Shape::Sphere { radius } => Form::Sphere { radius },
-            Shape::Cylinder { half_height, radius } => Form::Cylinder { radius, half_height },
-            Shape::Cone { half_height, radius } => Form::Cone { radius, half_height },
-            Shape::Plane => Form::Plane,
-            Shape::Mesh(ref mesh) => Form::Mesh { number: self.number(mesh) },
-            Shape::Voxels(ref voxels) => {
+            Geometry::Box { half_extents } => Form::Box { half: half_extents.to_array() },
+            Geometry::Sphere { radius } => Form::Sphere { radius },
+            Geometry::Cylinder { half_height, radius } => Form::Cylinder { radius, half_height },
+            Geometry::Cone { half_height, radius } => Form::Cone { radius, half_height },
+            Geometry::Plane => Form::Plane,
+            Geometry::Mesh(ref mesh) => Form::Mesh { number: self.number(mesh) },
+            Geometry::Voxels(ref voxels) => {
                 let mut cubes: Vec<_> = voxels.cubes().map(|cube| (cube.centre(), cube.half_extents().x)).collect();
                 cubes.sort_by(|a, b| (pose * a.0).length_squared().total_cmp(&(pose * b.0).length_squared()));
                 Form::Cubes {

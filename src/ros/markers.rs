@@ -9,7 +9,7 @@ use r2r::std_msgs::msg::{ColorRGBA, Header};
 use r2r::visualization_msgs::msg::{Marker, MarkerArray};
 
 use super::handle::header;
-use crate::geometry::Shape;
+use crate::geometry::Geometry;
 use crate::scene::{Frames, Object, PlanningScene};
 
 /// More edges than this say nothing more to the eye, and would be drawn while the robot is unwatched.
@@ -56,21 +56,23 @@ fn marker(kind: i32, size: Vector, points: &[Vector], [r, g, b, a]: [f32; 4]) ->
     }
 }
 
-fn solid(shape: &Shape) -> Marker {
+fn solid(shape: &Geometry) -> Marker {
     let (kind, size, points) = match *shape {
-        Shape::Box { half_extents } => (Marker::CUBE as i32, 2.0 * half_extents, Vec::new()),
-        Shape::Sphere { radius } => (Marker::SPHERE as i32, Vector::splat(2.0 * radius), Vec::new()),
-        Shape::Cylinder { half_height, radius } => {
+        Geometry::Box { half_extents } => (Marker::CUBE as i32, 2.0 * half_extents, Vec::new()),
+        Geometry::Sphere { radius } => (Marker::SPHERE as i32, Vector::splat(2.0 * radius), Vec::new()),
+        Geometry::Cylinder { half_height, radius } => {
             (Marker::CYLINDER as i32, 2.0 * Vector::new(radius, radius, half_height), Vec::new())
         }
-        Shape::Cone { half_height, radius } => (Marker::TRIANGLE_LIST as i32, Vector::ONE, cone(half_height, radius)),
-        Shape::Plane => (Marker::CUBE as i32, Vector::new(PLANE_SIZE, PLANE_SIZE, 1e-3), Vec::new()),
-        Shape::Mesh(ref mesh) => {
+        Geometry::Cone { half_height, radius } => {
+            (Marker::TRIANGLE_LIST as i32, Vector::ONE, cone(half_height, radius))
+        }
+        Geometry::Plane => (Marker::CUBE as i32, Vector::new(PLANE_SIZE, PLANE_SIZE, 1e-3), Vec::new()),
+        Geometry::Mesh(ref mesh) => {
             let corners = mesh.triangles.iter().flatten().map(|&corner| mesh.vertices[corner as usize]);
             (Marker::TRIANGLE_LIST as i32, Vector::ONE, corners.collect())
         }
         // A list has one size for all its cubes, so larger ones are drawn as small as the smallest.
-        Shape::Voxels(ref voxels) => {
+        Geometry::Voxels(ref voxels) => {
             let smallest = voxels.cubes().map(|cube| cube.half_extents()).fold(Vector::MAX, Vector::min);
             (Marker::CUBE_LIST as i32, 2.0 * smallest, voxels.cubes().map(|cube| cube.centre()).collect())
         }

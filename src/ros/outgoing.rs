@@ -11,7 +11,7 @@ use r2r::shape_msgs::msg::{Mesh, MeshTriangle, Plane, SolidPrimitive};
 use r2r::std_msgs::msg::Header;
 
 use super::markers::{point, pose};
-use crate::geometry::Shape;
+use crate::geometry::Geometry;
 use crate::model::arm::Robot;
 use crate::scene::{OCTOMAP_ID, Object, PlanningScene, Primitive, is_sensed};
 
@@ -32,16 +32,16 @@ fn object(object: &Object, frame: &str) -> CollisionObject {
     let mut message = bare_object(object, frame);
     for part in &object.shapes {
         let (type_, dimensions) = match part.shape {
-            Shape::Box { half_extents } => (Primitive::BOX, (2.0 * half_extents).to_array().to_vec()),
-            Shape::Sphere { radius } => (Primitive::SPHERE, vec![radius]),
-            Shape::Cylinder { half_height, radius } => (Primitive::CYLINDER, vec![2.0 * half_height, radius]),
-            Shape::Cone { half_height, radius } => (Primitive::CONE, vec![2.0 * half_height, radius]),
-            Shape::Plane => {
+            Geometry::Box { half_extents } => (Primitive::BOX, (2.0 * half_extents).to_array().to_vec()),
+            Geometry::Sphere { radius } => (Primitive::SPHERE, vec![radius]),
+            Geometry::Cylinder { half_height, radius } => (Primitive::CYLINDER, vec![2.0 * half_height, radius]),
+            Geometry::Cone { half_height, radius } => (Primitive::CONE, vec![2.0 * half_height, radius]),
+            Geometry::Plane => {
                 message.planes.push(Plane { coef: vec![0.0, 0.0, 1.0, 0.0] });
                 message.plane_poses.push(pose(part.pose));
                 continue;
             }
-            Shape::Mesh(ref mesh) => {
+            Geometry::Mesh(ref mesh) => {
                 let triangles = mesh.triangles.iter().map(|corners| MeshTriangle { vertex_indices: corners.to_vec() });
                 let vertices = mesh.vertices.iter().copied().map(point).collect();
                 message.meshes.push(Mesh { triangles: triangles.collect(), vertices });
@@ -49,7 +49,7 @@ fn object(object: &Object, frame: &str) -> CollisionObject {
                 continue;
             }
             // Only octomaps and clouds have these, and they are not listed as objects.
-            Shape::Voxels(_) => continue,
+            Geometry::Voxels(_) => continue,
         };
         message.primitives.push(SolidPrimitive { type_, dimensions, ..Default::default() });
         message.primitive_poses.push(pose(part.pose));

@@ -7,7 +7,7 @@ use parry3d_f64::math::Pose;
 use super::warnings::check_units;
 use super::{AttachUpdate, Attached, Frames, Object, Operation, PlanningScene, StateUpdate, is_sensed};
 use crate::failure::{Failure, Result};
-use crate::geometry::Shape;
+use crate::geometry::Geometry;
 
 impl PlanningScene {
     /// Applies one AttachedCollisionObject.
@@ -72,7 +72,7 @@ impl PlanningScene {
                 _ => new,
             }
         };
-        if object.shapes.iter().any(|part| part.shape == Shape::Plane) {
+        if object.shapes.iter().any(|part| part.shape == Geometry::Plane) {
             return Err(Failure::bad_input("a plane cannot be held"));
         }
         self.check_limits(Some(&object))?;

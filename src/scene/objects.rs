@@ -6,7 +6,7 @@ use parry3d_f64::math::{Pose, Rotation, Vector};
 
 use super::{MeshUpdate, ObjectUpdate, Primitive, RawPose};
 use crate::failure::{Failure, Result};
-use crate::geometry::{Mesh, PlacedShape, Shape, check_coordinates, check_sizes};
+use crate::geometry::{Geometry, Mesh, PlacedShape, check_coordinates, check_sizes};
 use crate::limits::{MESH_FACES, SHAPES};
 
 /// An obstacle. It never changes: an update puts a new one in its place.
@@ -58,7 +58,7 @@ impl Object {
         }
         for (plane, pose) in with_poses("plane", &update.planes, &update.plane_poses)? {
             object.plane_offsets.push((object.shapes.len(), plane_offset(*plane)?));
-            object.shapes.push(PlacedShape { pose: checked(&pose)?, shape: Shape::Plane });
+            object.shapes.push(PlacedShape { pose: checked(&pose)?, shape: Geometry::Plane });
         }
         for (name, pose) in with_poses("subframe", &update.subframe_names, &update.subframe_poses)? {
             object.subframes.push((name.clone(), checked(&pose)?));
@@ -103,7 +103,10 @@ impl Object {
     }
 
     pub(super) fn face_count(&self) -> usize {
-        self.shapes.iter().map(|part| if let Shape::Mesh(mesh) = &part.shape { mesh.triangles.len() } else { 0 }).sum()
+        self.shapes
+            .iter()
+            .map(|part| if let Geometry::Mesh(mesh) = &part.shape { mesh.triangles.len() } else { 0 })
+            .sum()
     }
 
     fn offset_planes(&mut self) {
@@ -127,7 +130,7 @@ fn with_poses<'a, T>(
     Ok(items.iter().enumerate().map(|(index, item)| (item, poses.get(index).copied().unwrap_or_default())))
 }
 
-pub fn primitive_shape(primitive: &Primitive) -> Result<Shape> {
+pub fn primitive_shape(primitive: &Primitive) -> Result<Geometry> {
     let sizes = &primitive.dimensions[..];
     check_sizes("dimensions", sizes)?;
     let needs = |what: &str| Err(Failure::bad_input(format!("{what}, but has dimensions {sizes:?}")));
@@ -135,10 +138,10 @@ pub fn primitive_shape(primitive: &Primitive) -> Result<Shape> {
     match (primitive.kind, sizes) {
         (_, [_, _, _, _, ..]) => needs("a primitive has up to three dimensions, written with decimal points"),
         (Primitive::SPHERE, &[0.0, decimals, ..]) if decimals > 0.0 => needs("a sphere needs [radius]"),
-        (Primitive::BOX, &[x, y, z]) => Ok(Shape::Box { half_extents: Vector::new(x, y, z) / 2.0 }),
-        (Primitive::SPHERE, &[radius, ..]) => Ok(Shape::Sphere { radius }),
-        (Primitive::CYLINDER, &[height, radius, ..]) => Ok(Shape::Cylinder { half_height: height / 2.0, radius }),
-        (Primitive::CONE, &[height, radius, ..]) => Ok(Shape::Cone { half_height: height / 2.0, radius }),
+        (Primitive::BOX, &[x, y, z]) => Ok(Geometry::Box { half_extents: Vector::new(x, y, z) / 2.0 }),
+        (Primitive::SPHERE, &[radius, ..]) => Ok(Geometry::Sphere { radius }),
+        (Primitive::CYLINDER, &[height, radius, ..]) => Ok(Geometry::Cylinder { half_height: height / 2.0, radius }),
+        (Primitive::CONE, &[height, radius, ..]) => Ok(Geometry::Cone { half_height: height / 2.0, radius }),
         (Primitive::BOX, _) => needs("a box needs [x, y, z]"),
         (Primitive::SPHERE, _) => needs("a sphere needs [radius]"),
         (Primitive::CYLINDER | Primitive::CONE, _) => needs("a cylinder or cone needs [height, radius]"),
@@ -149,9 +152,9 @@ pub fn primitive_shape(primitive: &Primitive) -> Result<Shape> {
     }
 }
 
-fn mesh_shape(mesh: &MeshUpdate) -> Result<Shape> {
+fn mesh_shape(mesh: &MeshUpdate) -> Result<Geometry> {
     let vertices = mesh.vertices.iter().copied().map(Vector::from_array).collect();
-    Ok(Shape::Mesh(Arc::new(Mesh::new(vertices, mesh.triangles.clone())?)))
+    Ok(Geometry::Mesh(Arc::new(Mesh::new(vertices, mesh.triangles.clone())?)))
 }
 
 /// Returns the pose that maps the plane z = 0 to ax + by + cz + d = 0.

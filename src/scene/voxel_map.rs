@@ -6,7 +6,7 @@ use parry3d_f64::math::Pose;
 
 use super::{Frames, Object, OctomapUpdate, PlanningScene};
 use crate::failure::Result;
-use crate::geometry::{PlacedShape, Shape, Voxels};
+use crate::geometry::{Geometry, PlacedShape, Voxels};
 
 /// The id of the octomap's object, which is the same as in MoveIt.
 pub const OCTOMAP_ID: &str = "<octomap>";
@@ -72,7 +72,7 @@ impl PlanningScene {
     fn set_voxels(&mut self, id: &str, pose: Pose, voxels: Option<Voxels>) {
         match voxels {
             Some(voxels) => {
-                let shape = PlacedShape { pose: Pose::IDENTITY, shape: Shape::Voxels(Arc::new(voxels)) };
+                let shape = PlacedShape { pose: Pose::IDENTITY, shape: Geometry::Voxels(Arc::new(voxels)) };
                 self.put(Object::new(id, pose, vec![shape]));
             }
             None => self.objects.retain(|object| object.id != id),

@@ -5,7 +5,7 @@ use std::collections::HashSet;
 use parry3d_f64::math::Vector;
 
 use super::{Frames, Object, ObjectUpdate, Operation};
-use crate::geometry::{PlacedShape, Shape};
+use crate::geometry::{Geometry, PlacedShape};
 use crate::hints::{MILLIMETRES, looks_like_millimetres};
 
 /// An arm's world may be a whole hall, but no obstacle that matters to it is this many metres away.
@@ -25,15 +25,15 @@ pub(super) fn check_units(object: &Object, frames: Frames, warnings: &mut Vec<St
 }
 
 /// Returns the largest extent of a shape. A floor or a wall is thin, and counts as having no size.
-fn size(shape: &Shape) -> f64 {
+fn size(shape: &Geometry) -> f64 {
     let extents = match *shape {
-        Shape::Box { half_extents } => 2.0 * half_extents,
-        Shape::Sphere { radius } => Vector::splat(2.0 * radius),
-        Shape::Cylinder { half_height, radius } | Shape::Cone { half_height, radius } => {
+        Geometry::Box { half_extents } => 2.0 * half_extents,
+        Geometry::Sphere { radius } => Vector::splat(2.0 * radius),
+        Geometry::Cylinder { half_height, radius } | Geometry::Cone { half_height, radius } => {
             2.0 * Vector::new(radius, radius, half_height)
         }
-        Shape::Mesh(ref mesh) => mesh.extents(),
-        Shape::Plane | Shape::Voxels(_) => Vector::ZERO,
+        Geometry::Mesh(ref mesh) => mesh.extents(),
+        Geometry::Plane | Geometry::Voxels(_) => Vector::ZERO,
     };
     if extents.min_element() > 1.0 { extents.max_element() } else { 0.0 }
 }

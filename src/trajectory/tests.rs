@@ -5,7 +5,7 @@ use super::testing::{assert_same_until, assert_sound, position_at};
 use super::*;
 use crate::collision::arm::ArmModel;
 use crate::collision::arm::testing::{Case, object, scene_of};
-use crate::geometry::Shape;
+use crate::geometry::Geometry;
 use crate::model::arm::Limits;
 use crate::scene::PlanningScene;
 use crate::space::{Rng, Space, State};
@@ -59,7 +59,7 @@ fn reversals_and_crowded_waypoints_stay_within_limits() {
 #[test]
 fn a_corner_is_cut_no_further_than_the_obstacle_inside_it_allows() {
     let (path, limits) = ([[0.0; 3], [1.0, 0.0, 0.0], [1.0, 1.0, 0.0]], [limits(1.0, 2.0); 3]);
-    let block = Shape::Box { half_extents: Vector::splat(0.3) };
+    let block = Geometry::Box { half_extents: Vector::splat(0.3) };
     let case = gantry(scene_of(vec![object("block", Pose::translation(0.68, 0.32, 0.0), block)]));
     let (tight, wide) =
         (follow_from_rest(&case, &path, &limits), follow_from_rest(&gantry(PlanningScene::default()), &path, &limits));
@@ -74,7 +74,7 @@ fn a_corner_is_cut_no_further_than_the_obstacle_inside_it_allows() {
 #[test]
 fn a_blocked_path_gets_no_trajectory() {
     let case =
-        gantry(scene_of(vec![object("pin", Pose::translation(0.4321, 0.0, 0.0), Shape::Sphere { radius: 1e-4 })]));
+        gantry(scene_of(vec![object("pin", Pose::translation(0.4321, 0.0, 0.0), Geometry::Sphere { radius: 1e-4 })]));
     let path = [State::from_slice(&[0.0; 3]), State::from_slice(&[1.0, 0.0, 0.0])];
     crate::testing::assert_names(
         follow(&path, Knot::at_rest(0.0, &path[0]), &[limits(1.0, 4.0); 3], &mut case.checker()),

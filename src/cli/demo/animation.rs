@@ -9,7 +9,7 @@ use super::canvas::{TextCanvas, ViewAxis};
 use crate::api::facade::DEFAULT_SPEED;
 use crate::failure::{Failure, Result};
 use crate::formats::{Mission, PlanResult, Points, Scenario, read_map};
-use crate::geometry::Shape;
+use crate::geometry::Geometry;
 use crate::model::arm::Robot;
 use crate::scene::{Frames, Grid, PlanningScene};
 use crate::trajectory::{Knot, Spline};
@@ -106,10 +106,10 @@ impl Animation {
 }
 
 /// Draws a shape. The examples add only boxes and balls.
-fn draw(canvas: &mut TextCanvas, pose: Pose, shape: &Shape) {
+fn draw(canvas: &mut TextCanvas, pose: Pose, shape: &Geometry) {
     canvas.fill('█', pose.translation, |point| match *shape {
-        Shape::Box { half_extents } => pose.inverse_transform_point(point).abs().cmple(half_extents).all(),
-        Shape::Sphere { radius } => point.distance(pose.translation) <= radius,
+        Geometry::Box { half_extents } => pose.inverse_transform_point(point).abs().cmple(half_extents).all(),
+        Geometry::Sphere { radius } => point.distance(pose.translation) <= radius,
         _ => false,
     });
 }

@@ -113,7 +113,7 @@ mod tests {
     use super::*;
     use crate::collision::arm::Travel;
     use crate::collision::arm::testing::{random_pose, random_robot};
-    use crate::geometry::{PlacedShape, Shape};
+    use crate::geometry::{Geometry, PlacedShape};
     use crate::model::arm::{Attitude, Parameterization, Region, Zone};
     use crate::space::Rng;
 
@@ -144,9 +144,9 @@ mod tests {
         let region = |shape| Zone::Position(vec![Region::new(PlacedShape { pose: centre, shape }).unwrap()]);
         let attitude = |split| Zone::Orientation(Attitude::new(centre.rotation, sizes.to_array(), split));
         match kind {
-            0 => region(Shape::Box { half_extents: sizes }),
-            1 => region(Shape::Cylinder { half_height: sizes.z, radius: sizes.x }),
-            2 => region(Shape::Sphere { radius: sizes.x }),
+            0 => region(Geometry::Box { half_extents: sizes }),
+            1 => region(Geometry::Cylinder { half_height: sizes.z, radius: sizes.x }),
+            2 => region(Geometry::Sphere { radius: sizes.x }),
             3 => attitude(Parameterization::Euler),
             _ => attitude(Parameterization::RotationVector(frame)),
         }

@@ -8,7 +8,7 @@ use super::exact::Solid;
 use super::model::ArmModel;
 use super::rigid::Rigid;
 use super::screen::{Bound, Boxes};
-use crate::geometry::Shape;
+use crate::geometry::Geometry;
 use crate::scene::Object;
 
 /// One shape of an object.
@@ -32,7 +32,7 @@ impl Obstacles {
             (Vec::with_capacity(objects.size_hint().0), Vec::with_capacity(objects.size_hint().0));
         for (object, placed) in objects.flat_map(|object| object.shapes.iter().map(move |shape| (object, shape))) {
             let mut pose = Rigid::from(object.pose * placed.pose);
-            if placed.shape == Shape::Plane {
+            if placed.shape == Geometry::Plane {
                 // The plate that stands for a plane is centred where it passes nearest to the robot.
                 pose.translation = pose.translation.project_onto_normalized(pose.rotation.z_axis);
             }

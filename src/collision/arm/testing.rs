@@ -10,7 +10,7 @@ use rand::RngExt;
 
 pub use super::exact::separate;
 use super::{ArmChecker, ArmModel};
-use crate::geometry::{Mesh, PlacedShape, Shape, VoxelBox, Voxels};
+use crate::geometry::{Geometry, Mesh, PlacedShape, VoxelBox, Voxels};
 use crate::model::arm::{Joint, JointKind, Limits, Link, Mimic, Robot};
 use crate::scene::{Object, PlanningScene};
 use crate::space::{Axis, Euclidean, Rng, Space, State};
@@ -23,7 +23,7 @@ pub struct Case {
     pub space: Euclidean,
 }
 
-pub fn object(id: &str, pose: Pose, shape: Shape) -> Arc<Object> {
+pub fn object(id: &str, pose: Pose, shape: Geometry) -> Arc<Object> {
     Arc::new(Object::new(id, pose, vec![PlacedShape { pose: Pose::IDENTITY, shape }]))
 }
 
@@ -43,19 +43,19 @@ pub fn cuboid_mesh(half_extents: Vector) -> Mesh {
 }
 
 /// Any shape but a plane; some are thin. A mesh is two bars that cross, which is far from convex.
-pub fn random_shape(rng: &mut Rng, size: f64) -> Shape {
+pub fn random_shape(rng: &mut Rng, size: f64) -> Geometry {
     let mut length = || size * rng.random_range(0.05_f64..1.0).powi(2);
     let (half_height, radius, half_extents) = (length(), length(), Vector::new(length(), length(), length()));
     match rng.random_range(0..5) {
-        0 => Shape::Box { half_extents },
-        1 => Shape::Sphere { radius },
-        2 => Shape::Cylinder { half_height, radius },
-        3 => Shape::Cone { half_height, radius },
+        0 => Geometry::Box { half_extents },
+        1 => Geometry::Sphere { radius },
+        2 => Geometry::Cylinder { half_height, radius },
+        3 => Geometry::Cone { half_height, radius },
         _ => {
             let [a, b] = [Vector::new(size, 0.2 * size, 0.1 * size), Vector::new(0.15 * size, size, 0.2 * size)]
                 .map(cuboid_mesh);
             let triangles = a.triangles.iter().copied().chain(b.triangles.iter().map(|t| t.map(|corner| corner + 8)));
-            Shape::Mesh(Arc::new(Mesh::new([&a.vertices[..], &b.vertices].concat(), triangles.collect()).unwrap()))
+            Geometry::Mesh(Arc::new(Mesh::new([&a.vertices[..], &b.vertices].concat(), triangles.collect()).unwrap()))
         }
     }
 }
@@ -99,31 +99,31 @@ pub fn random_robot(rng: &mut Rng) -> Robot {
 }
 
 /// Convex parts in parry's terms. The meshes here are boxes of eight vertices each, so those are their solids.
-pub fn parts(shape: &Shape) -> Vec<(Pose, SharedShape)> {
+pub fn parts(shape: &Geometry) -> Vec<(Pose, SharedShape)> {
     let upright = Pose::rotation(Vector::X * FRAC_PI_2);
     match *shape {
-        Shape::Box { half_extents: h } => vec![(Pose::IDENTITY, SharedShape::cuboid(h.x, h.y, h.z))],
-        Shape::Sphere { radius } => vec![(Pose::IDENTITY, SharedShape::ball(radius))],
-        Shape::Cylinder { half_height, radius } => vec![(upright, SharedShape::cylinder(half_height, radius))],
-        Shape::Cone { half_height, radius } => vec![(upright, SharedShape::cone(half_height, radius))],
-        Shape::Plane => vec![(Pose::IDENTITY, SharedShape::cuboid(20.0, 20.0, 1e-9))],
-        Shape::Voxels(ref voxels) => {
+        Geometry::Box { half_extents: h } => vec![(Pose::IDENTITY, SharedShape::cuboid(h.x, h.y, h.z))],
+        Geometry::Sphere { radius } => vec![(Pose::IDENTITY, SharedShape::ball(radius))],
+        Geometry::Cylinder { half_height, radius } => vec![(upright, SharedShape::cylinder(half_height, radius))],
+        Geometry::Cone { half_height, radius } => vec![(upright, SharedShape::cone(half_height, radius))],
+        Geometry::Plane => vec![(Pose::IDENTITY, SharedShape::cuboid(20.0, 20.0, 1e-9))],
+        Geometry::Voxels(ref voxels) => {
             let placed = |cube: &VoxelBox| {
                 (
                     Pose::from_translation(cube.centre()),
-                    parts(&Shape::Box { half_extents: cube.half_extents() }).remove(0).1,
+                    parts(&Geometry::Box { half_extents: cube.half_extents() }).remove(0).1,
                 )
             };
             voxels.cubes().map(placed).collect()
         }
-        Shape::Mesh(ref mesh) => {
-            let cuboid = |corners: &[Vector]| Shape::Box { half_extents: corners[0].abs() };
+        Geometry::Mesh(ref mesh) => {
+            let cuboid = |corners: &[Vector]| Geometry::Box { half_extents: corners[0].abs() };
             mesh.vertices.chunks(8).flat_map(|corners| parts(&cuboid(corners))).collect()
         }
     }
 }
 
-pub fn reference_distance((pose_a, a): (Pose, &Shape), (pose_b, b): (Pose, &Shape)) -> f64 {
+pub fn reference_distance((pose_a, a): (Pose, &Geometry), (pose_b, b): (Pose, &Geometry)) -> f64 {
     let mut least = f64::MAX;
     for ((local_a, a), (local_b, b)) in parts(a).iter().flat_map(|a| parts(b).into_iter().map(move |b| (a, b))) {
         let (pose_a, pose_b) = (pose_a * local_a, pose_b * local_b);
@@ -153,9 +153,9 @@ impl Case {
         let cubes = (0..12)
             .map(|_| (random_pose(rng, 0.8).translation + Vector::X * 5.0, rng.random_range(0.005..0.03)))
             .collect();
-        let voxels = Shape::Voxels(Arc::new(Voxels::new(cubes).unwrap()));
+        let voxels = Geometry::Voxels(Arc::new(Voxels::new(cubes).unwrap()));
         objects.push(object("voxels", random_pose(rng, 0.0) * Pose::translation(-5.0, 0.0, 0.0), voxels));
-        objects.push(object("wall", random_pose(rng, 0.0) * Pose::translation(0.0, 0.0, 0.8), Shape::Plane));
+        objects.push(object("wall", random_pose(rng, 0.0) * Pose::translation(0.0, 0.0, 0.8), Geometry::Plane));
         Self::new(ArmModel::new(robot), scene_of(objects))
     }
 
@@ -192,7 +192,7 @@ impl Case {
         let mut shapes = placed_shapes(&self.model.robot, &self.positions(state));
         shapes.retain(|&(link, ..)| rigid_root(&self.model.robot, link) != 0);
         let (_, pose, shape) = *shapes.get(rng.random_range(0..shapes.len().max(1)))?;
-        if let Shape::Mesh(mesh) = shape {
+        if let Geometry::Mesh(mesh) = shape {
             return Some(pose * mesh.vertices[rng.random_range(0..mesh.vertices.len())]);
         }
         let (local, part) = parts(shape).remove(0);
@@ -212,7 +212,7 @@ fn rigid_root(robot: &Robot, mut link: usize) -> usize {
     link
 }
 
-fn placed_shapes<'a>(robot: &'a Robot, positions: &[f64]) -> Vec<(usize, Pose, &'a Shape)> {
+fn placed_shapes<'a>(robot: &'a Robot, positions: &[f64]) -> Vec<(usize, Pose, &'a Geometry)> {
     let links = robot.links.iter().zip(robot.link_poses(positions)).enumerate();
     links.flat_map(|(index, (link, pose))| link.shapes.iter().map(move |s| (index, pose * s.pose, &s.shape))).collect()
 }

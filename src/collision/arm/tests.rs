@@ -9,7 +9,7 @@ use super::proof::Meeting;
 use super::testing::{Case, cuboid_mesh, object, random_pose, random_shape, reference_distance, scene_of};
 use super::*;
 use crate::collision::{Obstruction, Validity};
-use crate::geometry::{Mesh, Shape};
+use crate::geometry::{Geometry, Mesh};
 use crate::scene::{Attached, Matrix, PlanningScene};
 use crate::space::{Rng, Space, State};
 use crate::testing::{limb, robot, shared_arms, umbra_arm};
@@ -107,7 +107,7 @@ fn an_edge_has_room_up_to_its_first_obstruction_and_the_way_out_gains_room() {
 #[test]
 fn one_obstacle_among_thousands_is_found() {
     let mut rng = Rng::seed_from_u64(5);
-    let grain = |pose| object("grain", pose, Shape::Sphere { radius: 1e-3 });
+    let grain = |pose| object("grain", pose, Geometry::Sphere { radius: 1e-3 });
     let clear_of_the_boom = |pose: &Pose| pose.translation.z.abs() > 0.02;
     let crowd = std::iter::repeat_with(|| random_pose(&mut rng, 1.0)).filter(clear_of_the_boom).take(3000).map(grain);
     let mut case = boom(crowd.collect());
@@ -141,7 +141,8 @@ fn assert_no_grain_is_missed(arms: impl Iterator<Item = (ArmModel, Rng)>) {
             let (from, to) = (case.space.sample(&mut rng), case.space.sample(&mut rng));
             let state = case.space.interpolate(&from, &to, rng.random());
             let Some(point) = case.point_on_a_moving_link(&state, &mut rng) else { continue };
-            case.scene = scene_of(vec![object("grain", Pose::from_translation(point), Shape::Sphere { radius: 1e-6 })]);
+            case.scene =
+                scene_of(vec![object("grain", Pose::from_translation(point), Geometry::Sphere { radius: 1e-6 })]);
             let mut checker = case.checker_of_objects();
             assert!(!checker.state_is_free(&state));
             assert!(!checker.edge_is_free(&from, &to) && !checker.edge_has_clearance(&from, &to));
@@ -264,7 +265,7 @@ fn a_plane_blocks_only_what_crosses_it() {
     let case = boom(vec![object(
         "wall",
         Pose::new(Vector::new(500.0, 0.0, -300.0), Vector::X * std::f64::consts::FRAC_PI_2),
-        Shape::Plane,
+        Geometry::Plane,
     )]);
     let mut checker = case.checker();
     assert!(checker.edge_is_free(&[0.02], &[1.9]) && checker.edge_is_free(&[-0.02], &[-1.9]));
@@ -279,15 +280,16 @@ fn a_closed_mesh_is_solid_and_an_open_bin_is_not() {
     flipped.iter_mut().step_by(3).for_each(|triangle| triangle.swap(0, 1));
     let flipped = Mesh::new(closed.vertices.clone(), flipped).unwrap();
     for (mesh, free) in [(closed, false), (flipped, false), (open, true)] {
-        let case = boom(vec![object("crate", Pose::translation(1.0, 0.0, 0.0), Shape::Mesh(Arc::new(mesh)))]);
+        let case = boom(vec![object("crate", Pose::translation(1.0, 0.0, 0.0), Geometry::Mesh(Arc::new(mesh)))]);
         assert_eq!(case.checker().edge_is_free(&[-0.1], &[0.1]), free);
     }
 }
 
 #[test]
 fn a_close_start_can_be_left_and_a_touching_one_is_named() {
-    let near =
-        |gap: f64| boom(vec![object("post", Pose::translation(1.0, -0.11 - gap, 0.0), Shape::Sphere { radius: 0.1 })]);
+    let near = |gap: f64| {
+        boom(vec![object("post", Pose::translation(1.0, -0.11 - gap, 0.0), Geometry::Sphere { radius: 0.1 })])
+    };
     let case = near(5e-5);
     let mut checker = case.checker();
     assert!(!checker.edge_is_free(&[0.0], &[1.0]));
@@ -299,10 +301,10 @@ fn a_close_start_can_be_left_and_a_touching_one_is_named() {
 #[test]
 fn a_hollow_of_a_link_is_avoided_unless_an_end_or_a_long_search_needs_it() {
     let mut rng = Rng::seed_from_u64(0);
-    let cross = std::iter::repeat_with(|| random_shape(&mut rng, 0.2)).find(|shape| matches!(shape, Shape::Mesh(_)));
+    let cross = std::iter::repeat_with(|| random_shape(&mut rng, 0.2)).find(|shape| matches!(shape, Geometry::Mesh(_)));
     let mut robot = boom(Vec::new()).model.robot;
     robot.links[1].shapes[0].shape = cross.unwrap();
-    let nested = object("peg", Pose::translation(1.08, 0.08, 0.0), Shape::Sphere { radius: 0.01 });
+    let nested = object("peg", Pose::translation(1.08, 0.08, 0.0), Geometry::Sphere { radius: 0.01 });
     let case = Case::new(ArmModel::new(robot), scene_of(vec![nested]));
     let fresh = || ArmChecker::new(&case.model, &case.space, &case.joints, &[0.0], &case.scene, None);
     let mut searching = fresh();
@@ -314,7 +316,7 @@ fn a_hollow_of_a_link_is_avoided_unless_an_end_or_a_long_search_needs_it() {
 
 #[test]
 fn padding_keeps_obstacles_at_its_distance() {
-    let mut case = boom(vec![object("post", Pose::translation(1.16, 0.0, 0.0), Shape::Sphere { radius: 0.1 })]);
+    let mut case = boom(vec![object("post", Pose::translation(1.16, 0.0, 0.0), Geometry::Sphere { radius: 0.1 })]);
     for (padding, free) in [(0.049, true), (0.051, false)] {
         case.scene.padding.insert("boom".into(), padding);
         assert_eq!(case.checker().edge_is_free(&[-1.0], &[1.3]), free);
@@ -327,7 +329,7 @@ fn a_held_rod_is_checked_and_may_touch_only_its_touch_links() {
     let (robot, state) = (&case.model.robot, [0.0, 0.5, 0.0, 1.3, 0.0, 0.9, 0.0]);
     let link = robot.link_index("tool").unwrap();
     let tip = robot.link_poses(&case.positions(&state))[link] * Pose::translation(0.0, 0.0, 0.28);
-    let rod = object("rod", Pose::translation(0.0, 0.0, 0.12), Shape::Cylinder { half_height: 0.18, radius: 0.005 });
+    let rod = object("rod", Pose::translation(0.0, 0.0, 0.12), Geometry::Cylinder { half_height: 0.18, radius: 0.005 });
     let held = |touch_links| vec![Arc::new(Attached { object: (*rod).clone(), link, touch_links })];
 
     case.scene.attached = held(Vec::new());
@@ -336,7 +338,7 @@ fn a_held_rod_is_checked_and_may_touch_only_its_touch_links() {
     case.scene.attached = held(hand);
     assert_eq!(case.checker().admit(&state), Ok(()));
 
-    case.scene.objects = vec![object("lamp", tip, Shape::Sphere { radius: 1e-3 })];
+    case.scene.objects = vec![object("lamp", tip, Geometry::Sphere { radius: 1e-3 })];
     assert_eq!(case.checker().admit(&state).unwrap_err().to_string(), r#"attached object "rod" touches "lamp""#);
     let swing = [-1.0, 0.77].map(|base| [&[base], &state[1..]].concat());
     assert!(!case.checker().edge_is_free(&swing[0], &swing[1]));
@@ -353,7 +355,7 @@ fn the_own_body_is_what_lies_within_the_margin_of_a_link() {
 
 #[test]
 fn the_matrix_exempts_only_the_object_that_it_names() {
-    let ball = |id, y| object(id, Pose::translation(1.0, y, 0.0), Shape::Sphere { radius: 0.1 });
+    let ball = |id, y| object(id, Pose::translation(1.0, y, 0.0), Geometry::Sphere { radius: 0.1 });
     let mut case = boom(vec![ball("curtain", 0.0), ball("post", 0.3)]);
     case.scene.matrix = Matrix::new(vec![], vec![], vec!["curtain".into()], vec![true]).unwrap();
     assert!(case.checker().edge_is_free(&[-0.5], &[0.1]) && !case.checker().edge_is_free(&[-0.5], &[0.5]));
@@ -369,7 +371,7 @@ fn the_spheres_and_their_cells_hold_every_point_within_a_solid() {
         let tree = screen::SphereTree::new(&[(solid, rigid::Rigid::IDENTITY)], 0.01);
         for _ in 0..2000 {
             let point = low + (high - low) * Vector::from_array(rng.random());
-            let grain = (Pose::from_translation(point), &Shape::Sphere { radius: 1e-9 });
+            let grain = (Pose::from_translation(point), &Geometry::Sphere { radius: 1e-9 });
             let within =
                 |radius: f32, sphere: &screen::Sphere| sphere.centre().distance(point) <= f64::from(radius) + 1e-7;
             if reference_distance((Pose::IDENTITY, &shape), grain) < 1e-7 {

@@ -6,7 +6,7 @@ use parry3d_f64::glamx::DVec2;
 use parry3d_f64::math::{Pose, Vector};
 
 use super::outline::Outline;
-use crate::geometry::{Shape, VoxelBox};
+use crate::geometry::{Geometry, VoxelBox};
 use crate::scene::Object;
 
 /// What rises no higher than this is part of the floor. It allows for a pose that was sent as f32.
@@ -26,31 +26,31 @@ pub fn project(object: &Object) -> Vec<Outline> {
     object.shapes.iter().flat_map(|placed| project_shape(&placed.shape, object.pose * placed.pose)).collect()
 }
 
-fn project_shape(shape: &Shape, pose: Pose) -> Vec<Outline> {
+fn project_shape(shape: &Geometry, pose: Pose) -> Vec<Outline> {
     let hull = |points: Vec<Vector>| {
         let rises = points.iter().any(|point| point.z > FLOOR);
         rises.then(|| Outline::hull(points.iter().map(|point| point.truncate()).collect()))
     };
     let outline = match *shape {
-        Shape::Box { half_extents } => {
+        Geometry::Box { half_extents } => {
             let sign = |corner: u8, bit: u8| if corner & bit == 0 { -1.0 } else { 1.0 };
             hull((0..8).map(|i| pose * (half_extents * Vector::new(sign(i, 1), sign(i, 2), sign(i, 4)))).collect())
         }
-        Shape::Sphere { radius } => {
+        Geometry::Sphere { radius } => {
             (pose.translation.z + radius > FLOOR).then(|| Outline::disc(pose.translation.truncate(), radius))
         }
-        Shape::Cylinder { half_height, radius } => round(pose, [(-half_height, radius), (half_height, radius)]),
-        Shape::Cone { half_height, radius } => round(pose, [(-half_height, radius), (half_height, 0.0)]),
-        Shape::Plane => plane(pose),
+        Geometry::Cylinder { half_height, radius } => round(pose, [(-half_height, radius), (half_height, radius)]),
+        Geometry::Cone { half_height, radius } => round(pose, [(-half_height, radius), (half_height, 0.0)]),
+        Geometry::Plane => plane(pose),
         // Above every point of a solid lies one of its faces, so the faces cover its inside too.
-        Shape::Mesh(ref mesh) => {
+        Geometry::Mesh(ref mesh) => {
             let corners = |triangle: &[u32; 3]| triangle.map(|vertex| pose * mesh.vertices[vertex as usize]).to_vec();
             return mesh.triangles.iter().map(corners).filter_map(hull).collect();
         }
-        Shape::Voxels(ref voxels) => {
+        Geometry::Voxels(ref voxels) => {
             let cube = |cube: &VoxelBox| {
                 project_shape(
-                    &Shape::Box { half_extents: cube.half_extents() },
+                    &Geometry::Box { half_extents: cube.half_extents() },
                     pose * Pose::from_translation(cube.centre()),
                 )
             };

@@ -7,7 +7,7 @@ use rand::{RngExt, SeedableRng};
 use super::testing::{clearance, clutter, disc, forklift, grid, mapped};
 use super::*;
 use crate::collision::Validity;
-use crate::geometry::{Mesh, PlacedShape, Shape};
+use crate::geometry::{Geometry, Mesh, PlacedShape};
 use crate::scene::{Grid, Object, PlanningScene};
 use crate::space::{Rng, Space};
 
@@ -15,7 +15,7 @@ fn checker(vehicle: &Vehicle, scene: &PlanningScene) -> VehicleChecker {
     CollisionMap::new(vehicle, scene).checker(&VehicleSpace::new(vehicle, scene, &[-90.0; 3], &[90.0; 3]))
 }
 
-fn holding(shape: Shape, pose: Pose) -> PlanningScene {
+fn holding(shape: Geometry, pose: Pose) -> PlanningScene {
     let shapes = vec![PlacedShape { pose: Pose::IDENTITY, shape }];
     PlanningScene { objects: vec![Arc::new(Object::new("crate", pose, shapes))], ..PlanningScene::default() }
 }
@@ -26,7 +26,10 @@ fn as_objects(grid: &Grid) -> PlanningScene {
     for (x, y) in (-1..=side).flat_map(|y| (-1..=side).map(move |x| (x, y))) {
         if x.min(y) < 0 || x.max(y) == side || [-1, 100].contains(&grid.cell(x as usize, y as usize)) {
             let pose = Pose::from_translation(Vector::new(x as f64 + 0.5, y as f64 + 0.5, 0.0) * grid.resolution);
-            shapes.push(PlacedShape { pose, shape: Shape::Box { half_extents: Vector::splat(grid.resolution / 2.0) } });
+            shapes.push(PlacedShape {
+                pose,
+                shape: Geometry::Box { half_extents: Vector::splat(grid.resolution / 2.0) },
+            });
         }
     }
     let pose = Pose::new(Vector::new(grid.origin[0], grid.origin[1], 0.0), Vector::Z * grid.origin[2]);
@@ -132,11 +135,11 @@ fn projections_match_distances_in_space() {
     let mesh = Mesh { vertices: vertices.clone(), triangles: vec![[0, 1, 2], [0, 1, 3], [0, 2, 3], [1, 2, 3]] };
     let (along_y, along_z) = (Pose::IDENTITY, Pose::rotation(Vector::X * FRAC_PI_2));
     let shapes = [
-        (Shape::Box { half_extents: Vector::new(0.2, 0.5, 0.8) }, SharedShape::cuboid(0.2, 0.5, 0.8), along_y),
-        (Shape::Sphere { radius: 0.6 }, SharedShape::ball(0.6), along_y),
-        (Shape::Cylinder { half_height: 0.7, radius: 0.4 }, SharedShape::cylinder(0.7, 0.4), along_z),
-        (Shape::Cone { half_height: 0.7, radius: 0.5 }, SharedShape::cone(0.7, 0.5), along_z),
-        (Shape::Mesh(Arc::new(mesh)), SharedShape::convex_hull(&vertices).unwrap(), along_y),
+        (Geometry::Box { half_extents: Vector::new(0.2, 0.5, 0.8) }, SharedShape::cuboid(0.2, 0.5, 0.8), along_y),
+        (Geometry::Sphere { radius: 0.6 }, SharedShape::ball(0.6), along_y),
+        (Geometry::Cylinder { half_height: 0.7, radius: 0.4 }, SharedShape::cylinder(0.7, 0.4), along_z),
+        (Geometry::Cone { half_height: 0.7, radius: 0.5 }, SharedShape::cone(0.7, 0.5), along_z),
+        (Geometry::Mesh(Arc::new(mesh)), SharedShape::convex_hull(&vertices).unwrap(), along_y),
     ];
     let column = SharedShape::capsule_z(10.0, 0.0);
     for (shape, solid, axis) in shapes.iter().cycle().take(500) {
@@ -156,20 +159,20 @@ fn projections_match_distances_in_space() {
 
 #[test]
 fn only_what_rises_above_the_floor_is_an_obstacle() {
-    let free = |shape: &Shape, z: f64, tilt: f64, x: f64| {
+    let free = |shape: &Geometry, z: f64, tilt: f64, x: f64| {
         let scene = holding(shape.clone(), Pose::new(Vector::Z * z, Vector::Y * tilt));
         checker(&disc(0.1, 0.0), &scene).state_is_free(&[x, 0.0, 0.0])
     };
     for shape in [
-        Shape::Box { half_extents: Vector::ONE },
-        Shape::Sphere { radius: 1.0 },
-        Shape::Cylinder { half_height: 1.0, radius: 1.0 },
-        Shape::Cone { half_height: 1.0, radius: 1.0 },
+        Geometry::Box { half_extents: Vector::ONE },
+        Geometry::Sphere { radius: 1.0 },
+        Geometry::Cylinder { half_height: 1.0, radius: 1.0 },
+        Geometry::Cone { half_height: 1.0, radius: 1.0 },
     ] {
         assert!(free(&shape, -1.0, 0.0, 0.0) && !free(&shape, -0.999, 0.0, 0.0) && !free(&shape, 9.0, 0.0, 0.0));
     }
-    assert!(!free(&Shape::Box { half_extents: Vector::Z }, 0.0, 0.0, 0.09));
-    let across = |z, tilt| [-5.0, -0.101, 0.0, 0.101, 5.0].map(|x| free(&Shape::Plane, z, tilt, x));
+    assert!(!free(&Geometry::Box { half_extents: Vector::Z }, 0.0, 0.0, 0.09));
+    let across = |z, tilt| [-5.0, -0.101, 0.0, 0.101, 5.0].map(|x| free(&Geometry::Plane, z, tilt, x));
     assert_eq!(across(0.0, 0.0), [true; 5]);
     assert_eq!(across(2.0, 0.0), [false; 5]);
     assert_eq!(across(0.0, FRAC_PI_2), [true, true, false, true, true]);

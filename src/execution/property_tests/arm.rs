@@ -9,7 +9,7 @@ use super::oracle::{Body, Solid};
 use super::{Subject, graze, log_uniform, with_object};
 use crate::collision::arm::ArmModel;
 use crate::collision::arm::testing::{object, random_pose, random_robot, random_shape, scene_of};
-use crate::geometry::{Shape, Voxels};
+use crate::geometry::{Geometry, Voxels};
 use crate::model::arm::{Limits, Robot};
 use crate::request::{ArmProblem, JointGoal, JointTask};
 use crate::scene::{Attached, PlanningScene};
@@ -76,10 +76,14 @@ impl Arm {
         }
         if rng.random_bool(0.2) {
             let cubes = (0..8).map(|_| (random_pose(rng, 0.7).translation, log_uniform(rng, 1e-3, 0.03))).collect();
-            objects.push(object("voxels", random_pose(rng, 0.0), Shape::Voxels(Arc::new(Voxels::new(cubes).unwrap()))));
+            objects.push(object(
+                "voxels",
+                random_pose(rng, 0.0),
+                Geometry::Voxels(Arc::new(Voxels::new(cubes).unwrap())),
+            ));
         }
         if rng.random_bool(0.2) {
-            objects.push(object("wall", random_pose(rng, 0.0) * Pose::translation(0.0, 0.0, 0.6), Shape::Plane));
+            objects.push(object("wall", random_pose(rng, 0.0) * Pose::translation(0.0, 0.0, 0.6), Geometry::Plane));
         }
         PlanningScene { attached: self.held.clone(), ..scene_of(objects) }
     }
@@ -140,12 +144,12 @@ impl Subject for Arm {
         self.frames_at(&position_at(motion, time))
     }
 
-    fn obstacle(rng: &mut Rng) -> (Pose, Shape) {
+    fn obstacle(rng: &mut Rng) -> (Pose, Geometry) {
         let (thin, long) = (log_uniform(rng, 1e-5, 1e-3), log_uniform(rng, 0.01, 0.2));
         let shape = match rng.random_range(0..6) {
-            0 | 1 => Shape::Sphere { radius: thin },
-            2 => Shape::Cylinder { half_height: long, radius: thin },
-            3 => Shape::Box { half_extents: Vector::new(long, long, thin) },
+            0 | 1 => Geometry::Sphere { radius: thin },
+            2 => Geometry::Cylinder { half_height: long, radius: thin },
+            3 => Geometry::Box { half_extents: Vector::new(long, long, thin) },
             _ => random_shape(rng, long),
         };
         (random_pose(rng, 0.0), shape)

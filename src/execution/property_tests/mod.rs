@@ -16,7 +16,7 @@ use rand::{RngExt, SeedableRng};
 use super::{Observation, Replanner, Step, conflict};
 use crate::collision::arm::testing::{object, random_pose, scene_of};
 use crate::failure::Reason;
-use crate::geometry::Shape;
+use crate::geometry::Geometry;
 use crate::request::{PlanningProblem, Settings};
 use crate::scene::{Object, PlanningScene};
 use crate::search::Budget;
@@ -53,7 +53,7 @@ trait Subject: Sized {
     fn frames(&self, motion: &Motion<Self>, time: f64) -> Vec<Pose>;
 
     /// A turned shape, from a grain to a wire or a sheet.
-    fn obstacle(rng: &mut Rng) -> (Pose, Shape);
+    fn obstacle(rng: &mut Rng) -> (Pose, Geometry);
 
     /// The part of a vector that lies in the robot's world.
     fn flatten(vector: Vector) -> Vector {

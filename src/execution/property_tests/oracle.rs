@@ -8,7 +8,7 @@ use parry3d_f64::query::distance;
 use parry3d_f64::shape::SharedShape;
 
 use crate::collision::arm::testing::{parts, separate};
-use crate::geometry::Shape;
+use crate::geometry::Geometry;
 use crate::scene::PlanningScene;
 
 /// No point moves further between two samples than it is from contact, within this range of metres.
@@ -29,7 +29,7 @@ pub struct Solid {
 }
 
 impl Solid {
-    pub fn all(owner: &str, pose: Pose, shape: &Shape) -> Vec<Self> {
+    pub fn all(owner: &str, pose: Pose, shape: &Geometry) -> Vec<Self> {
         let solid = |(local, shape): (Pose, SharedShape)| {
             let radius = shape.compute_local_aabb().half_extents().length();
             Self { owner: owner.into(), pose: pose * local, shape, radius }

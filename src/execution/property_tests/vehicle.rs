@@ -9,7 +9,7 @@ use super::oracle::{Body, Solid};
 use super::{Subject, graze, log_uniform, with_object};
 use crate::collision::vehicle::testing::{grid, mapped};
 use crate::collision::vehicle::{CollisionMap, Footprint, Vehicle};
-use crate::geometry::Shape;
+use crate::geometry::Geometry;
 use crate::request::{VehicleProblem, VehicleTask};
 use crate::scene::{Grid, PlanningScene};
 use crate::space::Rng;
@@ -35,14 +35,18 @@ fn level(&[x, y, yaw]: &[f64; 3]) -> Pose {
 /// A box between two corners, in a frame.
 fn slab(owner: &str, frame: Pose, [left, bottom]: [f64; 2], [right, top]: [f64; 2]) -> Vec<Solid> {
     let centre = Pose::translation(left.midpoint(right), bottom.midpoint(top), 0.0);
-    Solid::all(owner, frame * centre, &Shape::Box { half_extents: Vector::new(right - left, top - bottom, 0.1) / 2.0 })
+    Solid::all(
+        owner,
+        frame * centre,
+        &Geometry::Box { half_extents: Vector::new(right - left, top - bottom, 0.1) / 2.0 },
+    )
 }
 
 /// A disc, or a body with a tail and a narrower nose.
 fn footprint(rng: &mut Rng, is_round: bool) -> (Footprint, Vec<Solid>) {
     let [tail, front, half_width] = [(); 3].map(|()| rng.random_range(0.05..0.4));
     if is_round {
-        let disc = Solid::all("disc", Pose::IDENTITY, &Shape::Sphere { radius: half_width });
+        let disc = Solid::all("disc", Pose::IDENTITY, &Geometry::Sphere { radius: half_width });
         return (Footprint::Disc { radius: half_width }, disc);
     }
     let (nose, slim) = (front + rng.random_range(0.05..0.3), half_width * rng.random_range(0.02..0.8));
@@ -140,12 +144,12 @@ impl Subject for Car {
         vec![level(&[pose[0], pose[1], if self.vehicle.turning_radius > 0.0 { pose[2] } else { 0.0 }])]
     }
 
-    fn obstacle(rng: &mut Rng) -> (Pose, Shape) {
+    fn obstacle(rng: &mut Rng) -> (Pose, Geometry) {
         let [thin, long] = [log_uniform(rng, 1e-4, 0.1), log_uniform(rng, 1e-3, 0.4)];
-        let plate = Shape::Box { half_extents: Vector::new(thin, long, 0.1) };
+        let plate = Geometry::Box { half_extents: Vector::new(thin, long, 0.1) };
         (
             level(&[0.0, 0.0, rng.random_range(-PI..PI)]),
-            if rng.random() { plate } else { Shape::Sphere { radius: thin } },
+            if rng.random() { plate } else { Geometry::Sphere { radius: thin } },
         )
     }
 

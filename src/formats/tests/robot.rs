@@ -4,7 +4,7 @@ use super::Folder;
 use super::mesh::OBJ;
 use crate::failure::Result;
 use crate::formats::{RobotFiles, RobotText};
-use crate::geometry::Shape;
+use crate::geometry::Geometry;
 use crate::model::arm::{JointKind, Limits, Robot};
 use crate::testing::{assert_names, in_robot, limb, robot, shared_arms};
 
@@ -32,7 +32,10 @@ fn cosmetic_faults_do_not_matter() {
         <collision><geometry><box size="2 4 6"/></geometry><material/></collision><inertial><mass/></inertial>
         <collision><geometry><capsule radius="1" length="4"/></geometry></collision></link><gazebo><joint/></gazebo>"#;
     let link = &robot(link, "").unwrap().links[0];
-    assert_eq!((&*link.name, &link.shapes[0].shape), ("a&b", &Shape::Box { half_extents: Vector::new(1.0, 2.0, 3.0) }));
+    assert_eq!(
+        (&*link.name, &link.shapes[0].shape),
+        ("a&b", &Geometry::Box { half_extents: Vector::new(1.0, 2.0, 3.0) })
+    );
     assert_eq!(link.shapes.iter().map(|part| part.pose.translation.z).collect::<Vec<_>>(), [0.0, 0.0, -2.0, 2.0]);
 }
 
@@ -90,7 +93,7 @@ fn meshes_are_found_by_every_kind_of_address() {
         let mut warnings = Vec::new();
         let robot = RobotFiles { urdf, package_paths: package_paths.clone(), ..Default::default() }.load(&mut warnings);
         let shape = robot.unwrap().links[0].shapes[0].shape.clone();
-        assert!(matches!(shape, Shape::Mesh(mesh) if mesh.vertices[2].z == 300.0));
+        assert!(matches!(shape, Geometry::Mesh(mesh) if mesh.vertices[2].z == 300.0));
         assert!(warnings[0].contains("check its unit"));
     }
 }

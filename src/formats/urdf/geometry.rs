@@ -10,7 +10,7 @@ use crate::failure::{Failure, Result};
 use crate::formats::mesh::read_mesh;
 use crate::formats::packages::Packages;
 use crate::formats::xml::Element;
-use crate::geometry::{Mesh, PlacedShape, Shape, check_coordinates, check_sizes};
+use crate::geometry::{Geometry, Mesh, PlacedShape, check_coordinates, check_sizes};
 use crate::limits::MESH_FACES;
 use crate::model::arm::Link;
 
@@ -55,24 +55,24 @@ impl LinkReader<'_> {
         Ok(match collision.geometry {
             UrdfGeometry::Box { size } => {
                 check_sizes("box size", &*size)?;
-                vec![at(0.0, Shape::Box { half_extents: Vector::from_array(*size) / 2.0 })]
+                vec![at(0.0, Geometry::Box { half_extents: Vector::from_array(*size) / 2.0 })]
             }
             UrdfGeometry::Sphere { radius } => {
                 check_sizes("sphere radius", &[radius])?;
-                vec![at(0.0, Shape::Sphere { radius })]
+                vec![at(0.0, Geometry::Sphere { radius })]
             }
             UrdfGeometry::Cylinder { radius, length } | UrdfGeometry::Capsule { radius, length } => {
                 check_sizes("radius and length", &[radius, length])?;
-                let mut parts = vec![at(0.0, Shape::Cylinder { half_height: length / 2.0, radius })];
+                let mut parts = vec![at(0.0, Geometry::Cylinder { half_height: length / 2.0, radius })];
                 if matches!(collision.geometry, UrdfGeometry::Capsule { .. }) {
-                    parts.extend([-0.5, 0.5].map(|end| at(end * length, Shape::Sphere { radius })));
+                    parts.extend([-0.5, 0.5].map(|end| at(end * length, Geometry::Sphere { radius })));
                 }
                 parts
             }
             UrdfGeometry::Mesh { ref filename, scale } => {
                 let mesh = self.mesh(link, filename, scale.map_or([1.0; 3], |scale| *scale));
                 let mesh = mesh.map_err(|failure| failure.within(format_args!("mesh {filename:?}")))?;
-                mesh.map(|mesh| at(0.0, Shape::Mesh(Arc::new(mesh)))).into_iter().collect()
+                mesh.map(|mesh| at(0.0, Geometry::Mesh(Arc::new(mesh)))).into_iter().collect()
             }
         })
     }

@@ -13,7 +13,7 @@ use parry3d_f64::shape::{SharedShape, Triangle};
 use rand::{RngExt, SeedableRng};
 
 use super::{Joint, Robot, Semantics};
-use crate::geometry::{Mesh, PlacedShape, Shape};
+use crate::geometry::{Geometry, Mesh, PlacedShape};
 use crate::space::Rng;
 
 /// A pair is allowed only if it touches in this many configurations in a row. MoveIt's Setup Assistant asks for 95%.
@@ -91,7 +91,7 @@ struct ContactShape<'a> {
 impl<'a> ContactShape<'a> {
     fn new(placed: &'a PlacedShape) -> Self {
         let bounds = match &placed.shape {
-            Shape::Mesh(mesh) => Aabb::from_points(mesh.vertices.iter().copied()),
+            Geometry::Mesh(mesh) => Aabb::from_points(mesh.vertices.iter().copied()),
             primitive => for_parry(primitive).map_or(Aabb::new_invalid(), |(shape, turn)| shape.compute_aabb(&turn)),
         };
         Self { placed, bounds: bounds.loosened(TOUCHING), exact: OnceCell::new() }
@@ -125,12 +125,12 @@ impl<'a> ContactShape<'a> {
     }
 
     fn inner_point(&self) -> Vector {
-        if let Shape::Mesh(mesh) = &self.placed.shape { mesh.vertices[0] } else { Vector::ZERO }
+        if let Geometry::Mesh(mesh) = &self.placed.shape { mesh.vertices[0] } else { Vector::ZERO }
     }
 
     /// Whether a point lies inside this mesh. parry takes a mesh as hollow, and so misses a shape wholly within it.
     fn holds(&self, point: Vector) -> bool {
-        matches!(&self.placed.shape, Shape::Mesh(mesh) if self.bounds.contains_local_point(point) && encloses(mesh, point))
+        matches!(&self.placed.shape, Geometry::Mesh(mesh) if self.bounds.contains_local_point(point) && encloses(mesh, point))
     }
 }
 
@@ -144,16 +144,16 @@ fn encloses(mesh: &Mesh, point: Vector) -> bool {
 }
 
 /// Converts a link's shape for parry. It also returns a rotation, because parry's cylinders lie along Y.
-pub(super) fn for_parry(shape: &Shape) -> Option<(SharedShape, Pose)> {
+pub(super) fn for_parry(shape: &Geometry) -> Option<(SharedShape, Pose)> {
     Some(match *shape {
-        Shape::Box { half_extents: half } => (SharedShape::cuboid(half.x, half.y, half.z), Pose::IDENTITY),
-        Shape::Sphere { radius } => (SharedShape::ball(radius), Pose::IDENTITY),
-        Shape::Cylinder { half_height, radius } => {
+        Geometry::Box { half_extents: half } => (SharedShape::cuboid(half.x, half.y, half.z), Pose::IDENTITY),
+        Geometry::Sphere { radius } => (SharedShape::ball(radius), Pose::IDENTITY),
+        Geometry::Cylinder { half_height, radius } => {
             (SharedShape::cylinder(half_height, radius), Pose::from_rotation(Rotation::from_rotation_x(FRAC_PI_2)))
         }
-        Shape::Mesh(ref mesh) => {
+        Geometry::Mesh(ref mesh) => {
             (SharedShape::trimesh(mesh.vertices.clone(), mesh.triangles.clone()).ok()?, Pose::IDENTITY)
         }
-        Shape::Cone { .. } | Shape::Plane | Shape::Voxels(_) => return None,
+        Geometry::Cone { .. } | Geometry::Plane | Geometry::Voxels(_) => return None,
     })
 }

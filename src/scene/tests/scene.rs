@@ -4,7 +4,7 @@ use parry3d_f64::math::{Pose, Vector};
 
 use crate::failure::{Reason, Result};
 use crate::formats::parse_scene;
-use crate::geometry::Shape;
+use crate::geometry::Geometry;
 use crate::scene::{Frames, Grid, Matrix, PlanningScene};
 use crate::testing::assert_names;
 
@@ -73,8 +73,9 @@ fn primitives_follow_ros_conventions() {
          {type: 4, dimensions: [4, 7]}]}",
     );
     let shapes: Vec<_> = scene.objects[0].shapes.iter().map(|part| part.shape.clone()).collect();
-    let box_shape = Shape::Box { half_extents: Vector::new(1.0, 2.0, 3.0) };
-    let round = [Shape::Cylinder { half_height: 1.0, radius: 5.0 }, Shape::Cone { half_height: 2.0, radius: 7.0 }];
+    let box_shape = Geometry::Box { half_extents: Vector::new(1.0, 2.0, 3.0) };
+    let round =
+        [Geometry::Cylinder { half_height: 1.0, radius: 5.0 }, Geometry::Cone { half_height: 2.0, radius: 7.0 }];
     assert_eq!(shapes, [&[box_shape][..], &round].concat());
 }
 

@@ -1,7 +1,7 @@
 use parry3d_f64::math::{Pose, Vector};
 
 use super::scene::apply;
-use crate::geometry::{Shape, Voxels};
+use crate::geometry::{Geometry, Voxels};
 use crate::scene::{Cloud, OCTOMAP_ID, OctomapUpdate, PlanningScene, voxelize};
 use crate::testing::assert_names;
 
@@ -32,7 +32,7 @@ fn binary_and_full_octomaps_give_their_occupied_cubes() {
         let mut scene = PlanningScene::default();
         apply(&mut scene, &octomap(binary, &data)).unwrap();
         let object = scene.object(OCTOMAP_ID).unwrap().clone();
-        let Shape::Voxels(voxels) = &object.shapes[0].shape else { panic!() };
+        let Geometry::Voxels(voxels) = &object.shapes[0].shape else { panic!() };
         assert_eq!(cubes(voxels), [[0.75, -0.25, 0.25, 0.25], [1.5, -1.5, 1.5, 0.5]]);
         assert_eq!(object.pose.translation, Vector::Z);
 

@@ -7,7 +7,7 @@ use parry3d_f64::query::PointQuery;
 use parry3d_f64::shape::{Cone, Cuboid, Cylinder, SupportMap};
 
 use super::hulls::{HullTree, Node};
-use crate::geometry::{Mesh, Shape, Voxels};
+use crate::geometry::{Geometry, Mesh, Voxels};
 
 #[derive(Clone)]
 pub enum Solid {
@@ -27,15 +27,15 @@ fn swap_y_and_z(v: Vector) -> Vector {
 
 impl Solid {
     /// A plane becomes a square plate that reaches `plane_reach` from its origin.
-    pub fn new(shape: &Shape, plane_reach: f64, hulls: impl FnOnce(&Arc<Mesh>) -> Arc<HullTree>) -> Self {
+    pub fn new(shape: &Geometry, plane_reach: f64, hulls: impl FnOnce(&Arc<Mesh>) -> Arc<HullTree>) -> Self {
         match *shape {
-            Shape::Box { half_extents } => Self::Cuboid(Cuboid::new(half_extents)),
-            Shape::Sphere { radius } => Self::Ball(radius),
-            Shape::Cylinder { half_height, radius } => Self::Cylinder(Cylinder { half_height, radius }),
-            Shape::Cone { half_height, radius } => Self::Cone(Cone { half_height, radius }),
-            Shape::Plane => Self::Cuboid(Cuboid::new(Vector::new(plane_reach, plane_reach, 0.0))),
-            Shape::Mesh(ref mesh) => Self::Mesh(hulls(mesh)),
-            Shape::Voxels(ref voxels) => Self::Voxels(voxels.clone()),
+            Geometry::Box { half_extents } => Self::Cuboid(Cuboid::new(half_extents)),
+            Geometry::Sphere { radius } => Self::Ball(radius),
+            Geometry::Cylinder { half_height, radius } => Self::Cylinder(Cylinder { half_height, radius }),
+            Geometry::Cone { half_height, radius } => Self::Cone(Cone { half_height, radius }),
+            Geometry::Plane => Self::Cuboid(Cuboid::new(Vector::new(plane_reach, plane_reach, 0.0))),
+            Geometry::Mesh(ref mesh) => Self::Mesh(hulls(mesh)),
+            Geometry::Voxels(ref voxels) => Self::Voxels(voxels.clone()),
         }
     }
 

@@ -3,7 +3,7 @@
 use parry3d_f64::math::{Pose, Vector};
 
 use super::residual::{LEAST_TOLERANCE, Residual, Sway, excess};
-use crate::geometry::{PlacedShape, Shape};
+use crate::geometry::{Geometry, PlacedShape};
 
 /// A box, a cylinder or a sphere.
 #[derive(Clone, Debug, PartialEq)]
@@ -18,9 +18,9 @@ impl Region {
     /// Returns `None` for a shape that is no box, cylinder or sphere.
     pub fn new(PlacedShape { pose, shape }: PlacedShape) -> Option<Self> {
         let (half_sizes, round) = match shape {
-            Shape::Box { half_extents } => (half_extents, 0),
-            Shape::Cylinder { half_height, radius } => (Vector::new(radius, radius, half_height), 2),
-            Shape::Sphere { radius } => (Vector::splat(radius), 3),
+            Geometry::Box { half_extents } => (half_extents, 0),
+            Geometry::Cylinder { half_height, radius } => (Vector::new(radius, radius, half_height), 2),
+            Geometry::Sphere { radius } => (Vector::splat(radius), 3),
             _ => return None,
         };
         Some(Self { pose, half_sizes: half_sizes.max(Vector::splat(LEAST_TOLERANCE)), round })

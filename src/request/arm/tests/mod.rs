@@ -18,7 +18,7 @@ use crate::collision::arm::testing::{clearance, object};
 use crate::execution::Replanner;
 use crate::failure::Result;
 use crate::formats::parse_request;
-use crate::geometry::Shape;
+use crate::geometry::Geometry;
 use crate::model::arm::Robot;
 use crate::planners::Planner;
 use crate::request::Settings;
@@ -76,7 +76,7 @@ fn angle(a: Pose, b: Pose) -> f64 {
 }
 
 fn ball(id: &str, centre: Vector, radius: f64) -> Arc<Object> {
-    object(id, Pose::from_translation(centre), Shape::Sphere { radius })
+    object(id, Pose::from_translation(centre), Geometry::Sphere { radius })
 }
 
 /// Bounded by iterations, so that a loaded machine gives the same answers.
