@@ -7,7 +7,7 @@ use super::measure::{self, TimedDiff, gather, microseconds};
 use super::recorder::Recorder;
 use crate::api::facade::{ArmSnapshot, LoadedArm};
 use crate::failure::Result;
-use crate::formats::{PlanResult, Points, requested_planner};
+use crate::formats::{PlanResult, TrajectoryPoints, requested_planner};
 use crate::report::Recording;
 use crate::request::{ArmProblem, CartesianRequest, MotionRequest};
 use crate::scene::{Frames, SceneUpdate};
@@ -113,7 +113,7 @@ impl ArmRun<'_> {
 
 /// Puts an arm's motion into the result. Without waypoints, the result's path runs through the knots.
 fn record_motion(problem: &ArmProblem, motion: &Spline, waypoints: Option<&[State]>, result: &mut PlanResult) {
-    let points = Points {
+    let points = TrajectoryPoints {
         times: motion.knots.iter().map(|knot| knot.time).collect(),
         positions: motion.knots.iter().map(|knot| knot.position.to_vec()).collect(),
         velocities: motion.knots.iter().map(|knot| knot.velocity.to_vec()).collect(),

@@ -6,7 +6,7 @@ use super::args::PlanningArgs;
 use crate::collision::vehicle::{Vehicle, VehicleSpace};
 use crate::execution::{Journey, Replanner, WorldTask};
 use crate::formats::{KEPT, PlanResult};
-use crate::report::{Explored, Line, Recording, Track};
+use crate::report::{Explored, Polyline, Recording, SampledMotion};
 use crate::request::{ArmProblem, PlanningProblem, VehicleProblem};
 use crate::scene::{Change, PlanningScene};
 use crate::search::{GoalTree, Journal, Trace};
@@ -54,7 +54,7 @@ impl Recorder {
             Some(_) if is_kept(result) => {}
             Some(motion) => {
                 let state_at = |time| problem.positions_at(motion, time).into();
-                self.recording.follow(Track::sample(at, motion.end().time.max(at), state_at));
+                self.recording.follow(SampledMotion::sample(at, motion.end().time.max(at), state_at));
             }
             None => {
                 let all_joints =
@@ -78,7 +78,8 @@ impl Recorder {
         match replanner {
             Some(_) if is_kept(result) => {}
             Some(Replanner { problem, motion, tree, .. }) => {
-                self.recording.follow(Track::sample(at, motion.duration().max(at), |time| motion.pose_at(time)));
+                self.recording
+                    .follow(SampledMotion::sample(at, motion.duration().max(at), |time| motion.pose_at(time)));
                 self.record_search(at, &space, tree, |old| {
                     problem.clone().trim(scene, &Change::everything(scene), old)
                 });
@@ -134,7 +135,7 @@ fn is_kept(result: &PlanResult) -> bool {
 }
 
 /// Projects an edge onto the first two axes.
-fn line(space: &dyn Space, from: &[f64], to: &[f64]) -> Line {
+fn line(space: &dyn Space, from: &[f64], to: &[f64]) -> Polyline {
     let turn = if space.is_straight() { 0.0 } else { space.distance(from, to) / space.turning_radius() };
     let steps = (turn / CURVE_STEP).ceil().clamp(1.0, MOST_CURVE_STEPS);
     let states = (0..=steps as u32).map(|step| space.interpolate(from, to, f64::from(step) / steps));
@@ -142,8 +143,8 @@ fn line(space: &dyn Space, from: &[f64], to: &[f64]) -> Line {
 }
 
 /// Samples a path from a time on, at one unit of length per second. Each waypoint is among the samples.
-fn sample_path(space: &dyn Space, waypoints: &[State], mut time: f64) -> Track {
-    let mut track = Track { times: vec![time], states: waypoints[..1].to_vec() };
+fn sample_path(space: &dyn Space, waypoints: &[State], mut time: f64) -> SampledMotion {
+    let mut track = SampledMotion { times: vec![time], states: waypoints[..1].to_vec() };
     let total_length = space.length(waypoints);
     for edge in waypoints.windows(2) {
         let length = space.distance(&edge[0], &edge[1]);

@@ -7,7 +7,7 @@ use crate::api::facade::LoadedArm;
 use crate::collision::vehicle::{Footprint, Vehicle};
 use crate::failure::{Failure, Result};
 use crate::formats::{Observed, ObservedRobot, PlanResult, RobotFiles, SOLVED, STOPPED, read_map, read_observed};
-use crate::report::{Explored, Line, Recording, Subject, Track, motion_report};
+use crate::report::{Explored, Polyline, Recording, ReportSubject, SampledMotion, motion_report};
 use crate::scene::{Frames, PlanningScene};
 use crate::space::State;
 
@@ -19,7 +19,7 @@ pub fn run(file: &Path, report: &Path) -> Result<u8> {
         replans: observed.replans.clone(),
         ..PlanResult::solved()
     };
-    let write = |subject: Subject, recording: Recording| {
+    let write = |subject: ReportSubject, recording: Recording| {
         write_report(Some(report), |format| motion_report(subject, &recording, &result, format)).map(|()| 0)
     };
     match &observed.robot {
@@ -37,11 +37,11 @@ pub fn run(file: &Path, report: &Path) -> Result<u8> {
             let recording = recording(&observed, Frames::Robot { robot, positions }, state)?;
             joints.sort_unstable();
             joints.dedup();
-            write(Subject::Arm(&model), Recording { joints, ..recording })
+            write(ReportSubject::Arm(&model), Recording { joints, ..recording })
         }
         &ObservedRobot::Disc { radius } => {
             let vehicle = Vehicle::new(Footprint::Disc { radius }, 0.0, false)?;
-            write(Subject::Vehicle(&vehicle), recording(&observed, Frames::Map("map"), State::from_slice)?)
+            write(ReportSubject::Vehicle(&vehicle), recording(&observed, Frames::Map("map"), State::from_slice)?)
         }
     }
 }
@@ -50,7 +50,7 @@ pub fn run(file: &Path, report: &Path) -> Result<u8> {
 fn recording(observed: &Observed, frames: Frames, state: impl Fn(&[f64]) -> State) -> Result<Recording> {
     let track = |rows: &Vec<Vec<f64>>| {
         let (times, states) = rows.iter().map(|row| (row[0], state(&row[1..]))).unzip();
-        Track { times, states }
+        SampledMotion { times, states }
     };
     let mut scene = PlanningScene::default();
     let mut scenes = Vec::new();
@@ -64,7 +64,7 @@ fn recording(observed: &Observed, frames: Frames, state: impl Fn(&[f64]) -> Stat
     }
     let mut searches: Vec<Explored> = Vec::new();
     for (at, tree) in &observed.trees {
-        let lines: Vec<Line> = tree.iter().map(|ends| ends.map(Into::into).into()).collect();
+        let lines: Vec<Polyline> = tree.iter().map(|ends| ends.map(Into::into).into()).collect();
         let trimmed = Explored::lost(searches.last().map_or(&[], |before| &before.lines), &lines);
         searches.push(Explored { at: *at, lines, trimmed });
     }

@@ -14,10 +14,10 @@ use crate::collision::vehicle::Footprint;
 use crate::execution::WorldTask;
 use crate::failure::{Failure, Result};
 use crate::formats::{
-    DEFAULT_TIME, Drive, Mission, PlanResult, Scenario, read_addition, read_request, read_scenario, read_scene,
+    DEFAULT_TIME, Drive, PlanResult, Scenario, ScenarioTask, read_addition, read_request, read_scenario, read_scene,
 };
 use crate::planners::Planner;
-use crate::report::{Subject, motion_report};
+use crate::report::{ReportSubject, motion_report};
 use crate::request::{CartesianRequest, MotionRequest};
 use crate::scene::SceneUpdate;
 
@@ -46,7 +46,7 @@ impl LoadedScenario {
     pub fn load(args: &TaskArgs, warnings: &mut Vec<String>) -> Result<Self> {
         let Scenario { mission, scene, additions, planner } = scenario(args)?;
         let robot = match mission {
-            Mission::Arm(files, mut request, shorthand) => {
+            ScenarioTask::Arm(files, mut request, shorthand) => {
                 let arm = LoadedArm::from_files(&files, 0.0, warnings)?;
                 let line = shorthand.expand(arm.robot(), &mut request)?;
                 if line.is_some() && !additions.is_empty() {
@@ -54,8 +54,8 @@ impl LoadedScenario {
                 }
                 LoadedRobot::Arm { arm, request, line: line.map(Box::new) }
             }
-            Mission::Vehicle(drive) => LoadedRobot::Vehicle(VehicleRun::load(&drive, warnings)?.into()),
-            Mission::World(task) => LoadedRobot::World(task),
+            ScenarioTask::Vehicle(drive) => LoadedRobot::Vehicle(VehicleRun::load(&drive, warnings)?.into()),
+            ScenarioTask::World(task) => LoadedRobot::World(task),
         };
         let additions = additions.into_iter().map(|(at, diff)| TimedDiff { at, diff }).collect();
         Ok(Self { robot, scene, additions, planner })
@@ -89,12 +89,12 @@ impl LoadedScenario {
 
     fn run_with_report(&self, mut options: PlanningArgs, report: &Path) -> Result<PlanResult> {
         let (subject, start, goal) = match &self.robot {
-            LoadedRobot::Arm { arm, .. } => (Subject::Arm(&arm.model), arm.robot().default_positions(), None),
+            LoadedRobot::Arm { arm, .. } => (ReportSubject::Arm(&arm.model), arm.robot().default_positions(), None),
             LoadedRobot::Vehicle(run) => {
                 let task = &run.problem.task;
-                (Subject::Vehicle(&run.problem.vehicle), task.start.to_vec(), Some(&task.goal[..]))
+                (ReportSubject::Vehicle(&run.problem.vehicle), task.start.to_vec(), Some(&task.goal[..]))
             }
-            LoadedRobot::World(task) => (Subject::World(task), task.start.to_vec(), Some(&task.goal[..])),
+            LoadedRobot::World(task) => (ReportSubject::World(task), task.start.to_vec(), Some(&task.goal[..])),
         };
         let mut recorder = Recorder::new(&start, &options);
         if let Some(goal) = goal {
@@ -136,8 +136,8 @@ fn scenario(args: &TaskArgs) -> Result<Scenario> {
         Some(path) => read_scenario(path)?,
         None => Scenario {
             mission: match args.robot.files() {
-                Some(files) => Mission::Arm(files, request(args)?.into(), Box::default()),
-                None => Mission::Vehicle(args.vehicle.drive()?),
+                Some(files) => ScenarioTask::Arm(files, request(args)?.into(), Box::default()),
+                None => ScenarioTask::Vehicle(args.vehicle.drive()?),
             },
             scene: args.scene.as_deref().map(read_scene).transpose()?.unwrap_or_default(),
             additions: Vec::new(),
@@ -145,21 +145,21 @@ fn scenario(args: &TaskArgs) -> Result<Scenario> {
         },
     };
     match &mut scenario.mission {
-        Mission::Vehicle(_) if args.arm_goal.is_given() => {
+        ScenarioTask::Vehicle(_) if args.arm_goal.is_given() => {
             return Err(Failure::bad_input("the flags of an arm's goal are not for a vehicle"));
         }
-        Mission::Vehicle(drive) => args.vehicle.amend(drive),
-        Mission::Arm(_, request, shorthand) => {
+        ScenarioTask::Vehicle(drive) => args.vehicle.amend(drive),
+        ScenarioTask::Arm(_, request, shorthand) => {
             args.vehicle.refuse_all("an arm")?;
             args.arm_goal.amend(request, shorthand);
         }
-        Mission::World(_) if args.arm_goal.is_given() => {
+        ScenarioTask::World(_) if args.arm_goal.is_given() => {
             return Err(Failure::bad_input("the flags of an arm's goal are not for a world"));
         }
-        Mission::World(_) if !args.add.is_empty() => {
+        ScenarioTask::World(_) if !args.add.is_empty() => {
             return Err(Failure::bad_input("--add is for an arm or a vehicle; a world lists its own `additions`"));
         }
-        Mission::World(_) => args.vehicle.refuse_all("a world")?,
+        ScenarioTask::World(_) => args.vehicle.refuse_all("a world")?,
     }
     for (path, at) in &args.add {
         scenario.additions.push((*at, read_addition(path)?));

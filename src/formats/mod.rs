@@ -32,12 +32,12 @@ pub use map::read_map;
 pub use moveit::{read_addition, read_request, read_scene};
 pub use observed::{Observed, ObservedRobot, read_observed};
 pub use planner_id::requested_planner;
-pub use result::{KEPT, PlanResult, Points, REPLANNED, ReplanEntry, SOLVED, STOPPED};
+pub use result::{KEPT, PlanResult, REPLANNED, ReplanEntry, SOLVED, STOPPED, TrajectoryPoints};
 #[cfg(any(test, feature = "ros"))]
 pub use robot::RobotText;
 pub use robot::{RobotFiles, Survey};
 pub use runs::{Against, Experiment, Run, Series, ompl_log, progress_csv, quantile, runs_csv, stage_name};
-pub use scenario::{DEFAULT_TIME, Mission, Scenario, parse_footprint, read_scenario};
+pub use scenario::{DEFAULT_TIME, Scenario, ScenarioTask, parse_footprint, read_scenario};
 pub use shorthand::{GoalPose, Shorthand};
 pub use text::printable;
 pub use urdf::UnreadMesh;

@@ -29,7 +29,7 @@ pub struct PlanResult {
     /// The controls that drive the path, if the planner applies controls.
     pub controls: Vec<Control>,
     pub joint_names: Vec<String>,
-    pub trajectory: Option<Points>,
+    pub trajectory: Option<TrajectoryPoints>,
     pub plan_us: Option<f64>,
     pub total_us: Option<f64>,
     pub replans: Vec<ReplanEntry>,
@@ -46,7 +46,7 @@ pub struct PlanResult {
 
 /// A trajectory: one time and one row of each kind for each point.
 #[derive(Clone, Debug, Default, Serialize)]
-pub struct Points {
+pub struct TrajectoryPoints {
     pub times: Vec<f64>,
     pub positions: Vec<Vec<f64>>,
     pub velocities: Vec<Vec<f64>>,

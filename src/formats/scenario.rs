@@ -20,14 +20,14 @@ const VERSION: u32 = 1;
 pub const DEFAULT_TIME: Duration = Duration::from_secs(5);
 
 pub struct Scenario {
-    pub mission: Mission,
+    pub mission: ScenarioTask,
     pub scene: SceneUpdate,
     /// Each addition comes with its time into the motion, in seconds.
     pub additions: Vec<(f64, SceneUpdate)>,
     pub planner: Option<Planner>,
 }
 
-pub enum Mission {
+pub enum ScenarioTask {
     Arm(RobotFiles, Box<MotionRequest>, Box<Shorthand>),
     Vehicle(Drive),
     /// A world holds its own obstacles and additions.
@@ -61,13 +61,15 @@ fn scenario(file: Field, folder: &Path) -> Result<Scenario> {
     let world = file.get("world")?;
     let planner = file.get("planner")?.optional(planner)?;
     let mission = match [arm, vehicle, world].map(Field::is_present) {
-        [true, false, false] => Mission::Arm(robot_files(arm, folder)?, request(arm)?.into(), shorthand(arm)?.into()),
-        [false, true, false] => Mission::Vehicle(drive(vehicle, folder)?),
+        [true, false, false] => {
+            ScenarioTask::Arm(robot_files(arm, folder)?, request(arm)?.into(), shorthand(arm)?.into())
+        }
+        [false, true, false] => ScenarioTask::Vehicle(drive(vehicle, folder)?),
         [false, false, true] if file.get("scene")?.is_present() => {
             return Err(file.get("scene")?.fault("is for an arm or a vehicle; a world lists its own `obstacles`"));
         }
         [false, false, true] => {
-            let mission = Mission::World(world_task(world, file.get("additions")?)?.into());
+            let mission = ScenarioTask::World(world_task(world, file.get("additions")?)?.into());
             return Ok(Scenario { mission, scene: SceneUpdate::default(), additions: Vec::new(), planner });
         }
         _ => return Err(file.fault("must have one of `arm`, `vehicle` and `world`")),

@@ -21,7 +21,7 @@ mod world;
 
 pub use comparison::comparison_report;
 pub use format::Format;
-pub use recording::{Explored, Line, Recording, Track};
+pub use recording::{Explored, Polyline, Recording, SampledMotion};
 
 use crate::collision::arm::ArmModel;
 use crate::collision::vehicle::Vehicle;
@@ -32,26 +32,31 @@ use plane::Plane;
 
 /// What moved in a recording.
 #[derive(Clone, Copy)]
-pub enum Subject<'a> {
+pub enum ReportSubject<'a> {
     Arm(&'a ArmModel),
     Vehicle(&'a Vehicle),
     World(&'a WorldTask),
 }
 
 /// Returns the bytes of the report on one motion.
-pub fn motion_report(subject: Subject, recording: &Recording, result: &PlanResult, format: Format) -> Result<Vec<u8>> {
+pub fn motion_report(
+    subject: ReportSubject,
+    recording: &Recording,
+    result: &PlanResult,
+    format: Format,
+) -> Result<Vec<u8>> {
     let is_solved = result.is_solved();
     match (subject, format) {
-        (Subject::Arm(model), Format::Html) => {
+        (ReportSubject::Arm(model), Format::Html) => {
             let (arm, curves) = arm::describe(model, recording, result);
             page::replay(page::View::Arm(&arm), &curves, recording, result)
         }
-        (Subject::Arm(model), _) => joints::joint_picture(&model.robot, recording, result, format),
-        (Subject::Vehicle(vehicle), _) => {
+        (ReportSubject::Arm(model), _) => joints::joint_picture(&model.robot, recording, result, format),
+        (ReportSubject::Vehicle(vehicle), _) => {
             let curves = || vehicle::curves(vehicle, recording);
             plane_report(&vehicle::describe(vehicle, recording, is_solved), curves, recording, result, format)
         }
-        (Subject::World(task), _) => {
+        (ReportSubject::World(task), _) => {
             let plane = world::describe(task, recording, is_solved);
             plane_report(&plane, || world::curves(task, recording), recording, result, format)
         }

@@ -4,7 +4,7 @@ use serde::Serialize;
 
 use super::cells::Cells;
 use super::floor::FloorPoint;
-use super::recording::{Explored, Line, Presence, Recording};
+use super::recording::{Explored, Polyline, Presence, Recording};
 use crate::space::State;
 
 /// The x, y and yaw of each body.
@@ -17,15 +17,15 @@ pub struct Plane<'a> {
     /// The points that must be in view.
     pub shown: Vec<FloorPoint>,
     /// The bounds of a world.
-    pub border: Line,
+    pub border: Polyline,
     pub maps: Vec<Presence<Cells>>,
     /// The cost zones, each with its cost.
-    pub zones: Vec<(Line, f64)>,
+    pub zones: Vec<(Polyline, f64)>,
     pub obstacles: Vec<Presence<DrawnObstacle>>,
     /// Whether the view is a projection from more axes, so that an obstacle may lie above or below the route.
     pub is_shadow: bool,
     /// The polygons of each body, in its own frame. A point has none.
-    pub bodies: Vec<Vec<Line>>,
+    pub bodies: Vec<Vec<Polyline>>,
     pub start: Poses,
     pub goals: Vec<Poses>,
     /// The poses at each time of the motion.
@@ -39,7 +39,7 @@ pub struct Plane<'a> {
 #[derive(Serialize)]
 pub struct DrawnObstacle {
     pub name: String,
-    pub polygons: Vec<Line>,
+    pub polygons: Vec<Polyline>,
     /// Whether it is what a failed plan touches.
     pub is_lit: bool,
 }
@@ -48,9 +48,9 @@ pub struct DrawnObstacle {
 #[derive(Serialize)]
 pub struct PlanarPlan {
     pub from: f64,
-    pub ways: Vec<Line>,
+    pub ways: Vec<Polyline>,
     /// The parts that were abandoned for the next plan. The scripts read this key.
-    pub leavings: Vec<Line>,
+    pub leavings: Vec<Polyline>,
 }
 
 impl<'a> Plane<'a> {
@@ -74,7 +74,7 @@ impl<'a> Plane<'a> {
 }
 
 /// Returns the line that each body's origin follows.
-pub fn ways(poses: &[Poses]) -> Vec<Line> {
+pub fn ways(poses: &[Poses]) -> Vec<Polyline> {
     let way = |body: usize| poses.iter().map(|poses| (poses[body][0], poses[body][1])).collect();
     (0..poses.first().map_or(0, Vec::len)).map(way).collect()
 }

@@ -8,7 +8,7 @@ use super::cells::CellKind;
 use super::floor::{FINE, Floor, FloorChart, closed};
 use super::picture::{Canvas, Drawn, FONT, picture};
 use super::plane::{Plane, Poses, ways};
-use super::recording::Line;
+use super::recording::Polyline;
 use crate::failure::Result;
 use crate::space::dubins::pose;
 
@@ -36,7 +36,7 @@ pub fn plane_picture(plane: &Plane, heading: &str, format: Format) -> Result<Vec
     let searched = plane.searches.iter().rfind(|search| !search.lines.is_empty());
     let searched: Vec<_> = searched.iter().flat_map(|search| &search.lines).collect();
     let trimmed: Vec<_> = plane.searches.iter().flat_map(|search| &search.trimmed).collect();
-    let layers: [(&str, ShapeStyle, Vec<&Line>); 4] = [
+    let layers: [(&str, ShapeStyle, Vec<&Polyline>); 4] = [
         ("search", branch_style(SEARCH, &searched), searched),
         ("trimmed", branch_style(TRIMMED, &trimmed), trimmed),
         ("old path", OLD_PATH.stroke_width(2 * FINE), plane.plans.iter().flat_map(|plan| &plan.leavings).collect()),
@@ -72,7 +72,7 @@ pub fn plane_picture(plane: &Plane, heading: &str, format: Format) -> Result<Vec
 }
 
 /// Chooses the style of a tree's branches. A small tree lies mostly under the path, so its lines are wider.
-fn branch_style(colour: RGBColor, lines: &[&Line]) -> ShapeStyle {
+fn branch_style(colour: RGBColor, lines: &[&Polyline]) -> ShapeStyle {
     colour.stroke_width(if lines.len() < FEW_BRANCHES { 7 * FINE } else { FINE })
 }
 

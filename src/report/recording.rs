@@ -12,11 +12,11 @@ use crate::space::State;
 const STEPS: u32 = 600;
 
 /// Points in the plane.
-pub type Line = Vec<(f64, f64)>;
+pub type Polyline = Vec<(f64, f64)>;
 
 /// States in order of time. An arm's states hold the positions of all its joints.
 #[derive(Clone, Default)]
-pub struct Track {
+pub struct SampledMotion {
     pub times: Vec<f64>,
     pub states: Vec<State>,
 }
@@ -25,9 +25,9 @@ pub struct Track {
 #[derive(Clone, Serialize)]
 pub struct Explored {
     pub at: f64,
-    pub lines: Vec<Line>,
+    pub lines: Vec<Polyline>,
     /// The branches that were trimmed from the tree before the search.
-    pub trimmed: Vec<Line>,
+    pub trimmed: Vec<Polyline>,
 }
 
 /// One motion and its surroundings. Each list is in order of time.
@@ -38,12 +38,12 @@ pub struct Recording {
     /// The joints that an arm plans.
     pub joints: Vec<usize>,
     /// What the robot did. It has at least one state.
-    pub motion: Track,
+    pub motion: SampledMotion,
     pub goals: Vec<State>,
     /// Each scene with the time from which it holds. There is at least one.
     pub scenes: Vec<(f64, PlanningScene)>,
     /// Each motion that the robot was given, from the time at which it took effect. None is empty.
-    pub plans: Vec<Track>,
+    pub plans: Vec<SampledMotion>,
     pub searches: Vec<Explored>,
 }
 
@@ -58,7 +58,7 @@ pub struct Presence<T> {
     pub thing: T,
 }
 
-impl Track {
+impl SampledMotion {
     pub fn sample(from: f64, until: f64, state_at: impl Fn(f64) -> State) -> Self {
         let steps = if until > from { STEPS } else { 0 };
         let times: Vec<_> =
@@ -75,8 +75,8 @@ impl Track {
 
 impl Explored {
     /// Returns the lines of a tree that a later tree lacks.
-    pub fn lost(before: &[Line], after: &[Line]) -> Vec<Line> {
-        let bits = |line: &Line| line.iter().map(|(x, y)| [x.to_bits(), y.to_bits()]).collect::<Vec<_>>();
+    pub fn lost(before: &[Polyline], after: &[Polyline]) -> Vec<Polyline> {
+        let bits = |line: &Polyline| line.iter().map(|(x, y)| [x.to_bits(), y.to_bits()]).collect::<Vec<_>>();
         let kept: HashSet<_> = after.iter().map(bits).collect();
         before.iter().filter(|line| !kept.contains(&bits(line))).cloned().collect()
     }
@@ -91,7 +91,11 @@ impl<T> Presence<T> {
 impl Recording {
     /// Starts a recording of a robot that stands in a scene.
     pub fn new(scene: PlanningScene, start: &[f64]) -> Self {
-        Self { motion: Track::sample(0.0, 0.0, |_| start.into()), scenes: vec![(0.0, scene)], ..Self::default() }
+        Self {
+            motion: SampledMotion::sample(0.0, 0.0, |_| start.into()),
+            scenes: vec![(0.0, scene)],
+            ..Self::default()
+        }
     }
 
     pub fn duration(&self) -> f64 {
@@ -108,8 +112,8 @@ impl Recording {
     }
 
     /// Records that the robot follows a plan from the plan's first time on.
-    pub fn follow(&mut self, plan: Track) {
-        let Track { times, states } = &mut self.motion;
+    pub fn follow(&mut self, plan: SampledMotion) {
+        let SampledMotion { times, states } = &mut self.motion;
         // A very short step would give a poor estimate of the speed.
         let kept = times.partition_point(|&time| time < plan.times[0] - 1e-6);
         times.splice(kept.., plan.times.iter().copied());
@@ -154,7 +158,7 @@ impl Recording {
     }
 
     /// Returns each plan, and the part of it that was abandoned for the next.
-    pub fn plans_and_abandoned_parts(&self) -> impl DoubleEndedIterator<Item = (&Track, &[State])> {
+    pub fn plans_and_abandoned_parts(&self) -> impl DoubleEndedIterator<Item = (&SampledMotion, &[State])> {
         self.plans.iter().enumerate().map(|(number, plan)| {
             let until = self.plans.get(number + 1).map_or(f64::INFINITY, |next| next.times[0]);
             (plan, &plan.states[plan.times.partition_point(|&time| time < until)..])

@@ -8,13 +8,13 @@ use crate::failure::{Failure, Result};
 /// Says which links and objects may touch. While a scene has a matrix, it replaces the SRDF's rules.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Matrix {
-    entries: BTreeMap<String, Entry>,
+    entries: BTreeMap<String, MatrixEntry>,
     rows: Vec<Vec<bool>>,
 }
 
 /// What a matrix holds on one name. Looking it up once saves comparing names for every pair.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub struct Entry {
+pub struct MatrixEntry {
     row: Option<usize>,
     default: Option<bool>,
 }
@@ -39,7 +39,7 @@ impl Matrix {
         if let Some((a, b)) = pairs.find(|&(a, b)| rows[a][b] != rows[b][a]) {
             return refuse(format!("the two entries for {:?} and {:?} disagree", names[a], names[b]));
         }
-        let mut entries = BTreeMap::<String, Entry>::new();
+        let mut entries = BTreeMap::<String, MatrixEntry>::new();
         for (row, name) in names.iter().enumerate() {
             if entries.entry(name.clone()).or_default().row.replace(row).is_some() {
                 return refuse(format!("{name:?} is named twice"));
@@ -61,14 +61,14 @@ impl Matrix {
         (names, rows, default_names, default_values)
     }
 
-    pub fn entry(&self, name: &str) -> Entry {
+    pub fn entry(&self, name: &str) -> MatrixEntry {
         self.entries.get(name).copied().unwrap_or_default()
     }
 
     /// Whether two links or objects may touch, or `None` if the matrix does not say.
     /// As in MoveIt, the pair's own value comes first, and of two defaults the stricter wins.
     #[inline]
-    pub fn allows_entries(&self, a: Entry, b: Entry) -> Option<bool> {
+    pub fn allows_entries(&self, a: MatrixEntry, b: MatrixEntry) -> Option<bool> {
         match (a.row, b.row, a.default, b.default) {
             (Some(a), Some(b), ..) => Some(self.rows[a][b]),
             (.., Some(a), Some(b)) => Some(a && b),

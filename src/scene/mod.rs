@@ -23,7 +23,7 @@ pub use change::Change;
 pub use cloud::{Cloud, voxelize};
 pub use frames::{Frames, bare};
 pub use grid::Grid;
-pub use matrix::{Entry, Matrix};
+pub use matrix::{Matrix, MatrixEntry};
 pub use objects::{Attached, Object, primitive_shape};
 pub use planning_scene::PlanningScene;
 pub use update::{

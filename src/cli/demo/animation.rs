@@ -8,7 +8,7 @@ use parry3d_f64::math::{Pose, Vector};
 use super::canvas::{TextCanvas, ViewAxis};
 use crate::api::facade::DEFAULT_SPEED;
 use crate::failure::{Failure, Result};
-use crate::formats::{Mission, PlanResult, Points, Scenario, read_map};
+use crate::formats::{PlanResult, Scenario, ScenarioTask, TrajectoryPoints, read_map};
 use crate::geometry::Geometry;
 use crate::model::arm::Robot;
 use crate::scene::{Frames, Grid, PlanningScene};
@@ -45,15 +45,15 @@ impl Animation {
             scene.apply(addition, Frames::Map(""), warnings)?;
         }
         let (views, [first_plan, executed]) = match &scenario.mission {
-            Mission::Arm(files, ..) => {
+            ScenarioTask::Arm(files, ..) => {
                 let robot = files.load(warnings)?;
                 (arm_views(), results.map(|result| arm_figures(&robot, result)))
             }
-            Mission::Vehicle(drive) => {
+            ScenarioTask::Vehicle(drive) => {
                 let view = map_view(&read_map(&drive.map, warnings)?);
                 (vec![view], results.map(|result| vehicle_figures(result, drive.speed.unwrap_or(DEFAULT_SPEED))))
             }
-            Mission::World(_) => return Err(Failure::bad_input("only an arm or a vehicle can be shown")),
+            ScenarioTask::World(_) => return Err(Failure::bad_input("only an arm or a vehicle can be shown")),
         };
         let added_at = scenario.additions.first().map_or(0.0, |(at, _)| *at);
         Ok(Self { views, first_plan, executed, scene, added_at })
@@ -132,7 +132,7 @@ fn map_view(grid: &Grid) -> TextCanvas {
 }
 
 fn arm_figures(robot: &Robot, result: &PlanResult) -> Vec<StickFigure> {
-    let Some(Points { times, positions, velocities }) = &result.trajectory else { return Vec::new() };
+    let Some(TrajectoryPoints { times, positions, velocities }) = &result.trajectory else { return Vec::new() };
     let knot =
         |at: usize| Knot { time: times[at], position: positions[at][..].into(), velocity: velocities[at][..].into() };
     let motion = Spline { knots: (0..times.len()).map(knot).collect() };

@@ -9,10 +9,10 @@ use super::obstacles::Obstacles;
 use super::pair_table::PairTable;
 use super::rigid::Rigid;
 use super::screen::{Columns, Sphere, columns};
-use crate::scene::{Entry, Matrix, Object, PlanningScene};
+use crate::scene::{Matrix, MatrixEntry, Object, PlanningScene};
 
 /// A scene's collision matrix, with the entry of each body.
-type BodyMatrix<'a> = (&'a Matrix, Vec<Entry>);
+type BodyMatrix<'a> = (&'a Matrix, Vec<MatrixEntry>);
 
 /// Two things that must not touch.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
