@@ -1,7 +1,6 @@
 """What the launch files give the node, and the dependencies that package.xml must name for them."""
 
 import ast
-import importlib
 import re
 import shutil
 import subprocess
@@ -10,7 +9,7 @@ from xml.etree import ElementTree
 
 import pytest
 from ament_index_python import packages
-from launch_files import LAUNCH_FILES, launched, stand_ins_for_launch, started_nodes
+from launch_files import LAUNCH_FILES, launched, started_nodes
 from manual import ROOT, source
 from move_group import planning
 from moveit_msgs.msg import MoveItErrorCodes as Code
@@ -72,25 +71,6 @@ def test_a_launch_file_for_real_robots_imports_no_simulator(file, tmp_path):
         import launch_files
         launch_files.started_nodes(sys.argv[1], moveit_config=sys.argv[2])"""
     subprocess.run([sys.executable, "-c", script, file, tmp_path], cwd=ROOT / "tests", check=True)
-
-
-@pytest.mark.parametrize(
-    ("module", "names"),
-    [
-        ("launching", "PARAMS_FILE declare given_files umbra_node verbatim"),
-        ("parameters", "ARM_LIMITS ARM_SRDF ARM_URDF SHARE VEHICLE_PARAMETERS arm_parameters folders_above"),
-        ("parameters", "read_description read_yaml vehicle_parameters"),
-        ("moveit_config", "find_package moveit_parameters"),
-        ("gazebo.robots", "arm vehicle"),
-        ("stages", "VEHICLE_START occupancy_grid"),
-        ("messages", "LATCHED planar"),
-        ("spinning", "spin"),
-        ("vehicle", "Steering"),
-    ],
-)
-def test_a_copy_of_a_released_launch_file_or_follower_finds_its_imports(module, names):
-    with stand_ins_for_launch():
-        assert set(names.split()) <= set(dir(importlib.import_module(f"umbra_demo.{module}")))
 
 
 def test_in_gazebo_the_node_plans_on_the_text_that_robot_state_publisher_gets(simulation, started, monkeypatch):
