@@ -1,4 +1,4 @@
-"""Reads the README and docs/: their code blocks, commands, tables and headings."""
+"""Reads the README, CONTRIBUTING.md and docs/: their code blocks, commands, tables and headings."""
 
 import re
 import shlex
@@ -9,7 +9,7 @@ import yaml
 from rosidl_parser.definition import AbstractNestedType
 
 ROOT = Path(__file__).resolve().parents[1]
-PAGES = ["README.md", *(f"docs/{file.name}" for file in sorted(ROOT.glob("docs/*.md")))]
+PAGES = ["README.md", "CONTRIBUTING.md", *(f"docs/{file.name}" for file in sorted(ROOT.glob("docs/*.md")))]
 
 FENCE = re.compile(r"^ *```(\w*)\n(.*?)^ *```$", re.MULTILINE | re.DOTALL)
 SHELLS = {"", "sh", "bash", "shell", "console"}

@@ -26,7 +26,7 @@ OUTSIDE = {"apt-get", "cd", "colcon", "cp", "export", "git", "jq", "mkdir", "ros
 OUTSIDE |= {"ompl_benchmark_statistics", "open", "rviz2", "xdg-open"}
 OUTSIDE_ROS = {"lifecycle", "run", "security"}
 
-FOLDERS = ["benches", "config", "demo", "docs", "examples", "launch", "scripts", "src", "tests", "urdf", "worlds"]
+FOLDERS = ["benches", "config", "docs", "examples", "launch", "python", "scripts", "src", "tests", "urdf", "worlds"]
 
 
 @functools.cache
@@ -81,8 +81,8 @@ def cargo(words, scratch):
 
 def module_source(module):
     path = module.replace(".", "/")
-    code = source(*(f"{top}/{path}{end}" for top in ("demo", "benches") for end in (".py", "/**/*.py")))
-    assert code, f"neither demo/ nor benches/ has a module {module}"
+    code = source(*(f"{top}/{path}{end}" for top in ("python", "benches") for end in (".py", "/**/*.py")))
+    assert code, f"neither python/ nor benches/ has a module {module}"
     return code
 
 

@@ -55,7 +55,8 @@ def measure(setup: Setup) -> Iterator[Line]:
 
     repair, afresh = medians("seconds", 1e6)
     lost = sum(ours > fresh for ours, fresh in zip(repair, afresh, strict=True))
-    note = f"the fresh solve is quicker in {lost} of {len(cases)} problems"
+    note = f"the fresh solve is quicker in {lost} of {len(cases)} problems; "
+    note += f"{len(plans) - len(cases)} of {len(plans)} are left out, as no seed gives a replan that both solve"
     ours, fresh = map(statistics.median, [repair, afresh])
     yield Line("Panda: median `replan_us`", ours, "µs", "afresh", fresh, 0.5, 0.2, note)
     ours, fresh = map(statistics.median, medians("cost", 1))
