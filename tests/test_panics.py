@@ -18,7 +18,7 @@ from umbra_sim.stages import ARM_GOAL
 def fault_injection(monkeypatch):
     if not os.environ.get("UMBRA_TEST_BINARY"):
         pytest.skip("UMBRA_TEST_BINARY is unset")
-    command = [os.environ["UMBRA_TEST_BINARY"], "--ignored", "--nocapture", "--exact", "ros::tripwire::node", "--"]
+    command = [os.environ["UMBRA_TEST_BINARY"], "--ignored", "--nocapture", "--exact", "ros::fault_injection::node", "--"]
     monkeypatch.setattr(Planner, "command", command)
 
 

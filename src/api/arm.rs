@@ -6,7 +6,7 @@ use std::time::Duration;
 use super::facade::LoadedArm;
 use super::outcome::{duration, replan};
 use super::{Error, Options, Outcome, Pose, Scene};
-use crate::execution::Replanner;
+use crate::execution::InlineExecutor;
 use crate::failure::Result;
 use crate::formats::{GoalPose, RobotFiles, Shorthand};
 use crate::request::{ArmProblem, Constraints, JointConstraint, MotionRequest};
@@ -101,8 +101,8 @@ impl Arm {
         let request = self.motion_request(request)?;
         let start = self.loaded.snapshot(scene.0.clone(), self.loaded.robot().default_positions());
         let problem = start.problem(&request, &mut warnings).map_err(Error)?;
-        let live = options.config().and_then(|config| config.plan(problem, &start.scene)).map_err(Error)?;
-        Ok(ArmMotion { arm: self.clone(), live, warnings })
+        let replanner = options.config().and_then(|config| config.plan(problem, &start.scene)).map_err(Error)?;
+        Ok(ArmMotion { arm: self.clone(), executor: InlineExecutor::new(replanner), warnings })
     }
 
     fn motion_request(&self, asked: &ArmRequest) -> Result<MotionRequest, Error> {
@@ -152,29 +152,29 @@ fn joint_state(knot: &Knot) -> JointState {
 /// An arm's proven trajectory, with the goal and the tree that it takes to repair it.
 pub struct ArmMotion {
     arm: Arm,
-    live: Replanner<ArmProblem>,
+    executor: InlineExecutor<ArmProblem>,
     warnings: Vec<String>,
 }
 
 impl ArmMotion {
     /// The joints that move.
     pub fn joint_names(&self) -> Vec<String> {
-        self.arm.loaded.robot().joint_names(&self.live.problem.task.joints)
+        self.arm.loaded.robot().joint_names(&self.executor.problem().task.joints)
     }
 
     /// The points to send to a controller. What is proven is the cubic spline through their positions and velocities.
     pub fn points(&self) -> Vec<JointState> {
-        self.live.motion.knots.iter().map(joint_state).collect()
+        self.executor.motion().knots.iter().map(joint_state).collect()
     }
 
     /// The state on that spline at a time, or up to 4 µs later. Past the end, it is the last point.
     pub fn at(&self, time: Duration) -> JointState {
-        joint_state(&self.live.motion.cut_point(time.as_secs_f64()))
+        joint_state(&self.executor.motion().cut_point(time.as_secs_f64()))
     }
 
     /// The time of the last point, at which the arm stands.
     pub fn duration(&self) -> Duration {
-        duration(self.live.motion.end().time)
+        duration(self.executor.motion().end().time)
     }
 
     /// What planning had to assume.
@@ -187,6 +187,6 @@ impl ArmMotion {
     /// `now` gives the time since the motion began, and is asked again as the search goes on. A new motion still counts
     /// from the same start, and equals the old one until at least [`Options::latency`] after the last answer of `now`.
     pub fn replan(&mut self, scene: &Scene, now: impl FnMut() -> Duration) -> Outcome {
-        replan(&mut self.live, &self.arm.loaded.padded(scene.0.clone()), now)
+        replan(&mut self.executor, &self.arm.loaded.padded(scene.0.clone()), now)
     }
 }

@@ -3,7 +3,7 @@
 use std::time::Duration;
 
 use super::Error;
-use crate::execution::{Observation, Replanner, Step};
+use crate::execution::{InlineExecutor, Observation, StepResult};
 use crate::request::PlanningProblem;
 use crate::scene::PlanningScene;
 
@@ -23,18 +23,18 @@ pub enum Outcome {
 }
 
 /// Searches for as long as there is still room to brake.
-pub(super) fn replan<M: PlanningProblem>(
-    live: &mut Replanner<M>,
+pub(super) fn replan<P: PlanningProblem>(
+    executor: &mut InlineExecutor<P>,
     scene: &PlanningScene,
     mut now: impl FnMut() -> Duration,
 ) -> Outcome {
     loop {
-        match live.step(|| Observation { scene: scene.clone(), progress: now().as_secs_f64() }) {
-            Step::Searching => {}
-            Step::Kept => return Outcome::Kept,
-            Step::Replanned => return Outcome::Replanned,
-            Step::Braked(why) => return Outcome::Braked(Error(why)),
-            Step::Waiting(why) => return Outcome::Waiting(Error(why)),
+        match executor.step(|| Observation { scene: scene.clone(), progress: now().as_secs_f64() }) {
+            StepResult::Searching => {}
+            StepResult::Kept => return Outcome::Kept,
+            StepResult::Replanned => return Outcome::Replanned,
+            StepResult::Braked(why) => return Outcome::Braked(Error(why)),
+            StepResult::Waiting(why) => return Outcome::Waiting(Error(why)),
         }
     }
 }

@@ -8,7 +8,7 @@ use super::facade::{GoalTolerance, LoadedVehicle};
 use super::outcome::{duration, replan};
 use super::{Error, Options, Outcome, Scene};
 use crate::collision::vehicle::{self, DEFAULT_COST_WEIGHT};
-use crate::execution::Replanner;
+use crate::execution::InlineExecutor;
 use crate::failure::Result;
 use crate::request::VehicleProblem;
 use crate::scene::Grid;
@@ -85,11 +85,11 @@ impl Vehicle {
         goal: [f64; 3],
         options: &Options,
     ) -> Result<VehicleMotion, Error> {
-        let live = self
+        let replanner = self
             .loaded
             .problem(start, goal, GoalTolerance::default())
             .and_then(|problem| options.config()?.plan(problem, &on_grid(scene, &self.grid)));
-        Ok(VehicleMotion { live: live.map_err(Error)?, grid: self.grid.clone() })
+        Ok(VehicleMotion { executor: InlineExecutor::new(replanner.map_err(Error)?), grid: self.grid.clone() })
     }
 }
 
@@ -99,19 +99,19 @@ fn on_grid(scene: &Scene, grid: &Option<Arc<Grid>>) -> crate::scene::PlanningSce
 
 /// A vehicle's proven route, with the goal and the tree that it takes to repair it. Its times assume full speed.
 pub struct VehicleMotion {
-    live: Replanner<VehicleProblem>,
+    executor: InlineExecutor<VehicleProblem>,
     grid: Option<Arc<Grid>>,
 }
 
 impl VehicleMotion {
     /// Poses at most 5 cm apart, each x, y and yaw, with the time at which the route reaches it.
     pub fn poses(&self) -> Vec<(Duration, [f64; 3])> {
-        self.live.motion.poses().map(|(time, pose)| (duration(time), [pose[0], pose[1], pose[2]])).collect()
+        self.executor.motion().poses().map(|(time, pose)| (duration(time), [pose[0], pose[1], pose[2]])).collect()
     }
 
     /// In metres.
     pub fn length(&self) -> f64 {
-        self.live.motion.length()
+        self.executor.motion().length()
     }
 
     /// Proves the rest of the route in a scene that may have changed, and repairs it or cuts it short if it is blocked.
@@ -119,6 +119,6 @@ impl VehicleMotion {
     /// `now` gives the time in [`poses`](Self::poses) of where the vehicle is, and is asked again as the search goes
     /// on. A new route has the same start, and equals the old one until at least [`Options::latency`] later.
     pub fn replan(&mut self, scene: &Scene, now: impl FnMut() -> Duration) -> Outcome {
-        replan(&mut self.live, &on_grid(scene, &self.grid), now)
+        replan(&mut self.executor, &on_grid(scene, &self.grid), now)
     }
 }

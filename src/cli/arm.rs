@@ -73,24 +73,24 @@ impl ArmRun<'_> {
         let recorded_problem = recorder.is_some().then(|| problem.clone());
         let execution = measure::first_plan(problem, &scene, &config, options.replan_mode(), began, result);
         if let (Some(recorder), Some(problem)) = (&mut recorder, &recorded_problem) {
-            let motion = execution.as_ref().ok().map(|execution| &execution.replanner.motion);
+            let motion = execution.as_ref().ok().map(|execution| &execution.replanner().motion);
             recorder.arm(&scene, problem, motion, result);
         }
 
         let mut execution = execution?;
-        let first_motion = execution.replanner.motion.clone();
+        let first_motion = execution.replanner().motion.clone();
         for addition in additions {
-            let replanner = &execution.replanner;
+            let replanner = execution.replanner();
             let positions = replanner.problem.positions_at(&replanner.motion, execution.progress_at(addition.at));
             let frames = Frames::Robot { robot: self.arm.robot(), positions: &positions };
             measure::replan(&mut execution, &mut scene, addition, frames, result)?;
             if let Some(recorder) = &mut recorder {
-                recorder.arm(&scene, &execution.replanner.problem, Some(&execution.replanner.motion), result);
+                recorder.arm(&scene, &execution.replanner().problem, Some(&execution.replanner().motion), result);
             }
         }
 
-        let replanner = execution.replanner;
-        let waypoints = (replanner.motion == first_motion).then_some(&replanner.first_path.0[..]);
+        let replanner = execution.replanner();
+        let waypoints = (replanner.motion == first_motion).then_some(&replanner.first_path[..]);
         record_motion(&replanner.problem, &replanner.motion, waypoints, result);
         if planner.applies_controls() {
             let control = |edge: &[Vec<f64>]| Control::glide(edge[0].iter().zip(&edge[1]).map(|(from, to)| to - from));

@@ -3,7 +3,7 @@
 use std::time::{Duration, Instant};
 
 use crate::api::facade::{PlannerConfig, ReplanMode, SimulatedExecution};
-use crate::execution::{Effort, Outcome};
+use crate::execution::{Effort, ReplanOutcome};
 use crate::failure::Result;
 use crate::formats::{KEPT, PlanResult, REPLANNED, ReplanEntry, SOLVED, STOPPED};
 use crate::request::PlanningProblem;
@@ -37,7 +37,7 @@ pub fn first_plan<P: PlanningProblem>(
     let execution = SimulatedExecution::start(problem, scene, config, mode);
     result.total_us = Some(microseconds(began.elapsed()));
     result.plan_us = match &execution {
-        Ok(execution) => Some(microseconds(execution.replanner.first_path.1 - began)),
+        Ok(execution) => Some(microseconds(execution.replanner().first_path_found - began)),
         Err(_) => result.total_us,
     };
     result.began.push(began);
@@ -53,21 +53,20 @@ pub fn replan<P: PlanningProblem>(
     result: &mut PlanResult,
 ) -> Result<()> {
     let at = addition.at;
-    let before = scene.clone();
     let applied = scene.apply(&addition.diff, frames, &mut result.warnings);
     applied.map_err(|failure| failure.within(format_args!("the addition at {at} s")))?;
     let began = Instant::now();
-    let outcome = execution.answer_change(&before, scene, at);
-    record_replan(at, began, outcome, execution.replanner.effort, result);
+    let outcome = execution.answer_change(scene, at);
+    record_replan(at, began, outcome, execution.replanner().effort, result);
     Ok(())
 }
 
 /// Adds a replan to the result. The outcome of the last replan is the status of the whole result.
-pub fn record_replan(at: f64, began: Instant, outcome: Outcome, effort: Effort, result: &mut PlanResult) {
+pub fn record_replan(at: f64, began: Instant, outcome: ReplanOutcome, effort: Effort, result: &mut PlanResult) {
     let (outcome, message) = match outcome {
-        Outcome::Kept => (KEPT, "the rest of the motion is still free".to_owned()),
-        Outcome::Replanned => (REPLANNED, "a new motion leads to the goal".to_owned()),
-        Outcome::Stopped(failure) => (STOPPED, failure.message),
+        ReplanOutcome::Kept => (KEPT, "the rest of the motion is still free".to_owned()),
+        ReplanOutcome::Replanned => (REPLANNED, "a new motion leads to the goal".to_owned()),
+        ReplanOutcome::Stopped(failure) => (STOPPED, failure.message),
     };
     if outcome == STOPPED {
         result.status = STOPPED;

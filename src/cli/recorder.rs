@@ -4,7 +4,7 @@ use std::collections::HashSet;
 
 use super::args::PlanningArgs;
 use crate::collision::vehicle::{Vehicle, VehicleSpace};
-use crate::execution::{Journey, Replanner, WorldTask};
+use crate::execution::{Replanner, WorldSimulation, WorldTask};
 use crate::formats::{KEPT, PlanResult};
 use crate::report::{Explored, Polyline, Recording, SampledMotion};
 use crate::request::{ArmProblem, PlanningProblem, VehicleProblem};
@@ -77,10 +77,10 @@ impl Recorder {
         let space = VehicleSpace::new(vehicle, scene, start, start);
         match replanner {
             Some(_) if is_kept(result) => {}
-            Some(Replanner { problem, motion, tree, .. }) => {
+            Some(replanner @ Replanner { problem, motion, .. }) => {
                 self.recording
                     .follow(SampledMotion::sample(at, motion.duration().max(at), |time| motion.pose_at(time)));
-                self.record_search(at, &space, tree, |old| {
+                self.record_search(at, &space, replanner.tree(), |old| {
                     problem.clone().trim(scene, &Change::everything(scene), old)
                 });
             }
@@ -88,11 +88,11 @@ impl Recorder {
         }
     }
 
-    /// Records a step in a geometric world. `journey` is `None` if the first plan failed.
-    pub fn world(&mut self, task: &WorldTask, journey: Option<&Journey>, result: &PlanResult) {
+    /// Records a step in a geometric world. `simulation` is `None` if the first plan failed.
+    pub fn world(&mut self, task: &WorldTask, simulation: Option<&WorldSimulation>, result: &PlanResult) {
         let at = self.record_scene(&PlanningScene::default(), result);
         let space = task.world.space();
-        let Some((ahead, tree)) = journey.map(Journey::outlook) else {
+        let Some((ahead, tree)) = simulation.map(WorldSimulation::outlook) else {
             return self.record_search(at, &*space, &GoalTree::default(), |_| {});
         };
         if !is_kept(result) {

@@ -66,7 +66,7 @@ impl VehicleRun {
         let execution =
             measure::first_plan(self.problem.clone(), &scene, &config, options.replan_mode(), began, result);
         if let Some(recorder) = &mut recorder {
-            let replanner = execution.as_ref().ok().map(|execution| &execution.replanner);
+            let replanner = execution.as_ref().ok().map(|execution| execution.replanner());
             recorder.vehicle(&scene, vehicle, replanner, result);
         }
 
@@ -74,11 +74,11 @@ impl VehicleRun {
         for addition in additions {
             measure::replan(&mut execution, &mut scene, addition, frames, result)?;
             if let Some(recorder) = &mut recorder {
-                recorder.vehicle(&scene, vehicle, Some(&execution.replanner), result);
+                recorder.vehicle(&scene, vehicle, Some(execution.replanner()), result);
             }
         }
 
-        let route = execution.replanner.motion;
+        let route = &execution.replanner().motion;
         result.path = route.poses().map(|(_, pose)| pose.to_vec()).collect();
         result.cost = Some(route.length());
         result.unit = "m";

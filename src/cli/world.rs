@@ -5,7 +5,7 @@ use std::time::Instant;
 use super::args::PlanningArgs;
 use super::measure::{gather, microseconds, record_replan};
 use super::recorder::Recorder;
-use crate::execution::{Travel, WorldTask};
+use crate::execution::{WorldRoute, WorldTask};
 use crate::failure::Result;
 use crate::formats::{DEFAULT_TIME, PlanResult};
 
@@ -24,30 +24,30 @@ fn simulate(
     result.planner = Some(config.planner.name());
 
     let began = Instant::now();
-    let journey = config.plan_in_world(task);
+    let simulation = config.plan_in_world(task);
     result.plan_us = Some(microseconds(began.elapsed()));
     result.total_us = result.plan_us;
     result.began = vec![began];
     if let Some(recorder) = &mut recorder {
-        recorder.world(task, journey.as_ref().ok(), result);
+        recorder.world(task, simulation.as_ref().ok(), result);
     }
 
-    let mut journey = journey?;
+    let mut simulation = simulation?;
     for (at, obstacles) in &task.additions {
         if options.from_start {
-            journey.forget_path();
+            simulation.forget_path();
         } else {
-            journey.advance_to(*at);
+            simulation.advance_to(*at);
         }
         let began = Instant::now();
-        let (outcome, effort) = journey.add(obstacles);
+        let (outcome, effort) = simulation.add(obstacles);
         record_replan(*at, began, outcome, effort, result);
         if let Some(recorder) = &mut recorder {
-            recorder.world(task, Some(&journey), result);
+            recorder.world(task, Some(&simulation), result);
         }
     }
 
-    let Travel { path, cost, controls } = journey.finish();
+    let WorldRoute { path, cost, controls } = simulation.finish();
     result.path = path;
     result.cost = Some(cost);
     result.controls = controls;

@@ -1,30 +1,49 @@
-//! The one way from a request to a motion, and the live goal that keeps that motion free while the world changes.
+//! Following a goal while the scene changes. Nothing here knows of ROS.
 //!
-//! A `PlanningProblem` is a robot with a goal: an `ArmProblem` or a `VehicleProblem`. `Replanner::start` plans its first
-//! motion, which is all that a request to plan needs. To follow the goal, call `Replanner::step` after each change
-//! of the scene, and again at once for as long as the `Step` says so. The node does that against the clock;
-//! `Replanner::rehearse` does it in simulated time for the command line.
+//! | Part | Job |
+//! |---|---|
+//! | `executor` | All policy about a moving robot, as a state machine. Events go in, and actions come out |
+//! | `replanner` | Holds one goal's motion and its kept tree. It searches and brakes when the executor says so |
+//! | `monitor` | Finds the conflicts between a motion and what has changed in the scene |
+//! | `tracking` | Tells from the robot's measured state how far it has got, and whether it is still on its motion |
+//! | `inline` | Runs the executor on the caller's thread, for the library and the command line |
+//! | `path_cache`, `path_check` | Serve a client that drives by itself, as Nav2 does |
+//! | `world_simulation` | Replans in the papers' geometric worlds, whose robots have no dynamics |
 //!
-//! Times are seconds into the motion. A replacement is the whole motion from time 0, equal to the old one up to
-//! a switch that still lies ahead.
+//! A time is in seconds from the start of the motion, unless its comment says otherwise. A new motion is the whole
+//! motion from time 0. It equals the old one up to a switch time that still lies ahead.
 
-mod from_start;
-mod journey;
-#[cfg(any(test, feature = "ros"))]
+// Only the node holds a robot, cancels a goal and measures progress. The build with the node finds what is unused.
+#![cfg_attr(not(feature = "ros"), allow(dead_code, unused_imports))]
+
+mod commanded;
+mod executor;
+mod fault;
+mod inline;
+mod kept_tree;
+mod monitor;
 mod path_cache;
+mod path_check;
 #[cfg(test)]
 mod property_tests;
-mod repair;
 mod replanner;
-mod sense;
+mod search_job;
 #[cfg(test)]
 mod speed;
 #[cfg(test)]
-mod tests;
+pub mod testing;
 #[cfg(test)]
-mod vehicle_tests;
+mod tests;
+mod tracking;
+mod world_simulation;
 
-pub use journey::{Journey, Travel, WorldTask};
-#[cfg(feature = "ros")]
-pub use path_cache::{Asking, PathCache};
-pub use replanner::{Effort, Observation, Outcome, Replanner, Step, conflict};
+pub use commanded::CommandedTrajectory;
+pub use executor::{Action, Event, ExecutionPolicy, Executor, GoalStatus, Recovery, Report, RobotStatus, Snapshot};
+pub use fault::{Fault, FaultKind};
+pub use inline::{InlineExecutor, StepResult};
+pub use monitor::{Observation, find_conflict};
+pub use path_cache::{PathCache, PathQuery};
+pub use path_check::blocked_poses;
+pub use replanner::{Effort, ReplanOutcome, Replanner};
+pub use tracking::{ArmTracker, JointReadings, Tolerances, VehicleReading, VehicleTracker};
+pub use world_simulation::{WorldRoute, WorldSimulation, WorldTask};

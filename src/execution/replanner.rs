@@ -1,51 +1,33 @@
-//! The live goal: a motion, the tree behind it, and what to do when the scene changes.
+//! One goal's motion, the tree behind it, and the scenes in which they are proven. The replanner has the means to
+//! check, repair and brake the motion. The executor decides when to use them.
 
 use std::time::{Duration, Instant};
 
-use super::repair::Repair;
+use super::kept_tree::KeptTree;
+use super::monitor::{Observation, change_since, find_conflict};
+use super::search_job::{SearchJob, SearchResult};
 use crate::failure::{Failure, Reason, Result};
 use crate::request::{Conflict, Plan, PlanningProblem, Settings, Solver};
 use crate::scene::{Change, PlanningScene};
 use crate::search::{Budget, GoalTree};
 use crate::space::State;
 
-/// A repair switches this many slices ahead, which leaves time to shorten, time and prove what was found.
+/// A new motion leaves the old one this many slices ahead. That leaves time to shorten, time and prove it.
 const SWITCH_AFTER_SLICES: f64 = 1.5;
 
-/// A way that has opened is taken if it saves this share of the time that remains, and these seconds.
+/// A shortcut is taken if it saves this share of the time that remains, and at least these seconds.
 const WORTHWHILE_SHARE: f64 = 0.1;
 const WORTHWHILE_SECONDS: f64 = 0.05;
 
-/// The newest that is known of the world and the robot.
-pub struct Observation {
-    pub scene: PlanningScene,
-    /// Seconds into the motion: an arm's clock, or the time at which a route reaches the vehicle's position.
-    pub progress: f64,
-}
-
+/// How the answer to one change of the scene ended.
 #[derive(Clone, Debug, PartialEq)]
-pub enum Step {
-    /// The motion is free and leads to the goal. Publish nothing.
-    Kept,
-    /// The motion is blocked, but there is still room to brake. Step again at once.
-    Searching,
-    /// The motion now goes round, or takes a shorter way that has opened. Publish it.
-    Replanned,
-    /// The motion now stops. Publish it, and step again at once.
-    Braked(Failure),
-    /// The robot is stopping or stands, and only a change of the scene can help.
-    Waiting(Failure),
-}
-
-/// How a rehearsed change ended.
-#[derive(Clone, Debug, PartialEq)]
-pub enum Outcome {
+pub enum ReplanOutcome {
     Kept,
     Replanned,
     Stopped(Failure),
 }
 
-/// What the answer to the latest change has taken so far.
+/// What the answer to the latest change of the scene has taken so far.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Effort {
     pub time: Duration,
@@ -53,311 +35,254 @@ pub struct Effort {
     pub vertices_kept: usize,
 }
 
-pub struct Replanner<M: PlanningProblem> {
-    pub problem: M,
-    pub motion: M::Motion,
-    /// The first plan's path, and when it was found.
-    pub first_path: (Vec<State>, Instant),
-    pub tree: GoalTree,
+pub struct Replanner<P: PlanningProblem> {
+    pub problem: P,
+    pub motion: P::Motion,
+    /// The waypoints of the first plan. A motion that was planned elsewhere has none.
+    pub first_path: Vec<State>,
+    /// When that path was proven and shortened, before it was timed.
+    pub first_path_found: Instant,
     pub effort: Effort,
-    settings: Settings,
-    /// The scenes in which the motion's path and the tree are known to be free, and the last one seen.
-    motion_scene: Option<PlanningScene>,
-    tree_scene: Option<PlanningScene>,
-    seen_scene: Option<PlanningScene>,
-    repair: Option<Repair>,
-    /// Slices searched so far. Each gets a seed of its own.
-    slices: u64,
+    pub(super) settings: Settings,
+    tree: KeptTree,
+    /// The scene in which the motion's path is known to be free.
+    proven_in: Option<PlanningScene>,
+    /// The last scene that was noticed.
+    last_seen: Option<PlanningScene>,
+    /// How many slices have been searched. Each gets a seed of its own.
+    searches: u64,
 }
 
-impl<M: PlanningProblem> Replanner<M> {
-    /// Plans from rest.
-    pub fn start(mut problem: M, scene: &PlanningScene, settings: Settings) -> Result<Self> {
+/// What `notice` found.
+pub struct SceneHistory {
+    pub previous: Option<PlanningScene>,
+    pub has_changed: bool,
+}
+
+impl<P: PlanningProblem> Replanner<P> {
+    /// Plans the first motion, from rest.
+    pub fn start(mut problem: P, scene: &PlanningScene, settings: Settings) -> Result<Self> {
         let mut tree = GoalTree::default();
         let solver =
             Solver { planner: settings.planner, seed: settings.seed, budget: &settings.budget, tree: &mut tree };
-        let Plan { motion, path, path_found } = problem.route(scene, &problem.standing(), 0.0, solver)?;
-        Ok(Self { first_path: (path, path_found), tree, ..Self::following(problem, motion, scene, settings) })
+        let plan = problem.route(scene, &problem.standing(), 0.0, solver)?;
+        Ok(Self::new(problem, plan, tree, scene, settings))
     }
 
-    /// Follows a motion that was planned elsewhere, if all of it is free. The mover's goal is where it ends.
-    pub fn adopt(mut problem: M, motion: M::Motion, scene: &PlanningScene, settings: Settings) -> Result<Self> {
-        match problem.conflict(scene, &Change::everything(scene), &motion, 0.0) {
-            Some(contact) => Err(Failure::new(Reason::Unproven, format!("the motion is not free: {contact}"))),
-            None => Ok(Self::following(problem, motion, scene, settings)),
+    /// Takes a motion that was planned elsewhere, if all of it is free. The problem's goal is where it ends.
+    pub fn adopt(mut problem: P, motion: P::Motion, scene: &PlanningScene, settings: Settings) -> Result<Self> {
+        if let Some(conflict) = problem.conflict(scene, &Change::everything(scene), &motion, 0.0) {
+            return Err(Failure::new(Reason::Unproven, format!("the motion is not free: {conflict}")));
         }
+        let plan = Plan { motion, path: Vec::new(), path_found: Instant::now() };
+        Ok(Self::new(problem, plan, GoalTree::default(), scene, settings))
     }
 
-    fn following(problem: M, motion: M::Motion, scene: &PlanningScene, settings: Settings) -> Self {
-        let [motion_scene, tree_scene, seen_scene] = [(); 3].map(|()| Some(scene.clone()));
-        let (first_path, (tree, effort, repair, slices)) = ((Vec::new(), Instant::now()), Default::default());
+    fn new(problem: P, plan: Plan<P::Motion>, tree: GoalTree, scene: &PlanningScene, settings: Settings) -> Self {
         Self {
             problem,
-            motion,
-            first_path,
-            tree,
-            effort,
+            motion: plan.motion,
+            first_path: plan.path,
+            first_path_found: plan.path_found,
+            effort: Effort::default(),
             settings,
-            motion_scene,
-            tree_scene,
-            seen_scene,
-            repair,
-            slices,
+            tree: KeptTree { tree, proven_in: Some(scene.clone()) },
+            proven_in: Some(scene.clone()),
+            last_seen: Some(scene.clone()),
+            searches: 0,
         }
     }
 
-    /// Has the next step test everything again, as it must once the robot's own shape has changed.
-    pub fn forget_proofs(&mut self) {
-        (self.motion_scene, self.tree_scene, self.seen_scene) = (None, None, None);
+    pub fn tree(&self) -> &GoalTree {
+        &self.tree.tree
     }
 
-    /// Whether the motion, as far as is known, is free and ends at the goal.
-    pub fn leads_to_goal(&self) -> bool {
-        self.repair.is_none()
-    }
-
-    /// Why the rest of the motion is no longer free, if it is not. This repairs nothing.
-    pub fn blockage(&mut self, seen: &Observation) -> Option<String> {
-        let Some(contact) = blocked(&mut self.problem, &self.motion_scene, seen, &self.motion) else {
-            self.motion_scene = Some(seen.scene.clone());
-            return None;
-        };
-        Some(format!("the way is blocked ({contact})"))
-    }
-
-    /// Takes note of a scene, and returns whether it differs from the last one.
-    pub fn notice(&mut self, scene: &PlanningScene) -> bool {
-        !change_since(&self.seen_scene.replace(scene.clone()), scene).is_empty()
-    }
-
-    /// Brakes for a reason of the caller's. The next `step` looks for a way on, so hold that back for as long
-    /// as the reason stands.
-    pub fn halt(&mut self, progress: f64, why: &str) {
-        if !self.repair.as_ref().is_some_and(|repair| repair.braked) {
-            self.motion = self.problem.brake(&self.motion, progress + self.settings.latency);
-        }
-        self.repair = Some(Repair::new(why.to_owned(), true));
-    }
-
-    /// Checks the motion against the newest scene and, if it is blocked, searches for one slice of time. A
-    /// replacement is checked against a second observation: it must still be free, and its switch still ahead.
-    pub fn step(&mut self, mut observe: impl FnMut() -> Observation) -> Step {
+    /// Replans as the papers measure it: the tree is trimmed, and the whole motion is planned again from the start
+    /// with the whole budget. No robot is under way, so no executor takes part.
+    pub fn replan_from_start(&mut self, scene: &PlanningScene) -> ReplanOutcome {
         let began = Instant::now();
-        if self.repair.as_ref().is_none_or(|repair| repair.waiting) {
-            self.reset_effort();
-        }
-        let seen = observe();
-        let (before, changed) = (self.seen_scene.clone(), self.notice(&seen.scene));
-        let step = match self.review(&seen, changed) {
-            Some(repair) if changed && repair.braked && self.stop_is_blocked(&before, &seen) => {
-                let why = repair.explain(Reason::TimedOut, "the robot brakes already");
-                self.repair = Some(repair);
-                Step::Braked(self.with_warning(why, &seen))
+        self.searches += 1;
+        let seed = self.settings.seed_of_search(self.searches);
+        let tree = &mut self.tree.tree;
+        let vertices_before = tree.len();
+        self.problem.trim(scene, &change_since(self.tree.proven_in.as_ref(), scene), tree);
+        let vertices_kept = tree.len();
+        self.motion = self.problem.standing();
+        let solver = Solver { planner: self.settings.planner, seed, budget: &self.settings.budget, tree };
+        let plan = self.problem.route(scene, &self.motion, 0.0, solver);
+        self.effort = Effort { time: began.elapsed(), vertices_before, vertices_kept };
+        self.tree.proven_in = Some(scene.clone());
+        match plan {
+            Ok(plan) => {
+                self.motion = plan.motion;
+                self.proven_in = Some(scene.clone());
+                ReplanOutcome::Replanned
             }
-            Some(repair) => self.mend(repair, &seen, observe),
-            None => (before.filter(|before| Change::opens_ways(before, &seen.scene)))
-                .and_then(|before| self.cut_short(before, &seen, observe))
-                .map_or(Step::Kept, |()| Step::Replanned),
-        };
-        self.effort.time += began.elapsed();
-        step
-    }
-
-    /// Answers a change at a time into the motion as `step` would, with each slice taking its full length.
-    pub fn rehearse(&mut self, scene: &PlanningScene, mut progress: f64) -> Outcome {
-        self.reset_effort();
-        loop {
-            let (slices, slice) =
-                (self.slices, self.repair.as_ref().map_or(M::FIRST_SLICE, |r| r.slice(M::FIRST_SLICE)));
-            let observe = || Observation { scene: scene.clone(), progress };
-            match self.step(observe) {
-                // Going on past a thin obstacle would make a motion that hits it look repaired.
-                Step::Braked(why) if self.stop_is_blocked(&self.motion_scene.clone(), &observe()) => {
-                    return Outcome::Stopped(why);
-                }
-                Step::Kept => return Outcome::Kept,
-                Step::Replanned => return Outcome::Replanned,
-                Step::Waiting(why) => return Outcome::Stopped(why),
-                Step::Searching | Step::Braked(_) if self.slices > slices => progress += slice.as_secs_f64(),
-                Step::Searching | Step::Braked(_) => {}
-            }
+            Err(failure) => ReplanOutcome::Stopped(failure),
         }
     }
 
-    fn reset_effort(&mut self) {
-        self.effort = Effort { time: Duration::ZERO, vertices_before: self.tree.len(), vertices_kept: self.tree.len() };
+    /// Makes the next checks test everything again, as they must once the robot's own shape has changed.
+    pub(super) fn forget_proofs(&mut self) {
+        self.proven_in = None;
+        self.tree.proven_in = None;
+        self.last_seen = None;
     }
 
-    /// Takes in a scene, and hands over the repair that is due, if any.
-    fn review(&mut self, seen: &Observation, changed: bool) -> Option<Repair> {
-        match self.repair.take() {
-            Some(repair) if !changed => Some(repair),
-            Some(repair) if repair.braked && repair.dead_end.is_some() => Some(Repair::new(repair.conflict, true)),
-            Some(repair) if repair.braked => Some(Repair { searched: Duration::ZERO, ..repair }),
-            earlier => {
-                let fresh = Repair::new(self.blockage(seen)?, false);
-                Some(Repair { misses: earlier.map_or(0, |earlier| earlier.misses), ..fresh })
-            }
+    /// Frees the tree of a goal that has ended.
+    pub(super) fn drop_tree(&mut self) {
+        self.tree = KeptTree::default();
+    }
+
+    pub(super) fn reset_effort(&mut self) {
+        let vertices = self.tree().len();
+        self.effort = Effort { time: Duration::ZERO, vertices_before: vertices, vertices_kept: vertices };
+    }
+
+    pub(super) fn searches(&self) -> u64 {
+        self.searches
+    }
+
+    /// Remembers a scene, and compares it with the one before.
+    pub(super) fn notice(&mut self, scene: &PlanningScene) -> SceneHistory {
+        let previous = self.last_seen.replace(scene.clone());
+        SceneHistory { has_changed: !change_since(previous.as_ref(), scene).is_empty(), previous }
+    }
+
+    /// Finds what blocks the rest of the motion.
+    pub(super) fn conflict(&mut self, seen: &Observation) -> Option<Conflict> {
+        find_conflict(&mut self.problem, &self.motion, self.proven_in.as_ref(), seen)
+    }
+
+    /// As `conflict`. If there is none, the motion counts as proven in this scene from now on.
+    pub(super) fn revalidate(&mut self, seen: &Observation) -> Option<Conflict> {
+        let conflict = self.conflict(seen);
+        if conflict.is_none() {
+            self.proven_in = Some(seen.scene.clone());
         }
+        conflict
     }
 
-    fn mend(&mut self, mut repair: Repair, seen: &Observation, observe: impl FnMut() -> Observation) -> Step {
-        let slice = repair.slice(M::FIRST_SLICE);
-        let switch = self.switch_time(seen, slice);
-        let step = match (repair.dead_end.clone(), repair.braked) {
-            (Some(why), true) => Step::Waiting(self.with_warning(why, seen)),
-            (Some(why), false) => self.brake(&mut repair, seen, why),
-            (None, false)
-                if !self
-                    .can_brake_at(switch + f64::from(repair.misses.min(1)) * self.problem.braking_margin(), seen) =>
-            {
-                let why = repair.explain(Reason::TimedOut, "there is no time left to find a way round before braking");
-                self.brake(&mut repair, seen, why)
-            }
-            (None, _) => match self.go_round(seen, slice, observe) {
-                Ok(()) => return Step::Replanned,
-                Err(failure) => {
-                    repair.record_miss(failure, slice, self.settings.timeout);
-                    Step::Searching
-                }
-            },
-        };
-        self.repair = Some(Repair { waiting: matches!(step, Step::Waiting(_)), ..repair });
-        step
+    pub(super) fn is_under_way(&self, seen: &Observation) -> bool {
+        seen.progress < P::duration(&self.motion)
     }
 
-    /// Whether a robot that brakes is still under way, and will run into something that is new since a scene.
-    fn stop_is_blocked(&mut self, since: &Option<PlanningScene>, seen: &Observation) -> bool {
-        seen.progress < M::duration(&self.motion) && blocked(&mut self.problem, since, seen, &self.motion).is_some()
+    /// Whether the robot is still under way, and will run into something that is new since the scene `previous`.
+    pub(super) fn meets_new_obstacle(&mut self, previous: Option<&PlanningScene>, seen: &Observation) -> bool {
+        self.is_under_way(seen) && find_conflict(&mut self.problem, &self.motion, previous, seen).is_some()
     }
 
-    fn can_brake_at(&mut self, at: f64, seen: &Observation) -> bool {
-        let braking = self.problem.brake(&self.motion, at);
-        blocked(&mut self.problem, &self.motion_scene, seen, &braking).is_none()
+    /// Whether the robot would stop clear of everything if it began to brake at a time.
+    pub(super) fn can_brake_at(&mut self, time: f64, seen: &Observation) -> bool {
+        let braking = self.problem.brake(&self.motion, time);
+        find_conflict(&mut self.problem, &braking, self.proven_in.as_ref(), seen).is_none()
     }
 
-    fn brake(&mut self, repair: &mut Repair, seen: &Observation, why: Failure) -> Step {
-        self.motion = self.problem.brake(&self.motion, seen.progress + self.settings.latency);
-        repair.braked = true;
-        Step::Braked(self.with_warning(why, seen))
-    }
-
-    /// Adds to the reason for a stop that the stop itself is not clear.
-    fn with_warning(&mut self, mut why: Failure, seen: &Observation) -> Failure {
-        if let Some(contact) = blocked(&mut self.problem, &self.motion_scene, seen, &self.motion) {
-            why.message += &format!("; an obstacle is within braking distance ({contact})");
-        }
-        why
+    /// Makes the motion brake along its own path, as soon as the robot can hear of it.
+    pub(super) fn brake(&mut self, progress: f64) {
+        self.motion = self.problem.brake(&self.motion, progress + self.settings.latency);
     }
 
     /// When a search that begins now and lasts for a slice can switch to what it finds.
-    fn switch_time(&self, seen: &Observation, slice: Duration) -> f64 {
+    pub(super) fn switch_time(&self, seen: &Observation, slice: Duration) -> f64 {
         seen.progress + self.settings.latency + SWITCH_AFTER_SLICES * slice.as_secs_f64()
     }
 
-    /// Trims the tree, regrows it from where the robot will be, and takes the new motion if it holds.
-    fn go_round(&mut self, seen: &Observation, slice: Duration, observe: impl FnMut() -> Observation) -> Result<()> {
-        self.trim(&seen.scene);
-        let mut tree = std::mem::take(&mut self.tree);
-        let found = self.search(seen, slice, self.settings.budget.improve, &mut tree);
-        self.tree = tree;
-        self.take(found?, seen, slice, observe)
+    /// A search for a way round. It takes the kept tree with it, and `finish_repair` puts that back.
+    pub(super) fn repair_job(&mut self, seen: Observation, slice: Duration) -> SearchJob<P> {
+        let tree = std::mem::take(&mut self.tree);
+        self.job(seen, tree, slice, self.settings.budget.improve)
     }
 
-    /// Looks for a way through the space that has opened since the scene `before`, and takes it if it saves enough.
-    /// The kept tree would lead back to the old way, so this grows another.
-    fn cut_short(
+    /// Takes the motion that a repair found, if it still holds in the newest observation.
+    pub(super) fn finish_repair(&mut self, result: SearchResult<P>, newest: &Observation) -> Result<()> {
+        let SearchResult { job, found, vertices_trimmed, .. } = result;
+        self.problem = job.problem;
+        self.tree = job.tree;
+        self.effort.vertices_kept = self.effort.vertices_kept.saturating_sub(vertices_trimmed);
+        self.switch_to(found?, job.switch_time, &job.seen.scene, newest)
+    }
+
+    /// A search for a way through space that has opened, unless too little of the motion remains to gain from one.
+    /// The kept tree would lead back to the old way, so this search grows another.
+    pub(super) fn shortcut_job(&mut self, seen: Observation) -> Option<SearchJob<P>> {
+        let slice = P::FIRST_SLICE;
+        let can_gain = self.switch_time(&seen, slice) + self.worthwhile_saving(&seen) < P::duration(&self.motion);
+        can_gain.then(|| self.job(seen, KeptTree::default(), slice, slice))
+    }
+
+    /// Takes a shortcut if it saves enough, if it was blocked in the scene `before` the space opened, and if it still
+    /// holds in the newest observation. Returns whether it did.
+    pub(super) fn finish_shortcut(
         &mut self,
+        result: SearchResult<P>,
         before: PlanningScene,
-        seen: &Observation,
-        observe: impl FnMut() -> Observation,
-    ) -> Option<()> {
-        let (slice, end) = (M::FIRST_SLICE, M::duration(&self.motion));
-        let worth = (WORTHWHILE_SHARE * (end - seen.progress)).max(WORTHWHILE_SECONDS);
-        let mut tree = (self.switch_time(seen, slice) + worth < end).then(GoalTree::default)?;
-        let motion =
-            self.search(seen, slice, slice, &mut tree).ok().filter(|motion| M::duration(motion) < end - worth)?;
-        conflict(&mut self.problem, &seen.scene, &Observation { scene: before, progress: seen.progress }, &motion)?;
-        self.take(motion, seen, slice, observe).ok()?;
-        (self.tree, self.tree_scene, self.effort.vertices_kept) = (tree, Some(seen.scene.clone()), 0);
-        Some(())
+        newest: &Observation,
+    ) -> bool {
+        let SearchResult { job, found, .. } = result;
+        self.problem = job.problem;
+        let Ok(motion) = found else { return false };
+        if P::duration(&motion) >= P::duration(&self.motion) - self.worthwhile_saving(&job.seen) {
+            return false;
+        }
+        let earlier = Observation { scene: before, progress: job.seen.progress };
+        let was_blocked = find_conflict(&mut self.problem, &motion, Some(&job.seen.scene), &earlier).is_some();
+        if !was_blocked || self.switch_to(motion, job.switch_time, &job.seen.scene, newest).is_err() {
+            return false;
+        }
+        self.tree = job.tree;
+        self.effort.vertices_kept = 0;
+        true
     }
 
-    fn search(
-        &mut self,
-        seen: &Observation,
-        slice: Duration,
-        improve: Duration,
-        tree: &mut GoalTree,
-    ) -> Result<M::Motion> {
-        self.slices += 1;
-        let (Settings { planner, seed, ref budget, timeout, .. }, improve) =
-            (self.settings.clone(), improve.min(slice / 2));
+    fn worthwhile_saving(&self, seen: &Observation) -> f64 {
+        (WORTHWHILE_SHARE * (P::duration(&self.motion) - seen.progress)).max(WORTHWHILE_SECONDS)
+    }
+
+    fn job(&mut self, seen: Observation, tree: KeptTree, slice: Duration, improve: Duration) -> SearchJob<P> {
+        self.searches += 1;
+        let settings = &self.settings;
+        let improve = improve.min(slice / 2);
         // A budget in iterations is there to make runs repeatable, which a short deadline would spoil.
-        let budget = &Budget {
-            time: if budget.iterations.is_some() { timeout } else { slice - improve },
-            improve,
-            ..budget.clone()
-        };
-        let solver = Solver { planner, seed: seed.wrapping_add(self.slices), budget, tree };
-        let switch = self.switch_time(seen, slice);
-        Ok(self.problem.route(&seen.scene, &self.motion, switch, solver)?.motion)
+        let time = if settings.budget.iterations.is_some() { settings.timeout } else { slice - improve };
+        SearchJob {
+            number: self.searches,
+            problem: self.problem.clone(),
+            tree,
+            motion: self.motion.clone(),
+            switch_time: self.switch_time(&seen, slice),
+            seen,
+            planner: settings.planner,
+            seed: settings.seed.wrapping_add(self.searches),
+            budget: Budget { time, improve, ..settings.budget.clone() },
+        }
     }
 
-    /// Takes what a slice of search found, if a second observation shows it still free and its switch still ahead.
-    fn take(
+    /// Replaces the motion, if the switch time still lies ahead and the new motion is free in the newest scene.
+    fn switch_to(
         &mut self,
-        mut motion: M::Motion,
-        seen: &Observation,
-        slice: Duration,
-        mut observe: impl FnMut() -> Observation,
+        mut motion: P::Motion,
+        switch_time: f64,
+        searched_in: &PlanningScene,
+        newest: &Observation,
     ) -> Result<()> {
-        let (newest, switch, stop) = (observe(), self.switch_time(seen, slice), M::duration(&self.motion));
-        let arrival = newest.progress + self.settings.latency;
-        if switch >= stop {
-            M::wait(&mut motion, stop, arrival);
-        } else if arrival > switch {
+        let stop_time = P::duration(&self.motion);
+        let arrival_time = newest.progress + self.settings.latency;
+        if switch_time >= stop_time {
+            // The robot stands before the switch, so a late motion can simply begin later.
+            P::wait(&mut motion, stop_time, arrival_time);
+        } else if arrival_time > switch_time {
             return Err(Failure::new(Reason::TimedOut, "the new motion came too late"));
         }
-        // Up to the switch it follows the old path, and from there it was proven in the scene that was searched.
-        let old_part = blocked(&mut self.problem, &self.motion_scene, &newest, &motion);
-        if let Some(contact) = old_part.or_else(|| conflict(&mut self.problem, &seen.scene, &newest, &motion)) {
-            return Err(Failure::new(Reason::Unproven, contact.to_string()));
+        // The part before the switch was proven with the old motion, and the part after it in the searched scene.
+        for proven_in in [self.proven_in.as_ref(), Some(searched_in)] {
+            if let Some(conflict) = find_conflict(&mut self.problem, &motion, proven_in, newest) {
+                return Err(Failure::new(Reason::Unproven, conflict.to_string()));
+            }
         }
-        (self.motion, self.motion_scene, self.seen_scene) = (motion, Some(newest.scene.clone()), Some(newest.scene));
+        self.motion = motion;
+        self.proven_in = Some(newest.scene.clone());
+        self.last_seen = Some(newest.scene.clone());
         Ok(())
     }
-
-    fn trim(&mut self, scene: &PlanningScene) {
-        let (change, before) = (change_since(&self.tree_scene, scene), self.tree.len());
-        if change.may_block() && before > 0 {
-            self.problem.trim(scene, &change, &mut self.tree);
-        }
-        self.tree_scene = Some(scene.clone());
-        self.effort.vertices_kept = self.effort.vertices_kept.saturating_sub(before - self.tree.len());
-    }
-}
-
-fn change_since(known: &Option<PlanningScene>, scene: &PlanningScene) -> Change {
-    known.as_ref().map_or_else(|| Change::everything(scene), |known| Change::between(known, scene))
-}
-
-fn blocked<M: PlanningProblem>(
-    problem: &mut M,
-    proven_in: &Option<PlanningScene>,
-    seen: &Observation,
-    motion: &M::Motion,
-) -> Option<Conflict> {
-    let change = change_since(proven_in, &seen.scene);
-    change.may_block().then(|| problem.conflict(&seen.scene, &change, motion, seen.progress))?
-}
-
-/// What now blocks the rest of a motion that was free in the scene `proven_in`.
-pub fn conflict<M: PlanningProblem>(
-    problem: &mut M,
-    proven_in: &PlanningScene,
-    seen: &Observation,
-    motion: &M::Motion,
-) -> Option<Conflict> {
-    blocked(problem, &Some(proven_in.clone()), seen, motion)
 }

@@ -13,7 +13,7 @@ use serde_json::json;
 
 use crate::collision::vehicle::testing::{disc, mapped};
 use crate::collision::vehicle::{CollisionMap, Vehicle, VehicleSpace};
-use crate::execution::{Outcome, Replanner};
+use crate::execution::{InlineExecutor, ReplanOutcome, Replanner};
 use crate::formats::read_map;
 use crate::geometry::{Geometry, PlacedShape};
 use crate::request::{PlanningProblem, Settings, VehicleProblem, VehicleTask};
@@ -85,22 +85,24 @@ fn replans() {
     let solve = |scene: &PlanningScene, start: [f64; 3], goal: [f64; 3]| {
         let task = VehicleTask { start, goal, tolerance: [0.0; 2], speed: 1.0, deceleration: 1.0 };
         Replanner::start(VehicleProblem::new(vehicle.clone(), ground.clone(), task)?, scene, settings.clone())
+            .map(InlineExecutor::new)
     };
     for [start, goal] in job.queries {
-        let mut live = solve(&scene, start, goal).unwrap();
-        let (now, middle) = (live.motion.duration() / 5.0, live.motion.pose_at(live.motion.duration() / 2.0));
+        let mut executor = solve(&scene, start, goal).unwrap();
+        let (now, middle) =
+            (executor.motion().duration() / 5.0, executor.motion().pose_at(executor.motion().duration() / 2.0));
         let shape =
             PlacedShape { pose: Pose::IDENTITY, shape: Geometry::Box { half_extents: Vector::splat(job.radius) } };
         let place = Pose::from_translation(Vector::new(middle[0], middle[1], job.radius));
         let later =
             PlanningScene { objects: vec![Arc::new(Object::new("crate", place, vec![shape]))], ..scene.clone() };
         let switch = now + 1.5 * VehicleProblem::FIRST_SLICE.as_secs_f64();
-        let here = live.motion.pose_at(switch);
-        let (replan_us, outcome) = timed(|| live.rehearse(&later, now));
+        let here = executor.motion().pose_at(switch);
+        let (replan_us, outcome) = timed(|| executor.simulate(&later, now));
         let (fresh_us, fresh) = timed(|| solve(&later, [here[0], here[1], here[2]], goal));
         if let Ok(fresh) = fresh {
-            let length = (outcome == Outcome::Replanned).then(|| live.motion.length() - switch);
-            let fresh_length = fresh.motion.length();
+            let length = (outcome == ReplanOutcome::Replanned).then(|| executor.motion().length() - switch);
+            let fresh_length = fresh.motion().length();
             println!(
                 "{}",
                 json!({"replan_us": replan_us, "fresh_us": fresh_us, "length": length, "fresh_length": fresh_length})

@@ -4,6 +4,7 @@ mod arm;
 mod conflict;
 mod motion;
 mod problem;
+mod robot;
 mod solver;
 mod vehicle;
 
@@ -12,5 +13,6 @@ pub use conflict::{Conflict, ConflictKind};
 pub use motion::{Constraints, JointConstraint, OrientationConstraint, PoseTarget, PositionConstraint};
 pub use motion::{DEFAULT_START_TOLERANCE, JointGoal, JointTask, MotionRequest, TaskGoal, Verdict};
 pub use problem::{Plan, PlanningProblem};
+pub use robot::{ArmGroup, MovingRobot, MovingVehicle};
 pub use solver::{Settings, Solver};
-pub use vehicle::{VehicleProblem, VehicleTask};
+pub use vehicle::{VehicleProblem, VehicleTask, is_same_pose};

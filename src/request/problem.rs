@@ -2,7 +2,9 @@
 
 use std::time::{Duration, Instant};
 
-use super::{Conflict, Solver};
+use super::conflict::Conflict;
+use super::robot::MovingRobot;
+use super::solver::Solver;
 use crate::failure::Result;
 use crate::scene::{Change, PlanningScene};
 use crate::search::GoalTree;
@@ -17,19 +19,23 @@ pub struct Plan<Motion> {
     pub path_found: Instant,
 }
 
-/// What planning and replanning need of a robot that has a goal.
-pub trait PlanningProblem {
+/// A robot, a start and a goal. Times are in seconds from the start of the motion.
+pub trait PlanningProblem: Clone {
     type Motion: Clone;
+    type Robot: MovingRobot<Motion = Self::Motion>;
 
     /// How long the first attempt at a repair may search.
     const FIRST_SLICE: Duration;
 
-    /// Standing at the start.
+    /// Returns the robot without its goal.
+    fn robot(&self) -> Self::Robot;
+
+    /// Returns the motion that stands at the start.
     fn standing(&self) -> Self::Motion;
 
     fn duration(motion: &Self::Motion) -> f64;
 
-    /// The same motion up to `at`, and from there to the goal. Only the new part is proven.
+    /// Plans a motion that equals `motion` up to the time `at`, and then leads to the goal. Only the new part is proven.
     fn route(
         &mut self,
         scene: &PlanningScene,
@@ -38,13 +44,15 @@ pub trait PlanningProblem {
         solver: Solver,
     ) -> Result<Plan<Self::Motion>>;
 
-    /// The same motion up to `at`, and from there braking along the same path.
-    fn brake(&self, motion: &Self::Motion, at: f64) -> Self::Motion;
+    /// Brakes as `MovingRobot::brake` does.
+    fn brake(&self, motion: &Self::Motion, at: f64) -> Self::Motion {
+        self.robot().brake(motion, at)
+    }
 
-    /// Puts off until `until` what a motion does after standing at time `at`.
+    /// Makes a motion that stands at the time `at` go on standing until the time `until`.
     fn wait(motion: &mut Self::Motion, at: f64, until: f64);
 
-    /// What a motion that was free before a change would now run into from a time on.
+    /// Finds what a motion runs into after the time `from`, given that it was free before a change of the scene.
     fn conflict(
         &mut self,
         scene: &PlanningScene,
@@ -53,9 +61,15 @@ pub trait PlanningProblem {
         from: f64,
     ) -> Option<Conflict>;
 
-    /// Cuts from a tree that was free before a change the branches that no longer are.
+    /// Cuts off the branches of a tree that a change of the scene has blocked.
     fn trim(&mut self, scene: &PlanningScene, change: &Change, tree: &mut GoalTree);
 
     /// While it searches, the robot brakes this many seconds before it has to, to keep room to go round.
     fn braking_margin(&self) -> f64;
+
+    /// Takes the joints that the goal does not plan, such as a gripper's, from the measured positions of all joints.
+    /// Returns whether one has moved, in which case no earlier proof holds.
+    fn update_unplanned_joints(&mut self, _measured: &[f64]) -> bool {
+        false
+    }
 }

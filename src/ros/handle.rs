@@ -3,15 +3,11 @@
 use std::sync::{Arc, Mutex, PoisonError};
 use std::time::Duration;
 
-use r2r::builtin_interfaces::msg::Time;
-use r2r::std_msgs::msg::Header;
-use r2r::{Clock, Node, Publisher, QosProfile, WrappedTypesupport};
+use r2r::{Clock, Node, Publisher, WrappedTypesupport};
 
-use super::fault::{Fault, code};
+use super::convert::error_codes::code;
+use crate::execution::Fault;
 use crate::failure::Failure;
-
-/// A late subscriber still gets the newest message.
-pub const LATCHED: QosProfile = QosProfile::default().keep_last(1).transient_local();
 
 impl From<r2r::Error> for Failure {
     fn from(error: r2r::Error) -> Self {
@@ -19,12 +15,8 @@ impl From<r2r::Error> for Failure {
     }
 }
 
-pub fn seconds(stamp: &Time) -> f64 {
-    f64::from(stamp.sec) + f64::from(stamp.nanosec) * 1e-9
-}
-
-pub fn header(time: Duration, frame: &str) -> Header {
-    Header { stamp: Clock::to_builtin_time(&time), frame_id: frame.to_owned() }
+pub fn system_failure(error: std::io::Error) -> Failure {
+    Failure::bad_input(format!("the node cannot start: {error}"))
 }
 
 #[derive(Clone)]
@@ -74,15 +66,15 @@ impl Handle {
     }
 }
 
-/// ROS time for the length of one motion. It never runs backwards, and tells if the clock has.
-pub struct Timekeeper {
+/// ROS time for the length of one motion. This clock never runs backwards, and it reports a fault if ROS time has.
+pub struct MotionClock {
     handle: Handle,
     /// A smaller step back does no more harm than a late message.
     slack: Duration,
     latest: Duration,
 }
 
-impl Timekeeper {
+impl MotionClock {
     pub fn start(handle: &Handle, slack: f64) -> Self {
         Self { handle: handle.clone(), slack: Duration::from_secs_f64(slack), latest: handle.now() }
     }

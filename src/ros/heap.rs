@@ -1,5 +1,5 @@
 //! Gives the memory of a long search back to the system. glibc would keep each thread's greatest need for good, and the
-//! node would seem to grow as one thread after another had its turn at such a search.
+//! node would seem to grow as one thread after another ran such a search.
 
 #[cfg(target_env = "gnu")]
 mod glibc {

@@ -1,30 +1,27 @@
-//! The ROS 2 node. It converts messages and schedules work; all planning is the core's.
+//! The ROS 2 node. It converts messages and schedules work. All planning and all policy belong to the core.
 //!
-//! One thread spins r2r and folds every message into a snapshot of the inputs (`server`). A second follows the
-//! live goal (`pilot`), through a driver for the kind of robot (`arm`, `vehicle`). Requests that only plan run
-//! on a small pool, so they delay neither.
+//! | Module | Job |
+//! |---|---|
+//! | `convert` | Turns messages into the core's types, and back |
+//! | `inputs` | Folds all that the node hears into a snapshot: the scene, the robot's state and TF |
+//! | `controllers` | Sends trajectories to the robot |
+//! | `server` | Runs the spin thread, the executor thread and the pool for requests that only plan |
+//! | `moveit`, `nav2` | Offer an arm's and a vehicle's topics, services and actions |
 
-mod action;
-mod arm;
-mod diagnostics;
-mod fault;
-mod frames;
+mod controllers;
+mod convert;
+#[cfg(test)]
+mod fault_injection;
 mod handle;
 mod heap;
-mod incoming;
 mod inputs;
-mod markers;
-mod outgoing;
+mod moveit;
+mod nav2;
+mod panics;
 mod parameters;
-mod pilot;
-mod pulses;
-mod reporter;
+mod qos;
 mod server;
-mod task;
-mod transforms;
-#[cfg(test)]
-mod tripwire;
-mod vehicle;
+mod waiting;
 
 use std::pin::pin;
 use std::time::Duration;
@@ -32,14 +29,11 @@ use std::time::Duration;
 use tokio::signal::unix::{SignalKind, signal};
 
 use crate::failure::{Failure, Result};
+use handle::system_failure;
 use parameters::RobotParameters;
 
-/// How long the node's end waits for work that cannot be cancelled, such as inverse kinematics.
-const LAST_CALL: Duration = Duration::from_secs(1);
-
-fn system_failure(error: std::io::Error) -> Failure {
-    Failure::bad_input(format!("the node cannot start: {error}"))
-}
+/// How long a shutdown waits for work that cannot be cancelled, such as inverse kinematics.
+const SHUTDOWN_TIMEOUT: Duration = Duration::from_secs(1);
 
 /// Runs until a signal ends it. r2r reads `--ros-args` from the process's arguments itself.
 pub fn run() -> Result<()> {
@@ -47,7 +41,7 @@ pub fn run() -> Result<()> {
     let mut builder = tokio::runtime::Builder::new_current_thread();
     let runtime = builder.max_blocking_threads(server::THREADS).enable_all().build().map_err(system_failure)?;
     let outcome = runtime.block_on(serve());
-    runtime.shutdown_timeout(LAST_CALL);
+    runtime.shutdown_timeout(SHUTDOWN_TIMEOUT);
     outcome
 }
 
@@ -58,13 +52,13 @@ async fn serve() -> Result<()> {
     let (robot, configuration) = parameters::read(&mut node, &mut warnings)?;
     handle::Handle::new(&node).warn(&warnings);
     match robot {
-        RobotParameters::Vehicle(parameters) => vehicle::server(node, parameters, configuration)?.run(stop).await,
+        RobotParameters::Vehicle(parameters) => nav2::server(node, parameters, configuration)?.run(stop).await,
         RobotParameters::Arm(mut parameters) => {
             tokio::select! {
                 () = &mut stop => return Ok(()),
-                found = arm::await_descriptions(&mut node, &mut parameters) => found?,
+                found = moveit::await_descriptions(&mut node, &mut parameters) => found?,
             }
-            arm::server(node, parameters, configuration)?.run(stop).await
+            moveit::server(node, parameters, configuration)?.run(stop).await
         }
     }
 }
@@ -75,7 +69,7 @@ fn context() -> Result<r2r::Context> {
     std::panic::set_hook(Box::new(|_| {}));
     let context = std::panic::catch_unwind(r2r::Context::create);
     std::panic::set_hook(hook);
-    let refused = |panic| Failure::bad_input(format!("ROS cannot start: {:?}", fault::panic_text(&panic)));
+    let refused = |panic| Failure::bad_input(format!("ROS cannot start: {:?}", panics::panic_text(&panic)));
     Ok(context.map_err(refused)??)
 }
 

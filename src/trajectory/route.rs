@@ -97,7 +97,6 @@ impl Route {
 
     /// Drops all but the last `kept` of the legs that are finished at a time, once there are twice as many. Times stay
     /// as they are. Returns whether it did.
-    #[cfg(any(test, feature = "ros"))]
     pub fn forget_before(&mut self, time: f64, kept: usize) -> bool {
         let finished = self.legs.partition_point(|leg| leg.departure + leg.length / self.speed <= time);
         if finished >= 2 * kept {

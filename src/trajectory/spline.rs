@@ -104,7 +104,6 @@ impl Spline {
     }
 
     /// Drops what is over at a time, and counts time from the first knot that is left. Returns that knot's old time.
-    #[cfg(any(test, feature = "ros"))]
     pub fn forget_before(&mut self, time: f64) -> f64 {
         self.knots.drain(..self.knot_before(time));
         let origin = if self.knots.len() == 1 { whole_nanoseconds(time) } else { self.knots[0].time };

@@ -4,7 +4,7 @@ use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 use std::time::Duration;
 
-use crate::execution::{Journey, Replanner, WorldTask};
+use crate::execution::{Replanner, WorldSimulation, WorldTask};
 use crate::failure::Result;
 use crate::planners::Planner;
 use crate::request::{PlanningProblem, Settings};
@@ -68,8 +68,8 @@ impl PlannerConfig {
     }
 
     /// Plans the first path through a geometric world.
-    pub fn plan_in_world<'a>(&self, task: &'a WorldTask) -> Result<Journey<'a>> {
-        Journey::start(task, self.settings())
+    pub fn plan_in_world<'a>(&self, task: &'a WorldTask) -> Result<WorldSimulation<'a>> {
+        WorldSimulation::start(task, self.settings())
     }
 
     /// Returns the budget of one search.
@@ -84,7 +84,7 @@ impl PlannerConfig {
         }
     }
 
-    pub(super) fn settings(&self) -> Settings {
+    fn settings(&self) -> Settings {
         Settings {
             planner: self.planner,
             seed: self.seed,

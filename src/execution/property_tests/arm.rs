@@ -5,8 +5,8 @@ use std::sync::Arc;
 use parry3d_f64::math::{Pose, Vector};
 use rand::RngExt;
 
-use super::oracle::{Body, Solid};
-use super::{Subject, graze, log_uniform, with_object};
+use super::oracle::{OracleBody, OracleSolid};
+use super::random_robot::{RandomRobot, graze, log_uniform, with_object};
 use crate::collision::arm::ArmModel;
 use crate::collision::arm::testing::{object, random_pose, random_robot, random_shape, scene_of};
 use crate::geometry::{Geometry, Voxels};
@@ -21,36 +21,38 @@ use crate::trajectory::testing::{assert_same_until, assert_sound, position_at};
 /// An end of a motion keeps at least this many metres from everything.
 const LEAST_GAP: f64 = 1e-4;
 
-pub struct Arm {
+pub struct RandomArm {
     model: Arc<ArmModel>,
     joints: Vec<usize>,
     limits: Vec<Limits>,
     held: Vec<Arc<Attached>>,
-    body: Body,
+    body: OracleBody,
 }
 
 /// A held object may touch every link here.
-fn body_of(robot: &Robot, held: &[Arc<Attached>]) -> Body {
+fn body_of(robot: &Robot, held: &[Arc<Attached>]) -> OracleBody {
     let carrier = |link| robot.joints_above(link).next();
     let (mut moving, mut fixed) = (Vec::new(), Vec::new());
     for ((index, link), at_rest) in robot.links.iter().enumerate().zip(robot.link_poses(&robot.default_positions())) {
         let (list, frame) =
             if carrier(index).is_some() { (&mut moving, Pose::IDENTITY) } else { (&mut fixed, at_rest) };
-        let solids = link.shapes.iter().flat_map(|part| Solid::all(&link.name, frame * part.pose, &part.shape));
+        let solids = link.shapes.iter().flat_map(|part| OracleSolid::all(&link.name, frame * part.pose, &part.shape));
         list.extend(solids.map(|solid| (index, solid)));
     }
     let own = moving.len();
     for Attached { object, link, .. } in held.iter().map(Arc::as_ref) {
-        moving.extend(Solid::all("held", object.pose, &object.shapes[0].shape).into_iter().map(|solid| (*link, solid)));
+        moving.extend(
+            OracleSolid::all("held", object.pose, &object.shapes[0].shape).into_iter().map(|solid| (*link, solid)),
+        );
     }
     let links: Vec<_> = moving.iter().chain(&fixed).map(|(link, _)| *link).collect();
     let pairs = (0..own).flat_map(|a| (0..a).chain(moving.len()..links.len()).map(move |b| [a, b]));
     let apart = |&[a, b]: &[usize; 2]| carrier(links[a]) != carrier(links[b]) && !robot.may_touch(links[a], links[b]);
     let pairs = pairs.filter(apart).collect();
-    Body { parts: moving, fixtures: fixed.into_iter().map(|(_, solid)| solid).collect(), pairs }
+    OracleBody { parts: moving, fixtures: fixed.into_iter().map(|(_, solid)| solid).collect(), pairs }
 }
 
-impl Arm {
+impl RandomArm {
     fn positions(&self, state: &[f64]) -> Vec<f64> {
         self.model.robot.with_state(&self.model.robot.default_positions(), &self.joints, state)
     }
@@ -89,8 +91,8 @@ impl Arm {
     }
 }
 
-impl Subject for Arm {
-    type PlanningProblem = ArmProblem;
+impl RandomRobot for RandomArm {
+    type Problem = ArmProblem;
 
     const GOALS: usize = 25;
 
@@ -111,7 +113,7 @@ impl Subject for Arm {
         Self { model: Arc::new(ArmModel::new(robot)), joints, limits, held, body }
     }
 
-    fn body(&self) -> &Body {
+    fn body(&self) -> &OracleBody {
         &self.body
     }
 

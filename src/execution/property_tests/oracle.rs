@@ -21,14 +21,14 @@ const FAR: f64 = 0.01;
 
 /// A convex part, which lies within `radius` of its pose.
 #[derive(Clone)]
-pub struct Solid {
+pub struct OracleSolid {
     owner: String,
     pub pose: Pose,
     shape: SharedShape,
     radius: f64,
 }
 
-impl Solid {
+impl OracleSolid {
     pub fn all(owner: &str, pose: Pose, shape: &Geometry) -> Vec<Self> {
         let solid = |(local, shape): (Pose, SharedShape)| {
             let radius = shape.compute_local_aabb().half_extents().length();
@@ -71,17 +71,17 @@ impl Solid {
 
 /// A robot's solids, each with the index of its frame.
 #[derive(Default)]
-pub struct Body {
+pub struct OracleBody {
     /// Those that must keep off obstacles.
-    pub parts: Vec<(usize, Solid)>,
+    pub parts: Vec<(usize, OracleSolid)>,
     /// Those that never move, and obstacles that a scene holds in another form than objects.
-    pub fixtures: Vec<Solid>,
+    pub fixtures: Vec<OracleSolid>,
     /// What else must not touch, as indices into `parts` followed by `fixtures`.
     pub pairs: Vec<[usize; 2]>,
 }
 
 /// The closest approach.
-pub struct Nearest {
+pub struct ClosestApproach {
     pub distance: f64,
     pub time: f64,
     pub between: [String; 2],
@@ -92,16 +92,22 @@ fn travel(from: &Pose, to: &Pose, radius: f64) -> f64 {
     from.translation.distance(to.translation) + 2.0 * radius * (from.rotation.inverse() * to.rotation).xyz().length()
 }
 
-impl Body {
+impl OracleBody {
     pub fn clearance(&self, scene: &PlanningScene, frames: &[Pose]) -> f64 {
         self.sweep(scene, 0.0..0.0, |_| frames.to_vec()).distance
     }
 
     /// Every pair counts at every sample, but is measured again only when it has moved as far as it was apart.
-    pub fn sweep(&self, scene: &PlanningScene, times: Range<f64>, frames: impl Fn(f64) -> Vec<Pose>) -> Nearest {
+    pub fn sweep(
+        &self,
+        scene: &PlanningScene,
+        times: Range<f64>,
+        frames: impl Fn(f64) -> Vec<Pose>,
+    ) -> ClosestApproach {
         let shapes = scene.objects.iter().flat_map(|object| object.shapes.iter().map(move |part| (object, part)));
-        let obstacles: Vec<_> =
-            shapes.flat_map(|(object, part)| Solid::all(&object.id, object.pose * part.pose, &part.shape)).collect();
+        let obstacles: Vec<_> = shapes
+            .flat_map(|(object, part)| OracleSolid::all(&object.id, object.pose * part.pose, &part.shape))
+            .collect();
         let solids: Vec<_> = self.parts.iter().map(|part| &part.1).chain(&self.fixtures).chain(&obstacles).collect();
         let (moving, others) = (0..self.parts.len(), solids.len() - obstacles.len()..solids.len());
         let pairs = moving.flat_map(|part| others.clone().map(move |other| [part, other])).chain(self.pairs.clone());
@@ -126,7 +132,7 @@ impl Body {
             }
             if time >= times.end || nearest.0 <= 0.0 {
                 let between = nearest.2.map(|solid| solids[solid].owner.clone());
-                return Nearest { distance: nearest.0, time: nearest.1, between };
+                return ClosestApproach { distance: nearest.0, time: nearest.1, between };
             }
             (time, poses) = loop {
                 let (later, mut furthest) = ((time + pause).min(times.end), 0.0_f64);

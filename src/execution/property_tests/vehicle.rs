@@ -1,12 +1,12 @@
-//! Random discs and polygons on turned maps. The judge sees each as solids that are centred on the floor.
+//! Random discs and polygons on turned maps. The oracle sees each as solids that are centred on the floor.
 
 use std::f64::consts::PI;
 
 use parry3d_f64::math::{Pose, Vector};
 use rand::RngExt;
 
-use super::oracle::{Body, Solid};
-use super::{Subject, graze, log_uniform, with_object};
+use super::oracle::{OracleBody, OracleSolid};
+use super::random_robot::{RandomRobot, graze, log_uniform, with_object};
 use crate::collision::vehicle::testing::{grid, mapped};
 use crate::collision::vehicle::{CollisionMap, Footprint, Vehicle};
 use crate::geometry::Geometry;
@@ -20,12 +20,12 @@ const CELLS: usize = 160;
 /// An end of a motion keeps at least this many metres from everything.
 const LEAST_GAP: f64 = 3e-4;
 
-pub struct Car {
+pub struct RandomVehicle {
     vehicle: Vehicle,
     speed: f64,
     map: PlanningScene,
     origin: Pose,
-    body: Body,
+    body: OracleBody,
 }
 
 fn level(&[x, y, yaw]: &[f64; 3]) -> Pose {
@@ -33,9 +33,9 @@ fn level(&[x, y, yaw]: &[f64; 3]) -> Pose {
 }
 
 /// A box between two corners, in a frame.
-fn slab(owner: &str, frame: Pose, [left, bottom]: [f64; 2], [right, top]: [f64; 2]) -> Vec<Solid> {
+fn slab(owner: &str, frame: Pose, [left, bottom]: [f64; 2], [right, top]: [f64; 2]) -> Vec<OracleSolid> {
     let centre = Pose::translation(left.midpoint(right), bottom.midpoint(top), 0.0);
-    Solid::all(
+    OracleSolid::all(
         owner,
         frame * centre,
         &Geometry::Box { half_extents: Vector::new(right - left, top - bottom, 0.1) / 2.0 },
@@ -43,10 +43,10 @@ fn slab(owner: &str, frame: Pose, [left, bottom]: [f64; 2], [right, top]: [f64; 
 }
 
 /// A disc, or a body with a tail and a narrower nose.
-fn footprint(rng: &mut Rng, is_round: bool) -> (Footprint, Vec<Solid>) {
+fn footprint(rng: &mut Rng, is_round: bool) -> (Footprint, Vec<OracleSolid>) {
     let [tail, front, half_width] = [(); 3].map(|()| rng.random_range(0.05..0.4));
     if is_round {
-        let disc = Solid::all("disc", Pose::IDENTITY, &Geometry::Sphere { radius: half_width });
+        let disc = OracleSolid::all("disc", Pose::IDENTITY, &Geometry::Sphere { radius: half_width });
         return (Footprint::Disc { radius: half_width }, disc);
     }
     let (nose, slim) = (front + rng.random_range(0.05..0.3), half_width * rng.random_range(0.02..0.8));
@@ -57,7 +57,7 @@ fn footprint(rng: &mut Rng, is_round: bool) -> (Footprint, Vec<Solid>) {
 }
 
 /// Single cells, thin walls and blocks, and the same as solids with the map's edges.
-fn map(rng: &mut Rng, origin: [f64; 3]) -> (Grid, Vec<Solid>) {
+fn map(rng: &mut Rng, origin: [f64; 3]) -> (Grid, Vec<OracleSolid>) {
     let (mut cells, mut solids) = ([[0; CELLS]; CELLS], Vec::new());
     let metres = |cells: [usize; 2]| cells.map(|count| count as f64 * 0.05);
     for _ in 0..rng.random_range(0..12) {
@@ -74,7 +74,7 @@ fn map(rng: &mut Rng, origin: [f64; 3]) -> (Grid, Vec<Solid>) {
     (grid(CELLS, origin, |x, y| cells[y][x]), solids)
 }
 
-impl Car {
+impl RandomVehicle {
     fn is_free(&self, pose: &[f64; 3], scene: &PlanningScene) -> bool {
         self.body.clearance(scene, &[level(pose)]) > LEAST_GAP
     }
@@ -101,8 +101,8 @@ impl Car {
     }
 }
 
-impl Subject for Car {
-    type PlanningProblem = VehicleProblem;
+impl RandomRobot for RandomVehicle {
+    type Problem = VehicleProblem;
 
     const GOALS: usize = 8;
 
@@ -115,12 +115,12 @@ impl Subject for Car {
         let (grid, fixtures) = map(rng, origin);
         let others = parts.len()..parts.len() + fixtures.len();
         let pairs = (0..parts.len()).flat_map(|part| others.clone().map(move |other| [part, other])).collect();
-        let body = Body { parts: parts.into_iter().map(|part| (0, part)).collect(), fixtures, pairs };
+        let body = OracleBody { parts: parts.into_iter().map(|part| (0, part)).collect(), fixtures, pairs };
         let speed = rng.random_range(0.3..2.0);
         Self { vehicle: vehicle.unwrap(), speed, map: mapped(grid), origin: level(&origin), body }
     }
 
-    fn body(&self) -> &Body {
+    fn body(&self) -> &OracleBody {
         &self.body
     }
 

@@ -7,11 +7,18 @@ use parry3d_f64::math::{Pose, Rotation};
 use super::{Joint, JointKind, Robot};
 use crate::failure::{Failure, Result};
 use crate::geometry::check_coordinates;
+use crate::space::Axis;
 
 impl Joint {
     /// Whether the joint has a position of its own: it is neither fixed nor a mimic.
     pub fn is_independent(&self) -> bool {
         self.kind != JointKind::Fixed && self.mimic.is_none()
+    }
+
+    /// How far apart two positions of the joint are. Whole turns of a continuous joint do not count.
+    pub fn separation(&self, a: f64, b: f64) -> f64 {
+        let difference = if self.kind == JointKind::Continuous { Axis::Wrapping.difference(a, b) } else { b - a };
+        difference.abs()
     }
 
     /// The child link's pose in the parent's frame.

@@ -12,7 +12,7 @@ use std::f64::consts::PI;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
-use super::{Conflict, ConflictKind, Plan, PlanningProblem, Solver};
+use super::{ArmGroup, Conflict, ConflictKind, Plan, PlanningProblem, Solver};
 use crate::collision::Validity;
 use crate::collision::arm::{ArmChecker, ArmModel, Margin, PathConstraintChecker};
 use crate::failure::{Failure, Reason, Result};
@@ -21,7 +21,7 @@ use crate::request::JointTask;
 use crate::scene::{Change, PlanningScene};
 use crate::search::{Budget, GoalTree};
 use crate::space::{Axis, Euclidean, Space, State};
-use crate::trajectory::{CurveValidator, Knot, Spline, brake, follow, stopping_time};
+use crate::trajectory::{Knot, Spline, brake, follow, stopping_time};
 pub use cartesian::{CartesianPath, CartesianRequest};
 use goal_states::Solutions;
 pub use inverse::IkRequest;
@@ -37,6 +37,9 @@ const BRAKING_STAGES: [f64; 2] = [0.35, 0.7];
 
 /// Towards a pose, the first round of search gets this long. Each later one has more roots and four times as long.
 const FIRST_ROUND: Duration = Duration::from_millis(40);
+
+/// A smaller change of a joint's position, in radians or metres, is taken for sensor noise.
+const JOINT_NOISE: f64 = 2e-4;
 
 #[derive(Clone)]
 pub struct ArmProblem {
@@ -223,8 +226,18 @@ impl ArmProblem {
 
 impl PlanningProblem for ArmProblem {
     type Motion = Spline;
+    type Robot = ArmGroup;
 
     const FIRST_SLICE: Duration = Duration::from_millis(8);
+
+    fn robot(&self) -> ArmGroup {
+        ArmGroup {
+            model: self.model.clone(),
+            joints: self.task.joints.clone(),
+            positions: self.task.positions.clone(),
+            limits: self.limits.clone(),
+        }
+    }
 
     fn standing(&self) -> Spline {
         Spline::standing(&self.start())
@@ -272,5 +285,17 @@ impl PlanningProblem for ArmProblem {
 
     fn braking_margin(&self) -> f64 {
         0.1
+    }
+
+    fn update_unplanned_joints(&mut self, measured: &[f64]) -> bool {
+        let mut has_moved = false;
+        for (joint, (assumed, &position)) in self.task.positions.iter_mut().zip(measured).enumerate() {
+            let is_unplanned = self.model.robot.joints[joint].mimic.is_none() && !self.task.joints.contains(&joint);
+            if is_unplanned && (position - *assumed).abs() > JOINT_NOISE {
+                *assumed = position;
+                has_moved = true;
+            }
+        }
+        has_moved
     }
 }

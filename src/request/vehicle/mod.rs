@@ -5,7 +5,7 @@ mod tolerance;
 
 use std::time::{Duration, Instant};
 
-use super::{Conflict, ConflictKind, Plan, PlanningProblem, Solver};
+use super::{Conflict, ConflictKind, MovingVehicle, Plan, PlanningProblem, Solver};
 use crate::collision::geometric::enclosing_points;
 use crate::collision::vehicle::{CollisionMap, Vehicle, VehicleChecker, VehicleSpace, project};
 use crate::failure::{Failure, Reason, Result};
@@ -15,6 +15,7 @@ use crate::search::{Budget, Clock, GoalTree};
 use crate::space::State;
 use crate::trajectory::Route;
 use costs::Costs;
+pub use tolerance::is_same_pose;
 
 /// The obstacle that blocks a curve is sought at poses this many metres apart, and at so many at most.
 const NAMING_STEP: f64 = 0.05;
@@ -86,17 +87,17 @@ impl VehicleProblem {
         let cheaper = costs.and_then(|mut costs| costs.cheapen(&path, &clock));
         clock.check_cancel().map(|()| cheaper.unwrap_or(path))
     }
-
-    /// A route's times assume full speed, at which the braking distance takes half the braking time.
-    fn time_to_stop(&self) -> f64 {
-        0.5 * self.task.speed / self.task.deceleration
-    }
 }
 
 impl PlanningProblem for VehicleProblem {
     type Motion = Route;
+    type Robot = MovingVehicle;
 
     const FIRST_SLICE: Duration = Duration::from_millis(50);
+
+    fn robot(&self) -> MovingVehicle {
+        MovingVehicle { speed: self.task.speed, deceleration: self.task.deceleration }
+    }
 
     fn standing(&self) -> Route {
         Route::standing(&self.task.start, self.task.speed)
@@ -109,7 +110,7 @@ impl PlanningProblem for VehicleProblem {
     /// The new part may begin in the other gear, so a vehicle that reverses first keeps to the old route for as far
     /// as it needs to stop.
     fn route(&mut self, scene: &PlanningScene, motion: &Route, at: f64, solver: Solver) -> Result<Plan<Route>> {
-        let at = if self.vehicle.reverses { at + self.time_to_stop() } else { at };
+        let at = if self.vehicle.reverses { at + self.robot().time_to_stop() } else { at };
         let start = motion.pose_at(at);
         let (space, mut checker) = self.survey(scene, &start);
         if let Some(contact) = checker.contact(&start) {
@@ -121,10 +122,6 @@ impl PlanningProblem for VehicleProblem {
         let switch = motion.duration();
         motion.extend(&space, &path);
         Ok(Plan { motion: self.without_last_loop(motion, switch), path, path_found })
-    }
-
-    fn brake(&self, motion: &Route, at: f64) -> Route {
-        motion.cut(at + self.time_to_stop())
     }
 
     fn wait(motion: &mut Route, at: f64, until: f64) {

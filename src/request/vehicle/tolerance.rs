@@ -24,7 +24,20 @@ const LOOP_STEP: f64 = 0.025;
 /// Keeps the outermost stand-ins within the tolerance after rounding.
 const INSIDE: f64 = 1.0 - 1e-6;
 
+/// Two poses that differ by less than this, in metres and radians, are the same.
+const SAME_POSE: f64 = 1e-6;
+
+pub fn is_same_pose(a: &[f64], b: &[f64]) -> bool {
+    (a[0] - b[0]).hypot(a[1] - b[1]) < SAME_POSE && Axis::Wrapping.difference(a[2], b[2]).abs() < SAME_POSE
+}
+
 impl VehicleTask {
+    /// Whether a route ends on the goal, or within its tolerance.
+    pub fn is_reached_by(&self, route: &Route) -> bool {
+        let end = route.pose_at(f64::INFINITY);
+        is_same_pose(&end, &self.goal) || self.is_met_at(&end)
+    }
+
     pub fn is_met_at(&self, pose: &[f64]) -> bool {
         self.miss(pose) <= self.tolerance[0]
             && Axis::Wrapping.difference(pose[2], self.goal[2]).abs() <= self.tolerance[1]

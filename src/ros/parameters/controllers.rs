@@ -1,6 +1,6 @@
 //! Which controllers an arm has: the one named by `controller`, or else those of MoveIt's moveit_controllers.yaml.
 
-use super::Table;
+use super::table::ParameterTable;
 use crate::failure::{Failure, Result};
 
 const MANAGER: &str = "moveit_simple_controller_manager";
@@ -15,8 +15,8 @@ pub struct ControllerParameters {
     pub joints: Vec<String>,
 }
 
-/// The default ones come first. None means that the topic is used.
-pub(super) fn read(table: &mut Table, warnings: &mut Vec<String>) -> Result<Vec<ControllerParameters>> {
+/// The default controllers come first. An empty list means that the topic is used.
+pub(super) fn read(table: &mut ParameterTable, warnings: &mut Vec<String>) -> Result<Vec<ControllerParameters>> {
     let description = "The arm's FollowJointTrajectory controller. If empty, the topic joint_trajectory is used";
     if let Some(name) = table.text("controller", description)? {
         let controller = ControllerParameters { action: format!("{name}/{USUAL_ACTION}"), name, joints: Vec::new() };

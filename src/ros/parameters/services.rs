@@ -15,19 +15,19 @@ use r2r::rcl_interfaces::srv::{
 };
 use r2r::{Node, Parameter, ParameterValue, WrappedServiceTypeSupport};
 
-use super::Ranges;
+use super::table::ParameterRanges;
 use crate::failure::Result;
 use crate::ros::handle::Handle;
-use crate::ros::server::REQUESTS;
+use crate::ros::qos::REQUESTS;
 
-struct Listing {
+struct ParameterListing {
     parameters: Arc<Mutex<IndexMap<String, Parameter>>>,
-    ranges: Ranges,
+    ranges: ParameterRanges,
 }
 
 /// Answers for as long as the future is polled.
-pub fn serve(node: &mut Node, ranges: Ranges) -> Result<impl Future<Output = ()> + use<>> {
-    let listing = &Arc::new(Listing { parameters: node.params.clone(), ranges });
+pub fn serve(node: &mut Node, ranges: ParameterRanges) -> Result<impl Future<Output = ()> + use<>> {
+    let listing = &Arc::new(ParameterListing { parameters: node.params.clone(), ranges });
     let services = [
         answer::<ListParameters::Service>(node, "~/list_parameters", listing, |listing, asked| {
             ListParameters::Response { result: listing.list(&asked.prefixes, asked.depth) }
@@ -54,8 +54,8 @@ pub fn serve(node: &mut Node, ranges: Ranges) -> Result<impl Future<Output = ()>
 fn answer<T: WrappedServiceTypeSupport + 'static>(
     node: &mut Node,
     name: &str,
-    listing: &Arc<Listing>,
-    response: fn(&Listing, &T::Request) -> T::Response,
+    listing: &Arc<ParameterListing>,
+    response: fn(&ParameterListing, &T::Request) -> T::Response,
 ) -> Result<BoxFuture<'static, ()>> {
     let (handle, listing) = (Handle::new(node), listing.clone());
     let calls = node.create_service::<T>(name, REQUESTS)?;
@@ -70,7 +70,7 @@ fn read_only() -> SetParametersResult {
     SetParametersResult { successful: false, reason: "parameters are read once, when the node starts".into() }
 }
 
-impl Listing {
+impl ParameterListing {
     /// An unknown name has the type "not set".
     fn get(&self, name: &str) -> (ParameterDescriptor, Value) {
         let parameters = self.parameters.lock().unwrap_or_else(PoisonError::into_inner);

@@ -7,29 +7,32 @@ use std::time::{Duration, Instant};
 
 use tokio::sync::watch;
 
-use crate::ros::fault::{Fault, check_cancel, code, survive};
+use crate::execution::{Fault, FaultKind};
+use crate::failure::Reason;
 use crate::ros::heap;
 use crate::ros::inputs::Inputs;
+use crate::ros::panics::catch_panic;
+use crate::ros::waiting::check_cancel;
 
-/// More would take the processor from the thread that watches the robot's motion.
+/// More threads would take the processor from the thread that watches the robot's motion.
 pub const THREADS: usize = 4;
 
-/// How many requests may wait for a thread, and how many goals for the pilot.
+/// How many requests may wait for a thread, and how many goals for the executor thread.
 pub const MOST_WAITING: usize = 1000;
 
-/// Work that takes longer may have needed megabytes.
+/// JobWork that takes longer may have needed megabytes.
 const LONG_WORK: Duration = Duration::from_millis(50);
 
 /// What a job has to work with.
-pub struct Turn<S> {
+pub struct JobContext<S> {
     inputs: watch::Receiver<Inputs<S>>,
     /// Set when the client cancels, or the node ends.
     pub cancel: Arc<AtomicBool>,
     arrived: Instant,
 }
 
-impl<S: Clone> Turn<S> {
-    /// One whose time begins now.
+impl<S: Clone> JobContext<S> {
+    /// The time of this context begins now.
     pub fn new(inputs: &watch::Receiver<Inputs<S>>, cancel: &Arc<AtomicBool>) -> Self {
         Self { inputs: inputs.clone(), cancel: cancel.clone(), arrived: Instant::now() }
     }
@@ -49,18 +52,18 @@ impl<S: Clone> Turn<S> {
     }
 }
 
-type Work<S> = Box<dyn FnOnce(Result<Turn<S>, Fault>) + Send>;
+type JobWork<S> = Box<dyn FnOnce(Result<JobContext<S>, Fault>) + Send>;
 
-pub struct Job<S> {
+pub struct PoolJob<S> {
     arrived: Instant,
     time: Duration,
     cancel: Arc<AtomicBool>,
-    work: Work<S>,
+    work: JobWork<S>,
 }
 
-impl<S> Job<S> {
-    /// `work` answers the request. If it gets no turn it is told why, on the spinning thread.
-    pub fn new(work: impl FnOnce(Result<Turn<S>, Fault>) + Send + 'static) -> Self {
+impl<S> PoolJob<S> {
+    /// `work` answers the request. If it never gets a thread, it is told why on the spin thread.
+    pub fn new(work: impl FnOnce(Result<JobContext<S>, Fault>) + Send + 'static) -> Self {
         Self { arrived: Instant::now(), time: Duration::MAX, cancel: Arc::default(), work: Box::new(work) }
     }
 
@@ -79,14 +82,14 @@ impl<S> Job<S> {
     fn check_wanted(&self) -> Result<(), Fault> {
         if self.time_left().is_zero() {
             let message = format!("its {:?} ran out while {THREADS} other requests were being planned", self.time);
-            return Err(Fault::new(code::TIMED_OUT, "timed_out", message));
+            return Err(Fault::new(FaultKind::Planning(Reason::TimedOut), message));
         }
         check_cancel(&self.cancel)
     }
 }
 
-struct Jobs<S> {
-    waiting: VecDeque<Job<S>>,
+struct JobQueue<S> {
+    waiting: VecDeque<PoolJob<S>>,
     /// The cancel flag of each job that has a thread.
     running: Vec<Arc<AtomicBool>>,
 }
@@ -94,19 +97,19 @@ struct Jobs<S> {
 #[derive(Clone)]
 pub struct Pool<S> {
     inputs: watch::Receiver<Inputs<S>>,
-    jobs: Arc<Mutex<Jobs<S>>>,
+    jobs: Arc<Mutex<JobQueue<S>>>,
 }
 
 impl<S: Clone + Send + Sync + 'static> Pool<S> {
     pub fn new(inputs: watch::Receiver<Inputs<S>>) -> Self {
-        Self { inputs, jobs: Arc::new(Mutex::new(Jobs { waiting: VecDeque::new(), running: Vec::new() })) }
+        Self { inputs, jobs: Arc::new(Mutex::new(JobQueue { waiting: VecDeque::new(), running: Vec::new() })) }
     }
 
-    fn jobs(&self) -> MutexGuard<'_, Jobs<S>> {
+    fn jobs(&self) -> MutexGuard<'_, JobQueue<S>> {
         self.jobs.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
-    pub fn submit(&self, job: Job<S>) {
+    pub fn submit(&self, job: PoolJob<S>) {
         let mut jobs = self.jobs();
         if jobs.running.len() < THREADS {
             jobs.running.push(job.cancel.clone());
@@ -120,11 +123,12 @@ impl<S: Clone + Send + Sync + 'static> Pool<S> {
         }
     }
 
-    fn work_from(&self, first: Job<S>) {
-        let (began, mut next) = (Instant::now(), Some(first));
-        while let Some(Job { arrived, cancel, work, .. }) = next {
-            _ = survive(|| {
-                work(Ok(Turn { arrived, ..Turn::new(&self.inputs, &cancel) }));
+    fn work_from(&self, first: PoolJob<S>) {
+        let began = Instant::now();
+        let mut next = Some(first);
+        while let Some(PoolJob { arrived, cancel, work, .. }) = next {
+            _ = catch_panic(|| {
+                work(Ok(JobContext { arrived, ..JobContext::new(&self.inputs, &cancel) }));
                 Ok(())
             });
             let mut jobs = self.jobs();
@@ -147,7 +151,7 @@ impl<S: Clone + Send + Sync + 'static> Pool<S> {
                 unwanted.extend(jobs.waiting.remove(place).map(|job| (job, why)));
             }
         }
-        let soonest = jobs.waiting.iter().map(Job::time_left).min();
+        let soonest = jobs.waiting.iter().map(PoolJob::time_left).min();
         drop(jobs);
         unwanted.into_iter().for_each(|(job, why)| (job.work)(Err(why)));
         soonest.unwrap_or(Duration::MAX)

@@ -1,4 +1,4 @@
-//! Turns subscriptions and services into the news and requests that the spinning thread takes in.
+//! Turns subscriptions and services into the events and requests that the spin thread takes in.
 
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
@@ -9,32 +9,26 @@ use r2r::std_srvs::srv::Trigger;
 use r2r::tf2_msgs::msg::TFMessage;
 use r2r::{Node, QosProfile, ServiceRequest, WrappedServiceTypeSupport};
 
-use super::pool::Job;
+use super::executor_thread::Reply;
+use super::pool::PoolJob;
+use crate::execution::Fault;
 use crate::failure::Result;
-use crate::ros::fault::{Fault, code};
-use crate::ros::handle::{Handle, LATCHED};
-use crate::ros::inputs::{Inputs, Sensed};
-use crate::ros::pilot::Reply;
-
-pub const REQUESTS: QosProfile = QosProfile::services_default().keep_all();
-
-/// For changes of the scene, each of which counts.
-pub const LOSSLESS: QosProfile = QosProfile::default().keep_all();
+use crate::ros::convert::error_codes::{code, moveit_code};
+use crate::ros::handle::Handle;
+use crate::ros::inputs::{Inputs, RobotFeedback};
+use crate::ros::qos::{LATCHED, LOSSLESS, REQUESTS};
 
 /// As in tf2.
 const TRANSFORMS_DEPTH: usize = 100;
 
-/// States are taken from reliable and best-effort publishers alike. Several may each report some of the joints.
-pub const STATES: QosProfile = QosProfile::sensor_data().keep_last(20);
-
-/// A change of the inputs, made on the spinning thread and so quick. The list takes warnings.
+/// A change of the inputs, which is made on the spin thread and so must be quick. The list takes warnings.
 pub type Edit<S> = Box<dyn FnOnce(&mut Inputs<S>, &mut Vec<String>) -> Result<(), Fault> + Send>;
 
 type Lookup<S> = Box<dyn FnOnce(&Inputs<S>)>;
 
-pub enum News<S: Sensed> {
+pub enum InputEvent<S: RobotFeedback> {
     Edit(Edit<S>),
-    /// Taking up or putting down an object. One that `needs_world` takes up an object from the scene.
+    /// An object is attached or detached. With `needs_world`, the object is one that the scene must already hold.
     Attachment {
         edit: Edit<S>,
         needs_world: bool,
@@ -46,13 +40,13 @@ pub enum News<S: Sensed> {
     },
 }
 
-impl<S: Sensed> News<S> {
+impl<S: RobotFeedback> InputEvent<S> {
     pub fn edit(edit: impl FnOnce(&mut Inputs<S>, &mut Vec<String>) -> Result<(), Fault> + Send + 'static) -> Self {
         Self::Edit(Box::new(edit))
     }
 
-    /// Topics do not keep their order among each other. Of what arrives together, that comes first on which the
-    /// rest may rely: a frame before an object in it, and an object's release before its removal.
+    /// Topics do not keep their order among each other. Among events that arrive together, those on which
+    /// others may rely go first: a frame before an object in it, and an object's release before its removal.
     pub(super) fn rank(&self) -> u8 {
         match self {
             Self::State(_) | Self::Transforms { .. } => 0,
@@ -72,30 +66,34 @@ pub enum Request<S, Goal> {
     },
     /// The closure is told whether there was a goal.
     Cancel(Box<dyn FnOnce(bool) + Send>),
-    Plan(Job<S>),
+    Plan(PoolJob<S>),
     /// The closure is told whether the edit was made, once everything else can see it.
     Edit(Edit<S>, Box<dyn FnOnce(bool)>),
-    /// Answered on the spinning thread, so that it never queues behind a plan.
+    /// Answered on the spin thread, so that it never queues behind a plan.
     Lookup(Lookup<S>),
 }
 
 /// Every subscription and service of a node, as two streams.
-pub struct Sources<S: Sensed, Goal> {
-    pub(super) news: SelectAll<LocalBoxStream<'static, News<S>>>,
+pub struct Sources<S: RobotFeedback, Goal> {
+    pub(super) events: SelectAll<LocalBoxStream<'static, InputEvent<S>>>,
     pub(super) requests: SelectAll<LocalBoxStream<'static, Request<S, Goal>>>,
 }
 
-impl<S: Sensed, Goal: 'static> Sources<S, Goal> {
-    /// Those that every robot has.
+impl<S: RobotFeedback, Goal: 'static> Sources<S, Goal> {
+    /// Subscribes to the topics and offers the services that every robot has.
     pub fn new(node: &mut Node) -> Result<Self> {
-        let mut sources = Self { news: SelectAll::new(), requests: SelectAll::new() };
+        let mut sources = Self { events: SelectAll::new(), requests: SelectAll::new() };
         let objects = node.subscribe("collision_object", LOSSLESS)?;
-        sources.add_news(objects.map(|object| News::edit(|inputs, warnings| inputs.take_object(object, warnings))));
+        sources.add_events(
+            objects.map(|object| InputEvent::edit(|inputs, warnings| inputs.take_object(object, warnings))),
+        );
         let scenes = node.subscribe("planning_scene", LOSSLESS)?;
-        sources.add_news(scenes.map(|new| News::edit(|inputs, notes| inputs.take_scene("planning_scene", new, notes))));
+        sources.add_events(
+            scenes.map(|new| InputEvent::edit(|inputs, notes| inputs.take_scene("planning_scene", new, notes))),
+        );
         for (topic, qos, is_static) in [("/tf", QosProfile::default(), false), ("/tf_static", LATCHED, true)] {
             let messages = node.subscribe(topic, qos.keep_last(TRANSFORMS_DEPTH))?;
-            sources.add_news(messages.map(move |message| News::Transforms { message, is_static }));
+            sources.add_events(messages.map(move |message| InputEvent::Transforms { message, is_static }));
         }
         sources.serve::<Trigger::Service>(node, "~/cancel_goal", |call, handle| {
             Request::Cancel(Box::new(move |had_goal| {
@@ -106,8 +104,8 @@ impl<S: Sensed, Goal: 'static> Sources<S, Goal> {
         Ok(sources)
     }
 
-    pub fn add_news(&mut self, news: impl Stream<Item = News<S>> + 'static) {
-        self.news.push(news.boxed_local());
+    pub fn add_events(&mut self, events: impl Stream<Item = InputEvent<S>> + 'static) {
+        self.events.push(events.boxed_local());
     }
 
     pub fn add_requests(&mut self, requests: impl Stream<Item = Request<S, Goal>> + 'static) {
@@ -144,7 +142,7 @@ impl<S: Sensed, Goal: 'static> Sources<S, Goal> {
         })
     }
 
-    /// A service that is answered on the pool, from the newest inputs or with the reason why it had no turn.
+    /// A service that is answered on the pool, from the newest inputs or with the reason why it got no thread.
     pub fn serve_job<T: WrappedServiceTypeSupport + 'static>(
         &mut self,
         node: &mut Node,
@@ -153,8 +151,8 @@ impl<S: Sensed, Goal: 'static> Sources<S, Goal> {
     ) -> Result<()> {
         self.serve::<T>(node, name, move |call, handle| {
             let answer = answer.clone();
-            Request::Plan(Job::new(move |turn| {
-                let response = answer(&call.message, turn.map(|turn| turn.newest()));
+            Request::Plan(PoolJob::new(move |context| {
+                let response = answer(&call.message, context.map(|context| context.newest()));
                 handle.log_failure("reply", call.respond(response));
             }))
         })
@@ -183,8 +181,8 @@ impl<S: Sensed, Goal: 'static> Sources<S, Goal> {
             let (goal, handle) = (goal(&request.message), handle.clone());
             let reply: Reply = Box::new(move |outcome| {
                 let (code, message, id) = match outcome {
-                    Ok((id, remarks)) => (code::SUCCESS, remarks, id),
-                    Err(fault) => (fault.code, fault.message, 0),
+                    Ok(receipt) => (code::SUCCESS, receipt.warnings, receipt.goal_id),
+                    Err(fault) => (moveit_code(&fault), fault.message, 0),
                 };
                 handle.log_reply("follow_goal", code, &message);
                 handle.log_failure("reply", request.respond(response(code, message, id)));

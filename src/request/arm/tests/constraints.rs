@@ -3,7 +3,7 @@ use rand::{RngExt, SeedableRng};
 
 use super::*;
 use crate::collision::arm::testing::scene_of;
-use crate::execution::Outcome;
+use crate::execution::ReplanOutcome;
 use crate::failure::Reason;
 use crate::space::Rng;
 use crate::testing::{assert_names, limb, robot};
@@ -45,13 +45,14 @@ fn a_cup_stays_upright_in_clutter_and_through_replans() {
         let upright = turned(DOWN, UPRIGHT, &format!("parameterization: {}", trial % 2));
         let goal = if trial < 4 { to_across() } else { format!("goal_constraints: [{{{}}}]", near(spot, "")) };
         let mut objects = clutter(rng);
-        let mut live = plan(&format!("{goal}, path_constraints: {{{upright}}}"), &scene_of(objects.clone())).unwrap();
-        assert_safe(&live.motion, &scene_of(objects.clone()), 0.0);
-        let (at, later) = (0.1 * live.motion.end().time, 0.6 * live.motion.end().time);
-        objects.push(ball("late", judge.tool(&position_at(&live.motion, later)).translation, 0.04));
-        replans += u32::from(live.rehearse(&scene_of(objects.clone()), at) == Outcome::Replanned);
-        assert_safe(&live.motion, &scene_of(objects), at);
-        for state in samples(&live.motion, 0.0, 2000) {
+        let mut executor =
+            plan(&format!("{goal}, path_constraints: {{{upright}}}"), &scene_of(objects.clone())).unwrap();
+        assert_safe(executor.motion(), &scene_of(objects.clone()), 0.0);
+        let (at, later) = (0.1 * executor.motion().end().time, 0.6 * executor.motion().end().time);
+        objects.push(ball("late", judge.tool(&position_at(executor.motion(), later)).translation, 0.04));
+        replans += u32::from(executor.simulate(&scene_of(objects.clone()), at) == ReplanOutcome::Replanned);
+        assert_safe(executor.motion(), &scene_of(objects), at);
+        for state in samples(executor.motion(), 0.0, 2000) {
             let (actual, undo) = (judge.tool(&state).rotation, Rotation::from_array(DOWN).inverse());
             let angles = match trial % 2 {
                 0 => Vector::from((undo * actual).to_euler(EulerRot::XYZ)),
@@ -69,7 +70,7 @@ fn the_tool_stays_in_a_thin_slab_on_its_way_round() {
     let start = judge.tool(&LEVEL).translation;
     let scene = scene_of(vec![ball("rock", start.rotate_z(1.2), 0.08)]);
     let slab = within("type: box, dimensions: [5, 5, 0.004]", start, "");
-    let motion = plan(&format!("{}, path_constraints: {{{slab}}}", to_across()), &scene).unwrap().motion;
+    let motion = plan(&format!("{}, path_constraints: {{{slab}}}", to_across()), &scene).unwrap().motion().clone();
     assert_safe(&motion, &scene, 0.0);
     assert!(samples(&motion, 0.0, 2000).all(|state| (judge.tool(&state).translation.z - start.z).abs() <= 0.002));
 }
@@ -81,7 +82,7 @@ fn a_start_at_the_very_edge_of_a_tolerance_can_leave() {
     let down = Judge::of_arm().tool(&LEVEL).rotation.to_array();
     let request = format!("{}, path_constraints: {{{}}}", to_across(), turned(down, UPRIGHT, ""));
     assert_eq!(
-        plan_for(&ARM, &positions(&start), &request, &PlanningScene::default()).unwrap().motion.end().position[..],
+        plan_for(&ARM, &positions(&start), &request, &PlanningScene::default()).unwrap().motion().end().position[..],
         across()
     );
 }
@@ -90,8 +91,10 @@ fn a_start_at_the_very_edge_of_a_tolerance_can_leave() {
 fn a_joint_stays_in_its_window() {
     let scene = scene_of(clutter(&mut Rng::seed_from_u64(1)));
     let window = "{joint_name: joint_2, position: 0.5, tolerance_above: 0.02, tolerance_below: 0.05}";
-    let motion =
-        plan(&format!("{}, path_constraints: {{joint_constraints: [{window}]}}", to_across()), &scene).unwrap().motion;
+    let motion = plan(&format!("{}, path_constraints: {{joint_constraints: [{window}]}}", to_across()), &scene)
+        .unwrap()
+        .motion()
+        .clone();
     assert_safe(&motion, &scene, 0.0);
     assert!(samples(&motion, 0.0, 2000).all(|state| (0.45 - 1e-9..=0.52 + 1e-9).contains(&state[1])));
 }
@@ -103,8 +106,8 @@ fn a_continuous_joint_goes_the_long_way_if_its_window_says_so() {
     let request = "goal_constraints: [{joint_constraints: [{joint_name: wheel_joint, position: -2.5}]}], \
         path_constraints: {joint_constraints: [{joint_name: wheel_joint, position: 0, tolerance_above: 3, tolerance_below: 3}]}";
     for turn in [0.0, std::f64::consts::TAU] {
-        let live = plan_for(&model, &[2.5 + turn], request, &PlanningScene::default()).unwrap();
-        assert!((live.motion.end().position[0] - (turn - 2.5)).abs() < 1e-9);
+        let executor = plan_for(&model, &[2.5 + turn], request, &PlanningScene::default()).unwrap();
+        assert!((executor.motion().end().position[0] - (turn - 2.5)).abs() < 1e-9);
     }
 }
 

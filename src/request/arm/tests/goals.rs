@@ -1,6 +1,6 @@
 use super::*;
 use crate::collision::arm::testing::scene_of;
-use crate::execution::Outcome;
+use crate::execution::ReplanOutcome;
 use crate::failure::Reason;
 use crate::formats::parse_scene;
 use crate::scene::Frames;
@@ -14,7 +14,7 @@ fn pose_goal(orientation: [f64; 4]) -> String {
 }
 
 fn end(request: &str, scene: &PlanningScene) -> State {
-    let motion = plan(request, scene).unwrap().motion;
+    let motion = plan(request, scene).unwrap().motion().clone();
     assert_safe(&motion, scene, 0.0);
     motion.end().position.clone()
 }
@@ -82,21 +82,21 @@ fn the_solution_near_the_start_is_taken_and_an_alternative_out_of_reach_is_passe
     assert!(state.iter().zip(LEVEL).map(|(a, b)| (a - b).powi(2)).sum::<f64>().sqrt() < 0.21);
     let there =
         plan_for(&ARM, &positions(&state), &format!("goal_constraints: [{{{reachable}}}]"), &PlanningScene::default());
-    assert_eq!(there.unwrap().motion.knots.len(), 1);
+    assert_eq!(there.unwrap().motion().knots.len(), 1);
 }
 
 #[test]
 fn a_blocked_solution_gives_way_to_another_and_a_buried_pose_stops_the_arm() {
-    let (judge, mut live) = (Judge::of_arm(), plan(&pose_goal(DOWN), &PlanningScene::default()).unwrap());
+    let (judge, mut executor) = (Judge::of_arm(), plan(&pose_goal(DOWN), &PlanningScene::default()).unwrap());
     let elbow = ARM.robot.link_index("elbow_link").unwrap();
-    let in_the_way = judge.pose(&ARM.robot, &positions(&live.motion.end().position), elbow).translation;
+    let in_the_way = judge.pose(&ARM.robot, &positions(&executor.motion().end().position), elbow).translation;
     let blocked = scene_of(vec![ball("rock", in_the_way, 0.04)]);
-    assert_eq!(live.rehearse(&blocked, 0.1), Outcome::Replanned);
-    assert_safe(&live.motion, &blocked, 0.1);
-    assert!(judge.tool(&live.motion.end().position).translation.distance(SPOT) < 1e-4);
+    assert_eq!(executor.simulate(&blocked, 0.1), ReplanOutcome::Replanned);
+    assert_safe(executor.motion(), &blocked, 0.1);
+    assert!(judge.tool(&executor.motion().end().position).translation.distance(SPOT) < 1e-4);
 
-    let taken = live.motion.end().position.clone();
-    let (problem, mut solutions) = (&live.problem, live.problem.solutions.clone());
+    let taken = executor.motion().end().position.clone();
+    let (problem, mut solutions) = (executor.problem(), executor.problem().solutions.clone());
     assert!(
         problem
             .roots(&mut solutions, &mut problem.guard(Some(&PlanningScene::default())), || false)
@@ -104,10 +104,12 @@ fn a_blocked_solution_gives_way_to_another_and_a_buried_pose_stops_the_arm() {
             .contains(&taken)
     );
 
-    let Outcome::Stopped(why) = live.rehearse(&scene_of(vec![ball("rock", SPOT, 0.1)]), 0.2) else { panic!() };
+    let ReplanOutcome::Stopped(why) = executor.simulate(&scene_of(vec![ball("rock", SPOT, 0.1)]), 0.2) else {
+        panic!()
+    };
     assert_eq!(why.reason, Reason::GoalInCollision);
-    assert_eq!(live.rehearse(&blocked, 5.0), Outcome::Replanned);
-    assert!(judge.tool(&live.motion.end().position).translation.distance(SPOT) < 1e-4);
+    assert_eq!(executor.simulate(&blocked, 5.0), ReplanOutcome::Replanned);
+    assert!(judge.tool(&executor.motion().end().position).translation.distance(SPOT) < 1e-4);
 }
 
 #[test]
@@ -125,8 +127,8 @@ fn groups_have_their_own_tips_and_states_and_can_move_together() {
     let model = Arc::new(ArmModel::new(robot(&urdf, srdf).unwrap()));
     let solve = |group: &str, goal: &str| {
         let request = format!("group_name: '{group}', goal_constraints: [{{{goal}}}]");
-        let live = plan_for(&model, &[0.0; 4], &request, &PlanningScene::default())?;
-        let poses = model.robot.link_poses(&live.problem.positions_at(&live.motion, f64::MAX));
+        let executor = plan_for(&model, &[0.0; 4], &request, &PlanningScene::default())?;
+        let poses = model.robot.link_poses(&executor.problem().positions_at(executor.motion(), f64::MAX));
         Ok(["left", "right"].map(|link| poses[model.robot.link_index(link).unwrap()].translation))
     };
     let at = |link, point: [f64; 3]| near(point.into(), "").replace("tool", link);

@@ -15,7 +15,7 @@ use parry3d_f64::math::{Pose, Rotation, Vector};
 use super::ArmProblem;
 use crate::collision::arm::ArmModel;
 use crate::collision::arm::testing::{clearance, object};
-use crate::execution::Replanner;
+use crate::execution::{InlineExecutor, Replanner};
 use crate::failure::Result;
 use crate::formats::parse_request;
 use crate::geometry::Geometry;
@@ -85,15 +85,15 @@ fn plan_for(
     start: &[f64],
     request: &str,
     scene: &PlanningScene,
-) -> Result<Replanner<ArmProblem>> {
+) -> Result<InlineExecutor<ArmProblem>> {
     let task = parse_request(&format!("{{{request}}}"))?.resolve(&model.robot, scene, start, 0.0, &mut Vec::new())?;
     let (time, cancel) = (Duration::from_secs(60), Arc::default());
     let budget = Budget { time, improve: Duration::ZERO, iterations: Some(20_000), cancel, journal: None, watch: None };
     let settings = Settings { planner: Planner::default(), seed: 0, budget, timeout: time, latency: 0.0 };
-    Replanner::start(ArmProblem::new(model.clone(), task), scene, settings)
+    Replanner::start(ArmProblem::new(model.clone(), task), scene, settings).map(InlineExecutor::new)
 }
 
-fn plan(request: &str, scene: &PlanningScene) -> Result<Replanner<ArmProblem>> {
+fn plan(request: &str, scene: &PlanningScene) -> Result<InlineExecutor<ArmProblem>> {
     plan_for(&ARM, &positions(&LEVEL), request, scene)
 }
 

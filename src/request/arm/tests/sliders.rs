@@ -29,7 +29,8 @@ fn an_obstacle_between_a_soft_limit_and_the_hard_one_counts() {
     let soft = r#"<safety_controller soft_lower_limit="-0.2" soft_upper_limit="0.2" k_velocity="1"/>"#;
     let rail = model(&[stage("rail", "base", "prismatic", &format!(r#"<axis xyz="1 0 0"/>{LIMIT}{soft}"#), BALL)]);
     let scene = scene_of(vec![ball("post", Vector::X, 0.1)]);
-    let slide_to = |at| plan_for(&rail, &[0.0], &goal(&[("rail", at)]), &scene).map(|live| live.motion);
+    let slide_to =
+        |at| plan_for(&rail, &[0.0], &goal(&[("rail", at)]), &scene).map(|executor| executor.motion().clone());
     assert_eq!(slide_to(0.84).unwrap().end().position[..], [0.84]);
     assert_names(slide_to(0.86), &["at the goal", "post"]);
     assert!(slide_to(1.5).is_err());
@@ -45,9 +46,9 @@ fn a_link_on_a_lead_screw_goes_round_an_obstacle() {
     ]);
     let scene = scene_of(vec![ball("post", Vector::X * 0.7, 0.1)]);
     let start = turret.robot.with_state(&turret.robot.default_positions(), &[0], &[-1.0]);
-    let live = plan_for(&turret, &start, &goal(&[("turret", 1.0), ("screw", 0.0)]), &scene).unwrap();
-    assert_eq!(live.motion.end().position[..], [1.0, 0.0]);
-    for state in samples(&live.motion, 0.0, 500) {
+    let executor = plan_for(&turret, &start, &goal(&[("turret", 1.0), ("screw", 0.0)]), &scene).unwrap();
+    assert_eq!(executor.motion().end().position[..], [1.0, 0.0]);
+    for state in samples(executor.motion(), 0.0, 500) {
         let centre = (0.7 + 0.1 * state[1]) * Vector::new(state[0].cos(), state[0].sin(), 0.0);
         assert!(centre.distance(Vector::X * 0.7) > 0.15, "{state:?}");
     }

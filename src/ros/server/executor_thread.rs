@@ -1,0 +1,321 @@
+//! The thread that runs the executor. It takes goals, turns the newest inputs into events, and carries out the
+//! executor's actions. What to do about a moving robot is the executor's decision alone.
+
+use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
+use std::sync::mpsc::{Receiver, TryRecvError};
+use std::time::{Duration, Instant};
+
+use tokio::sync::watch;
+
+use super::controller_interface::{Commanded, ControllerInterface};
+use super::first_plan::joined_warnings;
+use super::pool::JobContext;
+use super::status_publisher::StatusSink;
+use crate::execution::{
+    Action, CommandedTrajectory, Effort, Event, ExecutionPolicy, Executor, Fault, FaultKind, Replanner, Report,
+    RobotStatus, Snapshot,
+};
+use crate::failure::Reason;
+use crate::ros::inputs::Inputs;
+use crate::ros::panics::catch_panic;
+use crate::ros::parameters::Configuration;
+use crate::ros::waiting::{check_cancel, wait_for};
+
+/// How often the robot's progress is looked at. A change of the scene wakes the thread sooner.
+const WATCH_PERIOD: Duration = Duration::from_millis(20);
+
+/// How long a new goal waits for the robot to finish braking.
+const LONGEST_STOP: Duration = Duration::from_secs(30);
+
+/// How long it waits for a robot that moves for any other reason.
+const LONGEST_DRIFT: Duration = Duration::from_secs(3);
+
+pub struct GoalReceipt {
+    pub goal_id: u32,
+    pub warnings: String,
+}
+
+/// Tells a client that its goal is being followed, or why it is refused.
+pub type Reply = Box<dyn FnOnce(Result<GoalReceipt, Fault>) + Send>;
+
+pub enum GoalCommand<Goal> {
+    Follow {
+        goal: Goal,
+        /// Setting this flag ends the goal, whether that is being planned or followed.
+        cancel: Arc<AtomicBool>,
+        reply: Reply,
+    },
+    /// The closure is told whether there was a goal.
+    Cancel(Box<dyn FnOnce(bool) + Send>),
+}
+
+/// A goal from its first motion until the robot is at rest again.
+pub(super) struct ActiveGoal<I: ControllerInterface> {
+    goal: I::Goal,
+    cancel: Arc<AtomicBool>,
+    /// How many messages had been refused before this goal. To send a goal acknowledges those.
+    acknowledged_refusals: u64,
+    pub(super) executor: Executor<I::Problem>,
+}
+
+pub struct ExecutorThread<I: ControllerInterface, S> {
+    pub(super) interface: I,
+    inputs: watch::Receiver<Inputs<I::State>>,
+    configuration: Configuration,
+    status: S,
+    /// The origin of the executor's clock.
+    started: Instant,
+    goal_id: u32,
+    pub(super) active: Option<ActiveGoal<I>>,
+}
+
+impl<I: ControllerInterface, S: StatusSink> ExecutorThread<I, S> {
+    pub fn new(
+        interface: I,
+        inputs: watch::Receiver<Inputs<I::State>>,
+        configuration: Configuration,
+        status: S,
+    ) -> Self {
+        Self { interface, inputs, configuration, status, started: Instant::now(), goal_id: 0, active: None }
+    }
+
+    /// Runs until the sender of commands is dropped, and then brakes. Unpark the thread after any change.
+    pub fn run(mut self, commands: &Receiver<GoalCommand<I::Goal>>) {
+        loop {
+            // The flag is read first. A command that comes with it is sent before it is set, and says more.
+            let cancelled = self.active.as_ref().and_then(|active| check_cancel(&active.cancel).err());
+            let had_command = match commands.try_recv() {
+                Err(TryRecvError::Disconnected) => break,
+                Err(TryRecvError::Empty) => cancelled.is_some_and(|why| self.end_goal(Event::Cancelled(why))),
+                Ok(command) => {
+                    self.obey(command);
+                    true
+                }
+            };
+            self.watch();
+            let is_searching = self.active.as_ref().is_some_and(|active| active.executor.is_searching());
+            if !had_command && !is_searching {
+                std::thread::park_timeout(WATCH_PERIOD);
+            }
+        }
+        self.end_goal(Event::Cancelled(Fault::shutdown()));
+        self.send(Event::CameToRest);
+    }
+
+    pub(super) fn obey(&mut self, command: GoalCommand<I::Goal>) {
+        match command {
+            GoalCommand::Follow { goal, cancel, reply } => {
+                let last_id = self.goal_id;
+                let mut warnings = Vec::new();
+                let taken = catch_panic(|| self.take_goal(goal, cancel, &mut warnings));
+                // A panic may come after the robot has started, and a client that is refused expects no motion.
+                if let Err(fault) = &taken
+                    && self.goal_id != last_id
+                {
+                    self.end_goal(Event::Failed(fault.clone()));
+                }
+                reply(taken.map(|()| GoalReceipt { goal_id: self.goal_id, warnings: joined_warnings(warnings) }));
+            }
+            GoalCommand::Cancel(reply) => reply(self.end_goal(Event::Cancelled(Fault::cancelled()))),
+        }
+    }
+
+    fn newest(&self) -> Inputs<I::State> {
+        self.inputs.borrow().clone()
+    }
+
+    fn has_goal(&self) -> bool {
+        self.active.as_ref().is_some_and(|active| active.executor.has_goal())
+    }
+
+    /// Sends an event that ends the goal, and returns whether there was a goal.
+    fn end_goal(&mut self, event: Event<I::Problem>) -> bool {
+        let had_goal = self.has_goal();
+        if had_goal {
+            self.send(event);
+        }
+        had_goal
+    }
+
+    /// Stops the old goal, waits for the robot to rest, plans, and starts an executor.
+    fn take_goal(&mut self, goal: I::Goal, cancel: Arc<AtomicBool>, warnings: &mut Vec<String>) -> Result<(), Fault> {
+        check_cancel(&cancel)?;
+        let inputs = self.newest();
+        if self.has_goal() {
+            self.check_plausible(&goal, &inputs, &cancel, warnings)?;
+            self.end_goal(Event::Cancelled(Fault::new(FaultKind::Preempted, "a new goal takes over")));
+        }
+        self.await_rest(&goal, &cancel)?;
+        let context = JobContext::new(&self.inputs, &cancel);
+        let replanner = self.interface.plan(&goal, &context, &self.configuration, warnings)?;
+        let acknowledged_refusals = inputs.refusals.count;
+        let robot = self.start_tracking(&replanner, &cancel, acknowledged_refusals)?;
+        warnings.extend(self.newest().refusals.first_after(0).map(|fault| fault.message.clone()));
+        let wanted = self.interface.policy(&goal);
+        let policy = ExecutionPolicy { recovery: self.configuration.recovery(wanted.recovery), ..wanted };
+        let (executor, actions) = Executor::start(replanner, policy, robot);
+        self.goal_id += 1;
+        self.active = Some(ActiveGoal { goal, cancel, acknowledged_refusals, executor });
+        self.perform_all(actions);
+        Ok(())
+    }
+
+    /// Refuses a goal that is malformed or in collision, so that it leaves the old goal alone. This needs no search.
+    fn check_plausible(
+        &self,
+        goal: &I::Goal,
+        inputs: &Inputs<I::State>,
+        cancel: &Arc<AtomicBool>,
+        warnings: &mut Vec<String>,
+    ) -> Result<(), Fault> {
+        let request = self.interface.resolve(goal, inputs, warnings)?;
+        let no_improvement = Configuration { improve: Duration::ZERO, ..self.configuration };
+        match request.plan(Duration::ZERO, &no_improvement, cancel) {
+            Err(failure) if failure.reason == Reason::GoalInCollision => Err(failure.into()),
+            _ => Ok(()),
+        }
+    }
+
+    /// A motion begins at rest, so the last one has to end first, even if it was not this node's.
+    fn await_rest(&mut self, goal: &I::Goal, cancel: &AtomicBool) -> Result<(), Fault> {
+        wait_for(LONGEST_STOP, cancel, || {
+            self.watch_stopping();
+            match self.active {
+                Some(_) => Err(Fault::not_following("the robot has not come to rest at the end of its last motion")),
+                None => Ok(()),
+            }
+        })?;
+        wait_for(LONGEST_DRIFT, cancel, || self.interface.check_standing(goal, &self.newest()))
+    }
+
+    /// Begins to track a motion that was planned from rest. It is a fault if the goal was cancelled meanwhile, or if
+    /// a message was refused beyond the first `acknowledged_refusals`.
+    fn start_tracking(
+        &mut self,
+        planned: &Replanner<I::Problem>,
+        cancel: &AtomicBool,
+        acknowledged_refusals: u64,
+    ) -> Result<RobotStatus, Fault> {
+        let inputs = self.newest();
+        if let Some(fault) = inputs.refusals.first_after(acknowledged_refusals) {
+            return Err(fault.clone());
+        }
+        check_cancel(cancel)?;
+        self.interface.start(planned, &inputs)?;
+        let commanded: Commanded<I> = CommandedTrajectory::copied_from(planned);
+        Ok(self.interface.robot_status(&commanded, &inputs))
+    }
+
+    /// Looks at the scene and the robot once.
+    pub(super) fn watch(&mut self) {
+        if !self.has_goal() {
+            self.watch_stopping();
+        } else if let Err(fault) = catch_panic(|| self.observe()) {
+            self.end_goal(Event::Failed(fault));
+        }
+    }
+
+    fn watch_stopping(&mut self) {
+        let inputs = self.newest();
+        let Some(active) = &self.active else { return };
+        let commanded = active.executor.commanded();
+        let robot = self.interface.robot_status(commanded, &inputs);
+        if self.interface.has_stopped(commanded, &inputs) {
+            self.step(robot, Event::CameToRest);
+        }
+    }
+
+    /// Turns the newest inputs into an observation for the executor.
+    fn observe(&mut self) -> Result<(), Fault> {
+        let inputs = self.newest();
+        let Some(active) = &mut self.active else { return Ok(()) };
+        #[cfg(test)]
+        crate::ros::fault_injection::check(&inputs.scene, "watching");
+        active.executor.forget_past(|commanded| self.interface.forget_past(commanded, &inputs));
+        let commanded = active.executor.commanded();
+        let robot = self.interface.robot_status(commanded, &inputs);
+        let snapshot = Snapshot {
+            is_at_end: self.interface.is_at_end(commanded, &inputs)?,
+            scene: self.interface.scene(&active.goal, &inputs),
+            scene_fault: inputs.refusals.first_after(active.acknowledged_refusals).cloned(),
+            joint_positions: I::joint_positions(&inputs.state),
+        };
+        self.step(robot, Event::Observed(snapshot));
+        Ok(())
+    }
+
+    /// Sends the executor an event, with the robot's status as it is now.
+    fn send(&mut self, event: Event<I::Problem>) {
+        let inputs = self.newest();
+        let Some(active) = &self.active else { return };
+        let robot = self.interface.robot_status(active.executor.commanded(), &inputs);
+        self.step(robot, event);
+    }
+
+    fn step(&mut self, robot: RobotStatus, event: Event<I::Problem>) {
+        let Some(active) = &mut self.active else { return };
+        let actions = active.executor.step(self.started.elapsed(), robot, event);
+        self.perform_all(actions);
+        self.active.take_if(|active| active.executor.is_idle());
+    }
+
+    fn perform_all(&mut self, actions: Vec<Action<I::Problem>>) {
+        actions.into_iter().for_each(|action| self.perform(action));
+    }
+
+    fn perform(&mut self, action: Action<I::Problem>) {
+        let Some(active) = &self.active else { return };
+        let commanded = active.executor.commanded();
+        match action {
+            Action::Publish { is_first } => {
+                self.interface.publish(commanded, &self.newest(), is_first);
+                self.redraw();
+            }
+            Action::Halt => {
+                self.interface.halt(commanded, &self.newest());
+                self.redraw();
+            }
+            Action::StartSearch(job) => {
+                let result = Box::new(job.run());
+                // If the goal's scene cannot be made, the next observation ends the goal.
+                let newest = self.interface.scene(&active.goal, &self.newest());
+                let scene = newest.unwrap_or_else(|_| result.searched_scene().clone());
+                self.send(Event::SearchEnded { result, scene });
+            }
+            Action::PlanFromRest => self.plan_from_rest(),
+            Action::Report(report) => {
+                match &report {
+                    Report::Status(status) if !status.is_final() => {
+                        self.interface.inform(&active.goal, status, commanded)
+                    }
+                    Report::Finished(status) => self.interface.inform(&active.goal, status, commanded),
+                    _ => {}
+                }
+                self.status.report(self.goal_id, report, active.executor.replanner().effort);
+            }
+        }
+    }
+
+    fn plan_from_rest(&mut self) {
+        let Some(active) = &self.active else { return };
+        let began = Instant::now();
+        let acknowledged_refusals = active.acknowledged_refusals;
+        let context = JobContext::new(&self.inputs, &active.cancel);
+        let mut replanner = match self.interface.plan(&active.goal, &context, &self.configuration, &mut Vec::new()) {
+            Ok(replanner) => replanner,
+            Err(fault) => return self.send(Event::PlannedFromRest(Err(fault))),
+        };
+        replanner.effort = Effort { time: began.elapsed(), ..Effort::default() };
+        match self.start_tracking(&replanner, &context.cancel, acknowledged_refusals) {
+            Ok(robot) => self.step(robot, Event::PlannedFromRest(Ok(Box::new(replanner)))),
+            Err(fault) => self.send(Event::Failed(fault)),
+        }
+    }
+
+    fn redraw(&self) {
+        let with_goal = self.active.as_ref().filter(|active| active.executor.has_goal());
+        let drawing = with_goal.map(|active| self.interface.draw(active.executor.replanner()));
+        self.status.draw(drawing.unwrap_or_default());
+    }
+}
