@@ -17,6 +17,7 @@
   <depend>action_msgs</depend>
   <depend>builtin_interfaces</depend>
   <depend>control_msgs</depend>
+  <depend>controller_manager_msgs</depend>
   <depend>diagnostic_msgs</depend>
   <depend>geometry_msgs</depend>
   <depend>map_msgs</depend>

@@ -28,8 +28,13 @@ def test_stand_ins_have_the_hashes_of_the_real_types():
         for file in Path(get_package_share_directory(package)).glob("*/*.json"):
             ours |= {entry["type_name"]: entry["hash_string"] for entry in json.loads(file.read_text())["type_hashes"]}
     compared = ours.keys() & real.keys()
-    # The table has no hash for map_msgs.
-    assert {name for name in runpy.run_path(STAND_INS)["TYPES"] if not name.startswith("map_msgs/")} <= compared
+    not_in_table = {
+        "control_msgs/action/ParallelGripperCommand",
+        "control_msgs/msg/JointTrajectoryControllerState",
+        "controller_manager_msgs/srv/ListControllers",
+        "map_msgs/msg/OccupancyGridUpdate",
+    }
+    assert set(runpy.run_path(STAND_INS)["TYPES"]) - not_in_table <= compared
     assert {name: ours[name] for name in compared} == {name: real[name] for name in compared}
 
 

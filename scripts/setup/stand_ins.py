@@ -15,6 +15,10 @@ from pathlib import Path
 # The types that the node uses. Whatever they contain comes along.
 TYPES = [
     "control_msgs/action/FollowJointTrajectory",
+    "control_msgs/action/GripperCommand",
+    "control_msgs/action/ParallelGripperCommand",
+    "control_msgs/msg/JointTrajectoryControllerState",
+    "controller_manager_msgs/srv/ListControllers",
     "map_msgs/msg/OccupancyGridUpdate",
     "moveit_msgs/action/ExecuteTrajectory",
     "moveit_msgs/action/MoveGroup",
@@ -22,22 +26,23 @@ TYPES = [
     "moveit_msgs/srv/ApplyPlanningScene",
     "moveit_msgs/srv/GetCartesianPath",
     "moveit_msgs/srv/GetMotionPlan",
+    "moveit_msgs/srv/GetPlannerParams",
     "moveit_msgs/srv/GetPlanningScene",
     "moveit_msgs/srv/GetPositionFK",
     "moveit_msgs/srv/GetPositionIK",
     "moveit_msgs/srv/GetStateValidity",
     "moveit_msgs/srv/QueryPlannerInterfaces",
+    "moveit_msgs/srv/SetPlannerParams",
     "nav2_msgs/action/ComputePathToPose",
     "nav2_msgs/srv/IsPathValid",
     "tf2_msgs/msg/TFMessage",
     # The tests' client, pymoveit2, imports these too.
-    "control_msgs/action/GripperCommand",
     "control_msgs/msg/JointJog",
     "moveit_msgs/srv/ServoCommandType",
 ]
 
-# The crate has no actions and no control_msgs. Here a type is followed by all its members in a row, and a
-# semicolon ends the row.
+# The crate has no actions and no control_msgs, and its ControllerState is out of date. Here a type is followed by all
+# its members in a row, and a semicolon ends the row.
 LAYOUTS = {
     "control_msgs/action/FollowJointTrajectory": """
         trajectory_msgs/JointTrajectory trajectory; trajectory_msgs/MultiDOFJointTrajectory multi_dof_trajectory;
@@ -55,12 +60,26 @@ LAYOUTS = {
         control_msgs/GripperCommand command
         --- float64 position effort; bool stalled reached_goal
         --- float64 position effort; bool stalled reached_goal""",
+    "control_msgs/action/ParallelGripperCommand": """
+        sensor_msgs/JointState command
+        --- sensor_msgs/JointState state; bool stalled reached_goal
+        --- sensor_msgs/JointState state""",
     "control_msgs/msg/GripperCommand": "float64 position max_effort",
     "control_msgs/msg/JointComponentTolerance": """
         string joint_name; uint16 component; float64 position velocity acceleration""",
     "control_msgs/msg/JointJog": """
         std_msgs/Header header; string[] joint_names; float64[] displacements velocities; float64 duration""",
     "control_msgs/msg/JointTolerance": "string name; float64 position velocity acceleration",
+    "control_msgs/msg/JointTrajectoryControllerState": """
+        std_msgs/Header header; string[] joint_names;
+        trajectory_msgs/JointTrajectoryPoint reference feedback error output; string[] multi_dof_joint_names;
+        trajectory_msgs/MultiDOFJointTrajectoryPoint multi_dof_reference multi_dof_feedback multi_dof_error
+        multi_dof_output; float64 speed_scaling_factor""",
+    "controller_manager_msgs/msg/ControllerState": """
+        string name state type; bool is_async; uint16 update_rate;
+        string[] claimed_interfaces required_command_interfaces required_state_interfaces; bool is_chainable is_chained;
+        string[] exported_state_interfaces reference_interfaces;
+        controller_manager_msgs/ChainConnection[] chain_connections""",
     "moveit_msgs/action/ExecuteTrajectory": """
         moveit_msgs/RobotTrajectory trajectory; string[] controller_names
         --- moveit_msgs/MoveItErrorCodes error_code
