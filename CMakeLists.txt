@@ -1,11 +1,9 @@
 cmake_minimum_required(VERSION 3.16)
 project(umbra_planner)
 
-# The interface packages that r2r makes bindings for, with all that they contain.
-set(interface_packages
-  action_msgs builtin_interfaces control_msgs controller_manager_msgs diagnostic_msgs geometry_msgs map_msgs moveit_msgs
-  nav2_msgs nav_msgs object_recognition_msgs octomap_msgs rcl_interfaces rosgraph_msgs sensor_msgs shape_msgs std_msgs
-  std_srvs tf2_msgs trajectory_msgs unique_identifier_msgs visualization_msgs)
+# The interface packages that r2r makes bindings for: those in package.xml, and all that their types contain.
+include(scripts/setup/interface_packages.cmake)
+derive_interface_packages(interface_packages "${PROJECT_SOURCE_DIR}/package.xml")
 foreach(package ament_cmake ament_cmake_python rosidl_default_generators ${interface_packages})
   find_package(${package} REQUIRED)
 endforeach()

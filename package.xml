@@ -14,6 +14,7 @@
   <build_depend>clang</build_depend>
   <build_depend>libclang-dev</build_depend>
 
+  <!-- CMakeLists.txt gives r2r each <depend> whose name ends in _interfaces, _msgs or _srvs. -->
   <depend>action_msgs</depend>
   <depend>builtin_interfaces</depend>
   <depend>control_msgs</depend>
@@ -56,19 +57,19 @@
   <exec_depend>rosidl_default_runtime</exec_depend>
   <exec_depend>xacro</exec_depend>
 
-  <!-- For nav2.launch.py alone. -->
-  <exec_depend>nav2_bringup</exec_depend>
+  <!-- For nav2.launch.py alone. rosdep installs it if UMBRA_WITH_NAV2 is 1. -->
+  <exec_depend condition="$UMBRA_WITH_NAV2 == 1">nav2_bringup</exec_depend>
 
-  <!-- For gazebo.launch.py alone. -->
-  <exec_depend>controller_manager</exec_depend>
-  <exec_depend>diff_drive_controller</exec_depend>
-  <exec_depend>gz_ros2_control</exec_depend>
-  <exec_depend>gz_tools_vendor</exec_depend>
-  <exec_depend>joint_state_broadcaster</exec_depend>
-  <exec_depend>joint_trajectory_controller</exec_depend>
-  <exec_depend>robot_state_publisher</exec_depend>
-  <exec_depend>ros_gz_bridge</exec_depend>
-  <exec_depend>ros_gz_sim</exec_depend>
+  <!-- For gazebo.launch.py alone. rosdep installs them if UMBRA_WITH_GAZEBO is 1. -->
+  <exec_depend condition="$UMBRA_WITH_GAZEBO == 1">controller_manager</exec_depend>
+  <exec_depend condition="$UMBRA_WITH_GAZEBO == 1">diff_drive_controller</exec_depend>
+  <exec_depend condition="$UMBRA_WITH_GAZEBO == 1">gz_ros2_control</exec_depend>
+  <exec_depend condition="$UMBRA_WITH_GAZEBO == 1">gz_tools_vendor</exec_depend>
+  <exec_depend condition="$UMBRA_WITH_GAZEBO == 1">joint_state_broadcaster</exec_depend>
+  <exec_depend condition="$UMBRA_WITH_GAZEBO == 1">joint_trajectory_controller</exec_depend>
+  <exec_depend condition="$UMBRA_WITH_GAZEBO == 1">robot_state_publisher</exec_depend>
+  <exec_depend condition="$UMBRA_WITH_GAZEBO == 1">ros_gz_bridge</exec_depend>
+  <exec_depend condition="$UMBRA_WITH_GAZEBO == 1">ros_gz_sim</exec_depend>
 
   <!-- scripts/test and scripts/physics install their own tools, such as pytest and MuJoCo, at pinned versions. -->
 

@@ -23,8 +23,16 @@ TUTORIALS = {"docs/own-arm.md", "docs/own-vehicle.md"}
 
 # The commands of other projects. Only their arguments that are paths in this project are checked.
 OUTSIDE = {"apt-get", "cd", "colcon", "cp", "export", "git", "jq", "mkdir", "rosdep", "rustup", "source", "sudo"}
-OUTSIDE |= {"ompl_benchmark_statistics", "open", "rviz2", "xdg-open"}
+OUTSIDE |= {"docker", "ompl_benchmark_statistics", "open", "rviz2", "xdg-open"}
 OUTSIDE_ROS = {"lifecycle", "run", "security"}
+
+# The arguments that a launch file passes on to another project's bring-up or description.
+VENDOR_ARGUMENTS = {"add_gripper", "dof", "robot_ip", "robot_type", "ur_type", "use_fake_hardware"}
+PASSED_ON = {
+    "nav2.launch.py": {"map", "params_file", "use_namespace"},
+    "move_group.launch.py": VENDOR_ARGUMENTS,
+    "moveit.launch.py": VENDOR_ARGUMENTS,
+}
 
 FOLDERS = ["benches", "config", "docs", "examples", "launch", "python", "scripts", "src", "tests", "urdf", "worlds"]
 
@@ -109,8 +117,7 @@ def launch(package, file, *words):
     assert package == "umbra_planner", "the package is umbra_planner"
     assert file in LAUNCH_FILES, f"the launch files are {LAUNCH_FILES}"
     arguments = declared(file)
-    # The launch file passes these arguments on to Nav2's own bring-up.
-    passed_on = {"map", "params_file", "use_namespace"} if file == "nav2.launch.py" else set()
+    passed_on = PASSED_ON.get(file, set())
     for name, value in assignments(words).items():
         if name not in passed_on:
             assert name in arguments, f"{file} has no argument {name}, but {list(arguments)}"

@@ -88,8 +88,8 @@ def test_in_gazebo_the_node_plans_on_the_text_that_robot_state_publisher_gets(si
     assert "virtual joint" not in planner.log()
 
 
-def test_package_xml_names_all_that_is_built_against_imported_or_launched():
-    used = set(re.search(r"set\(interface_packages(.*?)\)", source("CMakeLists.txt"), re.DOTALL)[1].split())
+def test_package_xml_names_all_that_is_imported_or_launched():
+    used = set()
     for file in *ROOT.glob("launch/*.py"), *ROOT.glob("python/**/*.py"):
         for statement in ast.walk(ast.parse(file.read_text())):
             if isinstance(statement, ast.Import):

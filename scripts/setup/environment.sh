@@ -214,7 +214,7 @@ enter_ros() {
     enter_underlay
     local sources with_tools=${1:-}
     sources=$(digest "$root"/{Cargo.toml,Cargo.lock,CMakeLists.txt,package.xml,config,launch,msg,python,src,srv,urdf} \
-        "$root"/{examples,worlds} "$setup/cargo-with-ros.in")
+        "$root"/{examples,worlds} "$setup"/{cargo-with-ros.in,interface_packages.cmake})
     step build_package "$sources" "Building umbra_planner (several minutes the first time)"
     use_prefix "$state/install"
     if [[ -n $with_tools ]]; then
