@@ -61,6 +61,14 @@ add_dependencies(node
 foreach(folder bin lib/${PROJECT_NAME})
   install(PROGRAMS "${UMBRA_CARGO_TARGET_DIR}/release/umbra" DESTINATION ${folder})
 endforeach()
+# Umbra under move_group's name. The overlay is a prefix in which MoveIt's own executable is this one.
+set(overlay lib/${PROJECT_NAME}/move_group_overlay)
+foreach(folder lib/${PROJECT_NAME} ${overlay}/lib/moveit_ros_move_group)
+  install(PROGRAMS python/umbra_launch/move_group.py DESTINATION ${folder} RENAME move_group)
+endforeach()
+file(WRITE "${PROJECT_BINARY_DIR}/moveit_ros_move_group" "")
+install(FILES "${PROJECT_BINARY_DIR}/moveit_ros_move_group"
+  DESTINATION ${overlay}/share/ament_index/resource_index/packages)
 install(DIRECTORY config launch urdf worlds DESTINATION share/${PROJECT_NAME} PATTERN __pycache__ EXCLUDE)
 foreach(package umbra_launch umbra_sim umbra_demo)
   ament_python_install_package(${package} PACKAGE_DIR python/${package})

@@ -38,6 +38,18 @@ class Setting:
     default: str | None = None
 
 
+@dataclass
+class Environment:
+    name: str
+    value: str
+
+
+@dataclass
+class Include:
+    source: object
+    launch_arguments: object = ()
+
+
 class Node(SimpleNamespace):
     package = None
 
@@ -50,6 +62,9 @@ def stand_ins_for_launch():
         OpaqueFunction=Deferred,
         LaunchConfiguration=Setting,
         Node=Node,
+        SetEnvironmentVariable=Environment,
+        IncludeLaunchDescription=Include,
+        AnyLaunchDescriptionSource=lambda file: file,
         ParameterValue=lambda value, value_type: value,
     )
     modules = [*MODULES, *(f"{package}.{module}" for package in MODULES for module in MODULES[package])]
@@ -73,10 +88,13 @@ def with_defaults(file, arguments):
     return {name: argument.default_value for name, argument in declared(file).items()} | arguments
 
 
-def started_nodes(file, **arguments):
+def started_actions(file, **arguments):
     context = SimpleNamespace(launch_configurations=with_defaults(file, arguments))
-    started = [action for it in entities(file) if isinstance(it, Deferred) for action in it.function(context)]
-    return [action for action in started if isinstance(action, Node)]
+    return [action for it in entities(file) if isinstance(it, Deferred) for action in it.function(context)]
+
+
+def started_nodes(file, **arguments):
+    return [action for action in started_actions(file, **arguments) if isinstance(action, Node)]
 
 
 def launched(file, **arguments):

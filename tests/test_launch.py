@@ -69,7 +69,7 @@ def test_a_launch_file_for_real_robots_imports_no_simulator(file, tmp_path):
         import sys
         sys.modules.update(umbra_sim=None, umbra_demo=None)
         import launch_files
-        launch_files.started_nodes(sys.argv[1], moveit_config=sys.argv[2])"""
+        launch_files.started_nodes(sys.argv[1], moveit_config=sys.argv[2], bringup=launch_files.__file__)"""
     subprocess.run([sys.executable, "-c", script, file, tmp_path], cwd=ROOT / "tests", check=True)
 
 

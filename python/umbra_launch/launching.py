@@ -30,6 +30,11 @@ def given_files(context: LaunchContext, *names: str) -> dict[str, Path]:
     return files
 
 
+def text_arguments(context: LaunchContext) -> dict[str, str]:
+    """Returns every launch argument, declared or not. Launch keeps lists of its own among them."""
+    return {name: value for name, value in context.launch_configurations.items() if isinstance(value, str)}
+
+
 def verbatim(parameters: Mapping[str, Any]) -> dict[str, Any]:
     """Keeps launch from reading a robot's descriptions as YAML."""
     texts = parameters.keys() & {"robot_description", "robot_description_semantic"}

@@ -1,102 +1,110 @@
-"""Makes the node's parameters from a `*_moveit_config` folder, as MoveIt's Setup Assistant wrote it."""
+"""Makes the node's parameters from a `*_moveit_config` package, without running its launch files."""
 
-import warnings
-from collections.abc import Iterator
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 from xml.etree import ElementTree
 
-from ament_index_python.packages import PackageNotFoundError, get_package_share_directory
-
 from .description import read_description
-from .files import read_yaml
+from .files import optional_yaml
+from .launch_source import read_launch_sources
+from .moveit_description import find_srdf, find_urdf, read_setup, urdfs_of_dependencies, usual_srdfs
+from .moveit_settings import (
+    CONTROLLERS,
+    LIMITS,
+    SENSORS,
+    SettingsFile,
+    SettingsFinder,
+    read_controllers,
+    read_limits,
+)
+from .packages import find_package
 from .parameters import arm_parameters
+from .sensors import sensor_parameters
+from .xacro_arguments import xacro_arguments
+
+# Release 0.1.0 defined the functions among these here.
+__all__ = [
+    "FILE_ARGUMENTS",
+    "MoveItConfig",
+    "cloud_parameters",
+    "find_package",
+    "find_srdf",
+    "find_urdf",
+    "moveit_parameters",
+    "optional_yaml",
+    "read_moveit_config",
+    "read_setup",
+    "urdfs_of_dependencies",
+]
+
+SETTINGS = (LIMITS, CONTROLLERS, SENSORS)
+
+# The launch arguments that name a file to read in place of the package's.
+FILE_ARGUMENTS = ("urdf", "srdf", *(kind.argument for kind in SETTINGS))
 
 
-def find_package(name_or_folder: str, beside: Path | None = None) -> Path:
-    """Finds a folder, a package next to the folder `beside`, or an installed package."""
-    folder = beside.parent / name_or_folder if beside else Path(name_or_folder).expanduser()
-    if folder.is_dir():
-        return folder.resolve()
-    try:
-        return Path(get_package_share_directory(name_or_folder))
-    except (PackageNotFoundError, ValueError):
-        raise FileNotFoundError(f"{name_or_folder!r} is neither a folder nor an installed package") from None
+@dataclass(frozen=True)
+class MoveItConfig:
+    parameters: dict[str, Any]
+    # The files that were read, by the launch argument that would replace them.
+    files: dict[str, list[Path]]
+    xacro_arguments: list[str]
+
+    def summary(self) -> str:
+        lines = [f"{name}: {', '.join(map(str, files)) or 'none'}" for name, files in self.files.items()]
+        if not self.files["urdf"]:
+            lines[0] = "urdf: the topic robot_description"
+        return "\n  ".join(["Umbra reads", *lines, f"xacro_args: {' '.join(self.xacro_arguments) or 'none'}"])
 
 
-def optional_yaml(file: Path) -> dict[str, Any]:
-    return read_yaml(file) if file.exists() else {}
+def read_moveit_config(
+    folder: Path, files: Mapping[str, Path], launch_arguments: Mapping[str, str], xacro_words: Sequence[str] = ()
+) -> MoveItConfig:
+    """Reads a package.
 
-
-def read_setup(folder: Path) -> dict[str, Any]:
-    """Reads the Setup Assistant's own file. ROS 1 wrote its keys in capitals."""
-    setup = optional_yaml(folder / ".setup_assistant").get("moveit_setup_assistant_config", {})
-    return {key.lower(): value for key, value in setup.items()}
-
-
-def find_srdf(folder: Path) -> Path:
-    if path := read_setup(folder).get("srdf", {}).get("relative_path"):
-        return folder / str(path)
-    found = sorted(folder.glob("config/*.srdf")) or sorted(folder.glob("config/*.srdf.xacro"))
-    if len(found) != 1:
-        raise FileNotFoundError(f"{folder / 'config'} has {len(found)} SRDF files; choose one with srdf:=FILE")
-    return found[0]
-
-
-def urdfs_of_dependencies(folder: Path, robot: str) -> Iterator[Path]:
-    """Yields the plain URDFs that describe the robot of this name, in the packages on which the folder depends."""
-    manifest = folder / "package.xml"
-    tags = list(ElementTree.parse(manifest).getroot()) if manifest.exists() else []
-    for name in sorted({(tag.text or "").strip() for tag in tags if tag.tag.endswith("depend")} - {""}):
-        try:
-            files = sorted(find_package(name, beside=folder).rglob("*.urdf"))
-        except FileNotFoundError:
-            continue
-        yield from (file for file in files if ElementTree.parse(file).getroot().get("name") == robot)
-
-
-def find_urdf(folder: Path, srdf: Path | None = None) -> Path | None:
-    """Finds the URDF. The folder's own comes first, as it does for MoveIt.
-
-    If the result is `None`, the node waits for the topic robot_description.
+    `files` replace those that it leads to, by the names in `FILE_ARGUMENTS`. `launch_arguments` are those of its own
+    launch files. `xacro_words`, of the form NAME:=VALUE, go to xacro as they are and override all others.
     """
-    own = sorted(folder.glob("config/*.urdf.xacro")) or sorted(folder.glob("config/*.urdf"))
-    if len(own) == 1:
-        return own[0]
-    setup = read_setup(folder)
-    if path := setup.get("urdf", {}).get("relative_path"):
-        package = setup["urdf"].get("package")
-        return (find_package(package, beside=folder) if package else folder) / str(path)
-    semantics = read_description(srdf or find_srdf(folder), package_paths=[str(folder.parent)])
-    robot = ElementTree.fromstring(semantics).get("name", "")
-    found = list(urdfs_of_dependencies(folder, robot))
-    return found[0] if len(found) == 1 else None
+    sources = read_launch_sources(folder)
+    srdf = files.get("srdf") or find_srdf(folder, [*launch_arguments, *(word.split(":=")[0] for word in xacro_words)])
+    urdf = files.get("urdf") or find_urdf(folder, srdf)
+    description_files = [urdf, srdf] if urdf else [srdf]
+    passed = xacro_arguments(folder, description_files, sources, launch_arguments, len(usual_srdfs(folder)) != 1)
+    recorded = (read_setup(folder).get("urdf", {}).get("xacro_args") or "").split() if urdf else []
+    words = [*recorded, *(f"{name}:={value}" for name, value in passed.items()), *xacro_words]
 
+    package_paths = [str(folder.parent)]
+    if urdf:
+        parameters = arm_parameters(urdf, srdf, None, words, package_paths)
+    else:
+        semantics = read_description(srdf, words, package_paths)
+        parameters = {"robot_description_semantic": semantics, "package_paths": package_paths}
 
-def cloud_parameters(folder: Path) -> dict[str, Any]:
-    """Reads sensors_3d.yaml, whose list holds the sensors' names or, in ROS 1, their settings."""
-    file = optional_yaml(folder / "config/sensors_3d.yaml")
-    sensors = [
-        file.get(sensor, {}) if isinstance(sensor, str) else sensor or {} for sensor in file.get("sensors") or []
-    ]
-    for topic in filter(None, (sensor.get("image_topic") for sensor in sensors)):
-        warnings.warn(f"depth images are not read, so obstacles on {topic} are not seen", stacklevel=1)
-    topics = [sensor["point_cloud_topic"] for sensor in sensors if sensor.get("point_cloud_topic")]
-    return {"point_cloud_topics": topics} if topics else {}
+    groups = ElementTree.fromstring(parameters["robot_description_semantic"]).findall("group")
+    prefixes = [word.partition(":=")[2] for word in words]
+    finder = SettingsFinder(folder, sources, [group.get("name", "") for group in groups], prefixes)
+    found = {
+        kind: [SettingsFile(files[kind.argument])] if kind.argument in files else finder.find(kind) for kind in SETTINGS
+    }
+    parameters = read_controllers(found[CONTROLLERS]) | parameters
+    if topics := [it for file in found[SENSORS] for it in sensor_parameters(file.read()).get("point_cloud_topics", [])]:
+        parameters["point_cloud_topics"] = topics
+    if limits := read_limits(found[LIMITS]):
+        parameters["robot_description_planning"] = limits
+
+    read = {"urdf": [urdf] if urdf else [], "srdf": [srdf]}
+    read |= {kind.argument: [file.path for file in found[kind]] for kind in SETTINGS}
+    return MoveItConfig(parameters, read, words)
 
 
 def moveit_parameters(folder: Path, urdf: Path | None = None, srdf: Path | None = None) -> dict[str, Any]:
     """Returns the node's parameters. `urdf` and `srdf` replace the files that the folder leads to."""
-    srdf = srdf or find_srdf(folder)
-    urdf = urdf or find_urdf(folder, srdf)
-    package_paths = [str(folder.parent)]
-    parameters = optional_yaml(folder / "config/moveit_controllers.yaml") | cloud_parameters(folder)
-    if urdf:
-        xacro_arguments = (read_setup(folder).get("urdf", {}).get("xacro_args") or "").split()
-        parameters |= arm_parameters(urdf, srdf, None, xacro_arguments, package_paths)
-    else:
-        parameters["robot_description_semantic"] = read_description(srdf, package_paths=package_paths)
-        parameters["package_paths"] = package_paths
-    if limits := optional_yaml(folder / "config/joint_limits.yaml"):
-        parameters["robot_description_planning"] = limits
-    return parameters
+    files = {name: file for name, file in (("urdf", urdf), ("srdf", srdf)) if file}
+    return read_moveit_config(folder, files, {}).parameters
+
+
+def cloud_parameters(folder: Path) -> dict[str, Any]:
+    """Returns the node's parameters for the sensors in config/sensors_3d.yaml."""
+    return sensor_parameters(optional_yaml(folder / "config/sensors_3d.yaml"))
