@@ -7,9 +7,9 @@ use std::time::Duration;
 use super::facade::{GoalTolerance, LoadedVehicle};
 use super::outcome::{duration, replan};
 use super::{Error, Options, Outcome, Scene};
-use crate::collision::vehicle::{self, DEFAULT_COST_WEIGHT};
 use crate::execution::InlineExecutor;
 use crate::failure::Result;
+use crate::model::vehicle::{DEFAULT_COST_WEIGHT, FootprintShape, VehicleModel};
 use crate::request::VehicleProblem;
 use crate::scene::Grid;
 
@@ -60,10 +60,10 @@ impl Vehicle {
     /// Reads a map_server YAML and its image, and prepares the map for this vehicle.
     pub fn load(description: &VehicleDescription, map: impl AsRef<Path>) -> Result<Self, Error> {
         let footprint = match description.footprint.clone() {
-            Footprint::Disc(radius) => vehicle::Footprint::Disc { radius },
-            Footprint::Polygon(corners) => vehicle::Footprint::Polygon(corners),
+            Footprint::Disc(radius) => FootprintShape::Disc { radius },
+            Footprint::Polygon(corners) => FootprintShape::Polygon(corners),
         };
-        let body = vehicle::Vehicle::new(footprint, description.turning_radius, description.allow_unknown)
+        let body = VehicleModel::new(footprint, description.turning_radius, description.allow_unknown)
             .and_then(|body| body.driving(description.reverse, DEFAULT_COST_WEIGHT))
             .map_err(Error)?;
         let mut loaded = LoadedVehicle::new(body, description.speed, description.deceleration);

@@ -10,8 +10,8 @@ use super::goal::GoalArgs;
 use super::help;
 use super::report::report_path;
 use super::values::{PlannerChoice, addition, assignment, duration, improvement, pose};
-use crate::collision::vehicle::Footprint;
 use crate::formats::{RobotFiles, parse_footprint, parse_xacro_arg};
+use crate::model::vehicle::FootprintShape;
 use crate::planners::Planner;
 use crate::search::{Journal, Watch};
 
@@ -246,7 +246,7 @@ pub struct VehicleArgs {
     pub robot_radius: Option<f64>,
     /// The vehicle as a polygon, with x ahead
     #[arg(long, value_name = "[[X,Y],...]", value_parser = parse_footprint)]
-    pub footprint: Option<Footprint>,
+    pub footprint: Option<FootprintShape>,
     /// Let it drive over unknown cells
     #[arg(long)]
     pub allow_unknown: bool,

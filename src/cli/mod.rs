@@ -30,14 +30,14 @@ use std::process::ExitCode;
 
 use clap::Parser;
 
-use crate::collision::arm::check_level;
+use crate::collision::arm::check_simd_level;
 use crate::failure::{Failure, Result};
 use args::CliCommand;
 
 /// Parses the process's arguments, runs the command that they name, and returns its exit status.
 pub fn run() -> ExitCode {
     let (outcome, json) = match CliCommand::try_parse() {
-        Ok(_) if let Err(failure) = check_level() => (Err(failure), false),
+        Ok(_) if let Err(failure) = check_simd_level() => (Err(failure), false),
         Ok(CliCommand::Demo(args)) => (demo::run(&args), false),
         Ok(CliCommand::Check(args)) => (check::run(&args), args.json),
         Ok(CliCommand::Plan(args)) => (plan::run(&args), args.options.json),

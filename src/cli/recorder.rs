@@ -3,9 +3,10 @@
 use std::collections::HashSet;
 
 use super::args::PlanningArgs;
-use crate::collision::vehicle::{Vehicle, VehicleSpace};
+use crate::collision::vehicle::VehicleSpace;
 use crate::execution::{Replanner, WorldSimulation, WorldTask};
 use crate::formats::{KEPT, PlanResult};
+use crate::model::vehicle::VehicleModel;
 use crate::report::{Explored, Polyline, Recording, SampledMotion};
 use crate::request::{ArmProblem, PlanningProblem, VehicleProblem};
 use crate::scene::{Change, PlanningScene};
@@ -68,7 +69,7 @@ impl Recorder {
     pub fn vehicle(
         &mut self,
         scene: &PlanningScene,
-        vehicle: &Vehicle,
+        vehicle: &VehicleModel,
         replanner: Option<&Replanner<VehicleProblem>>,
         result: &PlanResult,
     ) {

@@ -4,9 +4,9 @@ use std::path::Path;
 
 use super::report::write_report;
 use crate::api::facade::LoadedArm;
-use crate::collision::vehicle::{Footprint, Vehicle};
 use crate::failure::{Failure, Result};
 use crate::formats::{Observed, ObservedRobot, PlanResult, RobotFiles, SOLVED, STOPPED, read_map, read_observed};
+use crate::model::vehicle::{FootprintShape, VehicleModel};
 use crate::report::{Explored, Polyline, Recording, ReportSubject, SampledMotion, motion_report};
 use crate::scene::{Frames, PlanningScene};
 use crate::space::State;
@@ -40,7 +40,7 @@ pub fn run(file: &Path, report: &Path) -> Result<u8> {
             write(ReportSubject::Arm(&model), Recording { joints, ..recording })
         }
         &ObservedRobot::Disc { radius } => {
-            let vehicle = Vehicle::new(Footprint::Disc { radius }, 0.0, false)?;
+            let vehicle = VehicleModel::new(FootprintShape::Disc { radius }, 0.0, false)?;
             write(ReportSubject::Vehicle(&vehicle), recording(&observed, Frames::Map("map"), State::from_slice)?)
         }
     }

@@ -10,12 +10,12 @@ use super::report::write_report;
 use super::vehicle::VehicleRun;
 use super::world;
 use crate::api::facade::LoadedArm;
-use crate::collision::vehicle::Footprint;
 use crate::execution::WorldTask;
 use crate::failure::{Failure, Result};
 use crate::formats::{
     DEFAULT_TIME, Drive, PlanResult, Scenario, ScenarioTask, read_addition, read_request, read_scenario, read_scene,
 };
+use crate::model::vehicle::FootprintShape;
 use crate::planners::Planner;
 use crate::report::{ReportSubject, motion_report};
 use crate::request::{CartesianRequest, MotionRequest};
@@ -230,8 +230,8 @@ impl VehicleArgs {
         }
     }
 
-    fn given_footprint(&self) -> Option<Footprint> {
-        self.robot_radius.map(|radius| Footprint::Disc { radius }).or_else(|| self.footprint.clone())
+    fn given_footprint(&self) -> Option<FootprintShape> {
+        self.robot_radius.map(|radius| FootprintShape::Disc { radius }).or_else(|| self.footprint.clone())
     }
 }
 

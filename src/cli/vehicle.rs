@@ -6,9 +6,9 @@ use super::args::PlanningArgs;
 use super::measure::{self, TimedDiff, gather};
 use super::recorder::Recorder;
 use crate::api::facade::{DEFAULT_DECELERATION, DEFAULT_SPEED, GoalTolerance, LoadedVehicle};
-use crate::collision::vehicle::{DEFAULT_COST_WEIGHT, Vehicle};
 use crate::failure::Result;
 use crate::formats::{DEFAULT_TIME, Drive, PlanResult};
+use crate::model::vehicle::{DEFAULT_COST_WEIGHT, VehicleModel};
 use crate::request::VehicleProblem;
 use crate::scene::{Frames, PlanningScene, SceneUpdate};
 use crate::space::Control;
@@ -25,7 +25,7 @@ pub struct VehicleRun {
 impl VehicleRun {
     pub fn load(drive: &Drive, warnings: &mut Vec<String>) -> Result<Self> {
         drive.warn_of_units(warnings);
-        let model = Vehicle::new(drive.footprint.clone(), drive.turning_radius, drive.allow_unknown)?
+        let model = VehicleModel::new(drive.footprint.clone(), drive.turning_radius, drive.allow_unknown)?
             .driving(drive.reverse, drive.cost_weight.unwrap_or(DEFAULT_COST_WEIGHT))?;
         let mut vehicle = LoadedVehicle::new(model, drive.speed.unwrap_or(DEFAULT_SPEED), DEFAULT_DECELERATION);
         let map = vehicle.load_map(&drive.map, warnings)?;

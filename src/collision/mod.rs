@@ -1,11 +1,22 @@
-//! Whether states and whole motions are free of contact.
+//! Collision checking: whether states and whole motions are free of contact.
 //!
-//! Planners see only the trait `Validity`. It has a proof behind it for each kind of robot: an `arm` in a scene, a
-//! `vehicle` on a floor, and the points and rigid bodies of `geometric` worlds.
+//! What Umbra calls a *proof* is continuous collision detection. It shows that a motion keeps a required clearance at
+//! every point, and not only at samples. A proof is conservative: it may refuse a motion that is only just free, but it
+//! accepts none that is not.
+//!
+//! Planners see only the trait [`Validity`]. Each kind of robot has its own checker behind that trait, and the page of
+//! each module says how its proof works:
+//!
+//! - [`arm`] sweeps the links of an arm through a scene, in a broad phase and a narrow phase.
+//! - [`vehicle`] sweeps a footprint over a 2-D collision map, in closed form.
+//! - [`geometric`] serves the points and the rigid bodies of the planning literature's test problems.
 
 pub mod arm;
+mod clearance;
 pub mod geometric;
 pub mod vehicle;
+
+pub use clearance::bisect_clearance;
 
 /// Where an edge lacks room.
 pub struct Obstruction {
@@ -13,16 +24,6 @@ pub struct Obstruction {
     pub at: f64,
     /// The direction in which a state there gains room fastest, as a unit vector, if it is known.
     pub away: Option<crate::space::State>,
-}
-
-/// A distance below `limit`, from a test of whether it is more than a gap. It errs low, by 0.1% or 0.01 mm at most.
-pub fn widest_gap(limit: f64, keeps: impl Fn(f64) -> bool) -> f64 {
-    let (mut kept, mut refused) = (0.0, limit);
-    while refused - kept > (1e-3 * kept).max(1e-5) {
-        let gap = f64::midpoint(kept, refused);
-        *(if keeps(gap) { &mut kept } else { &mut refused }) = gap;
-    }
-    kept
 }
 
 /// All that a planner knows of obstacles.

@@ -12,10 +12,11 @@ use serde::Deserialize;
 use serde_json::json;
 
 use crate::collision::vehicle::testing::{disc, mapped};
-use crate::collision::vehicle::{CollisionMap, Vehicle, VehicleSpace};
+use crate::collision::vehicle::{CollisionMap, VehicleSpace};
 use crate::execution::{InlineExecutor, ReplanOutcome, Replanner};
 use crate::formats::read_map;
 use crate::geometry::{Geometry, PlacedShape};
+use crate::model::vehicle::VehicleModel;
 use crate::request::{PlanningProblem, Settings, VehicleProblem, VehicleTask};
 use crate::scene::{Change, Grid, Object, PlanningScene};
 use crate::search::Budget;
@@ -30,7 +31,7 @@ struct Job {
     queries: Vec<[[f64; 3]; 2]>,
 }
 
-fn job() -> (Job, Vehicle, Grid) {
+fn job() -> (Job, VehicleModel, Grid) {
     let job: Job = serde_json::from_str(&std::env::var("UMBRA_JOB").expect("scripts/benchmark sets it")).unwrap();
     let (vehicle, grid) = (disc(job.radius, job.turning_radius), read_map(&job.map, &mut Vec::new()).unwrap());
     (job, vehicle, grid)

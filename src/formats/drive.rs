@@ -2,15 +2,15 @@
 
 use std::path::PathBuf;
 
-use crate::collision::vehicle::Footprint;
 use crate::hints::{DEGREES, MILLIMETRES, looks_like_degrees, looks_like_millimetres};
+use crate::model::vehicle::FootprintShape;
 
 /// A vehicle's task, not yet checked. A field that is `None` takes its default.
 pub struct Drive {
     pub map: PathBuf,
     pub start: [f64; 3],
     pub goal: [f64; 3],
-    pub footprint: Footprint,
+    pub footprint: FootprintShape,
     pub turning_radius: f64,
     pub allow_unknown: bool,
     pub reverse: bool,
@@ -30,8 +30,8 @@ impl Drive {
             }
         }
         let reach = match &self.footprint {
-            Footprint::Disc { radius } => *radius,
-            Footprint::Polygon(corners) => corners.as_flattened().iter().fold(0.0, |most, it| it.abs().max(most)),
+            FootprintShape::Disc { radius } => *radius,
+            FootprintShape::Polygon(corners) => corners.as_flattened().iter().fold(0.0, |most, it| it.abs().max(most)),
         };
         if looks_like_millimetres(reach) {
             warnings.push(format!("the vehicle's reach is {reach}{MILLIMETRES}"));

@@ -7,9 +7,9 @@ use super::text::file_size;
 use super::world::world_task;
 use super::yaml::{self, Field};
 use super::{Drive, GoalPose, RobotFiles, Shorthand, moveit};
-use crate::collision::vehicle::Footprint;
 use crate::execution::WorldTask;
 use crate::failure::Result;
+use crate::model::vehicle::FootprintShape;
 use crate::planners::Planner;
 use crate::request::{Constraints, JointConstraint, MotionRequest};
 use crate::scene::{SceneUpdate, StateUpdate};
@@ -50,7 +50,7 @@ pub fn read_scenario(path: &Path) -> Result<Scenario> {
 }
 
 /// Parses a polygon as Nav2 writes it: `[[x, y], [x, y], ...]`.
-pub fn parse_footprint(text: &str) -> Result<Footprint> {
+pub fn parse_footprint(text: &str) -> Result<FootprintShape> {
     yaml::parse(text, polygon)
 }
 
@@ -192,7 +192,7 @@ fn drive(vehicle: Field, folder: &Path) -> Result<Drive> {
         start: vehicle.need("start")?.array(Field::number)?,
         goal: vehicle.need("goal")?.array(Field::number)?,
         footprint: match (number("robot_radius")?, vehicle.get("footprint")?.optional(polygon)?) {
-            (Some(radius), None) => Footprint::Disc { radius },
+            (Some(radius), None) => FootprintShape::Disc { radius },
             (None, Some(polygon)) => polygon,
             _ => return Err(vehicle.fault("must have either `robot_radius` or `footprint`")),
         },
@@ -206,6 +206,6 @@ fn drive(vehicle: Field, folder: &Path) -> Result<Drive> {
     })
 }
 
-fn polygon(corners: Field) -> Result<Footprint> {
-    corners.list(|corner| corner.array(Field::number)).map(Footprint::Polygon)
+fn polygon(corners: Field) -> Result<FootprintShape> {
+    corners.list(|corner| corner.array(Field::number)).map(FootprintShape::Polygon)
 }

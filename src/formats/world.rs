@@ -3,10 +3,10 @@
 use std::ops::RangeInclusive;
 
 use super::yaml::Field;
-use crate::collision::geometric::{Mobile, Obstacles, Shape, World, Zone, reach};
-use crate::collision::vehicle::{Outline, check_simple};
+use crate::collision::geometric::{CostZone, Obstacles, World, WorldRobot, WorldShape, body_reach};
 use crate::execution::WorldTask;
 use crate::failure::Result;
+use crate::geometry::planar::Outline;
 use crate::space::State;
 
 /// Within these sizes, rounding stays far below the distance that counts as contact, and that stays below any size.
@@ -24,8 +24,8 @@ pub fn world_task(field: Field, additions: Field) -> Result<WorldTask> {
     field.only("bounds start goal robot_radius turning_radius bodies obstacles zones")?;
     let bounds = counted(field.need("bounds")?, AXES, "axes", |axis| range(axis, SMALLEST))?;
     let axes = bounds.len();
-    let world = World { bounds, mobile: mobile(field, axes)?, zones: field.get("zones")?.list(|it| zone(it, axes))? };
-    if !world.zones.is_empty() && !matches!(world.mobile, Mobile::Point { .. }) {
+    let world = World { bounds, robot: robot(field, axes)?, zones: field.get("zones")?.list(|it| zone(it, axes))? };
+    if !world.zones.is_empty() && !matches!(world.robot, WorldRobot::Point { .. }) {
         return Err(field.get("zones")?.fault("are only for a point or a disc that moves in straight lines"));
     }
     let mut additions = additions.list(|addition| {
@@ -38,7 +38,7 @@ pub fn world_task(field: Field, additions: Field) -> Result<WorldTask> {
     Ok(WorldTask { start, goal, obstacles: obstacles(field.get("obstacles")?, axes)?, additions, world })
 }
 
-fn mobile(world: Field, axes: usize) -> Result<Mobile> {
+fn robot(world: Field, axes: usize) -> Result<WorldRobot> {
     let radius = world.get("robot_radius")?;
     let turning = world.get("turning_radius")?;
     let bodies = world.get("bodies")?;
@@ -54,18 +54,18 @@ fn mobile(world: Field, axes: usize) -> Result<Mobile> {
         if axes > 3 {
             return Err(bodies.fault(format_args!("need 2 or 3 axes, and this world has {axes}")));
         }
-        return counted(bodies, BODIES, "bodies", |shapes| body(shapes, axes)).map(Mobile::Bodies);
+        return counted(bodies, BODIES, "bodies", |shapes| body(shapes, axes)).map(WorldRobot::Bodies);
     }
     let radius = radius.or_default(|radius| within(radius, 0.0..=LARGEST))?;
     if turning.or_default(Field::number)? == 0.0 {
-        return Ok(Mobile::Point { radius });
+        return Ok(WorldRobot::Point { radius });
     }
-    Ok(Mobile::Dubins { radius, turning_radius: within(turning, SMALLEST..=LARGEST)? })
+    Ok(WorldRobot::Dubins { radius, turning_radius: within(turning, SMALLEST..=LARGEST)? })
 }
 
-fn body(field: Field, axes: usize) -> Result<Vec<Shape>> {
+fn body(field: Field, axes: usize) -> Result<Vec<WorldShape>> {
     let shapes = field.list(|part| bare_shape(part, axes))?;
-    if reach(&shapes) < SMALLEST {
+    if body_reach(&shapes) < SMALLEST {
         return Err(
             field.fault(format_args!("must be a list of shapes that reach at least {SMALLEST} from its origin"))
         );
@@ -79,32 +79,32 @@ fn obstacles(field: Field, axes: usize) -> Result<Obstacles> {
     Ok(Obstacles { shapes, names })
 }
 
-fn zone(field: Field, axes: usize) -> Result<Zone> {
+fn zone(field: Field, axes: usize) -> Result<CostZone> {
     field.only("box ball polygon cost")?;
-    Ok(Zone { shape: shape(field, axes)?, cost: within(field.get("cost")?, 1.0 / LARGEST..=LARGEST)? })
+    Ok(CostZone { shape: shape(field, axes)?, cost: within(field.get("cost")?, 1.0 / LARGEST..=LARGEST)? })
 }
 
-fn bare_shape(field: Field, axes: usize) -> Result<Shape> {
+fn bare_shape(field: Field, axes: usize) -> Result<WorldShape> {
     field.only("box ball polygon")?;
     shape(field, axes)
 }
 
-fn shape(field: Field, axes: usize) -> Result<Shape> {
+fn shape(field: Field, axes: usize) -> Result<WorldShape> {
     let ranges = field.get("box")?;
     let ball = field.get("ball")?;
     let corners = field.get("polygon")?;
     match [ranges, ball, corners].map(Field::is_present) {
-        [true, false, false] => counted(ranges, axes..=axes, "axes", |axis| range(axis, 0.0)).map(Shape::Box),
+        [true, false, false] => counted(ranges, axes..=axes, "axes", |axis| range(axis, 0.0)).map(WorldShape::Box),
         [false, true, false] => {
             ball.only("centre radius")?;
             let centre = counted(ball.need("centre")?, axes..=axes, "numbers", coordinate)?;
-            Ok(Shape::Ball { centre, radius: within(ball.get("radius")?, 0.0..=LARGEST)? })
+            Ok(WorldShape::Ball { centre, radius: within(ball.get("radius")?, 0.0..=LARGEST)? })
         }
         [false, false, true] if axes == 2 => {
             let polygon =
                 Outline::polygon(counted(corners, CORNERS, "corners", |at| Ok(at.array(coordinate)?.into()))?);
-            check_simple(&polygon).map_err(|failure| corners.blame(failure))?;
-            Ok(Shape::Polygon(polygon))
+            polygon.check_simple().map_err(|failure| corners.blame(failure))?;
+            Ok(WorldShape::Polygon(polygon))
         }
         [false, false, true] => {
             Err(corners.fault(format_args!("is only for the plane, and this world has {axes} axes")))
@@ -116,11 +116,11 @@ fn shape(field: Field, axes: usize) -> Result<Shape> {
 fn state(field: Field, world: &World) -> Result<State> {
     let axes = world.bounds.len();
     let pose = "x, y and yaw";
-    let (bodies, size, what) = match &world.mobile {
-        Mobile::Point { .. } => (1, axes, "one for each axis"),
-        Mobile::Dubins { .. } => (1, 3, pose),
-        Mobile::Bodies(bodies) if axes == 2 => (bodies.len(), 3, pose),
-        Mobile::Bodies(bodies) => (bodies.len(), 7, "x, y, z, qx, qy, qz and qw"),
+    let (bodies, size, what) = match &world.robot {
+        WorldRobot::Point { .. } => (1, axes, "one for each axis"),
+        WorldRobot::Dubins { .. } => (1, 3, pose),
+        WorldRobot::Bodies(bodies) if axes == 2 => (bodies.len(), 3, pose),
+        WorldRobot::Bodies(bodies) => (bodies.len(), 7, "x, y, z, qx, qy, qz and qw"),
     };
     let what = format!("numbers ({what}{})", if bodies > 1 { ", for each body in turn" } else { "" });
     let numbers = counted(field, bodies * size..=bodies * size, &what, coordinate)?;

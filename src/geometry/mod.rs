@@ -1,7 +1,10 @@
 //! The shapes of links and obstacles: primitives, triangle meshes and trees of voxels.
+//!
+//! `planar` has the flat shapes of vehicles and of what they avoid.
 
 mod checks;
 mod mesh;
+pub mod planar;
 mod shape;
 mod voxels;
 

@@ -9,8 +9,9 @@ use rand::SeedableRng;
 use super::Planner;
 use crate::collision::Validity;
 use crate::collision::vehicle::testing::{clearance, clutter, disc, forklift, grid, mapped};
-use crate::collision::vehicle::{CollisionMap, Vehicle, VehicleSpace};
+use crate::collision::vehicle::{CollisionMap, VehicleSpace};
 use crate::failure::{Reason, Result};
+use crate::model::vehicle::VehicleModel;
 use crate::scene::PlanningScene;
 use crate::search::testing::iterations;
 use crate::search::{Budget, GoalTree, Query};
@@ -19,7 +20,7 @@ use crate::space::{Axis, Rng, Space, State};
 use crate::testing::shared_data;
 
 struct Case<'a> {
-    vehicle: &'a Vehicle,
+    vehicle: &'a VehicleModel,
     scene: &'a PlanningScene,
     start: State,
     goal: State,
@@ -28,7 +29,7 @@ struct Case<'a> {
 
 impl<'a> Case<'a> {
     /// Between any two free poses, however they face.
-    fn random(vehicle: &'a Vehicle, scene: &'a PlanningScene, seed: u64) -> Self {
+    fn random(vehicle: &'a VehicleModel, scene: &'a PlanningScene, seed: u64) -> Self {
         let (space, rng) = (VehicleSpace::new(vehicle, scene, &[0.0; 3], &[0.0; 3]), &mut Rng::seed_from_u64(!seed));
         let is_free = |pose: &State| scene.grid.iter().all(|grid| clearance(vehicle, grid, pose, 0.002) > 0.001);
         let [start, goal] = [(); 2].map(|()| std::iter::repeat_with(|| space.sample(rng)).find(is_free).unwrap());
@@ -104,7 +105,7 @@ impl<'a> Case<'a> {
     }
 }
 
-fn fleet() -> Vec<Vehicle> {
+fn fleet() -> Vec<VehicleModel> {
     let discs =
         [0.2, 0.5, 1.0, 1.5].into_iter().flat_map(|turning| [0.1, 0.3, 0.5].map(|radius| disc(radius, turning)));
     discs.chain([forklift(0.4), forklift(1.0)]).collect()
@@ -154,7 +155,7 @@ fn two_rooms(door: usize) -> PlanningScene {
     mapped(grid(200, [0.0; 3], |x, y| 100 * i8::from(x == 100 && !(100..100 + door).contains(&y))))
 }
 
-fn across<'a>(vehicle: &'a Vehicle, scene: &'a PlanningScene, seed: u64) -> Case<'a> {
+fn across<'a>(vehicle: &'a VehicleModel, scene: &'a PlanningScene, seed: u64) -> Case<'a> {
     Case {
         vehicle,
         scene,

@@ -139,7 +139,11 @@ fn clearance(model: &ArmModel, recording: &Recording) -> TimeSeries {
     let mut values = Vec::new();
     for (scene, states) in recording.scenes_with_states() {
         let checker = checker(model, recording, scene);
-        let nearest = |state: &State| checker.as_ref()?.nearest(&planned(recording, state), is_self);
+        let nearest = |state: &State| {
+            let checker = checker.as_ref()?;
+            let state = planned(recording, state);
+            if is_self { checker.nearest_link_pair(&state) } else { checker.nearest_obstacle(&state) }
+        };
         values.extend(states.iter().map(|state| nearest(state).map(|(metres, _)| 1e3 * metres)));
     }
     TimeSeries::clearance(if is_self { "Clearance from itself" } else { "Clearance" }, "mm", values)
@@ -153,8 +157,8 @@ fn fault<'a>(model: &ArmModel, recording: &'a Recording, message: &str) -> Optio
     recording.suspects().find_map(&mut touching).or_else(|| {
         // A Cartesian path ends just short of what blocks it.
         let end = recording.motion.states.last()?;
-        let nearest =
-            [false, true].into_iter().filter_map(|is_self| checker.nearest(&planned(recording, end), is_self));
+        let state = planned(recording, end);
+        let nearest = [checker.nearest_obstacle(&state), checker.nearest_link_pair(&state)].into_iter().flatten();
         Some((end, nearest.map(|(_, contact)| contact).find(is_named)?))
     })
 }

@@ -9,7 +9,7 @@ use plotters::prelude::*;
 
 use super::picture::{Canvas, Drawn, FONT, span};
 use super::sheet::Sheet;
-use crate::collision::vehicle::Outline;
+use crate::geometry::planar::Outline;
 
 /// The canvas has this many units to a pixel.
 pub const FINE: u32 = 8;

@@ -24,17 +24,17 @@ pub use format::Format;
 pub use recording::{Explored, Polyline, Recording, SampledMotion};
 
 use crate::collision::arm::ArmModel;
-use crate::collision::vehicle::Vehicle;
 use crate::execution::WorldTask;
 use crate::failure::Result;
 use crate::formats::PlanResult;
+use crate::model::vehicle::VehicleModel;
 use plane::Plane;
 
 /// What moved in a recording.
 #[derive(Clone, Copy)]
 pub enum ReportSubject<'a> {
     Arm(&'a ArmModel),
-    Vehicle(&'a Vehicle),
+    Vehicle(&'a VehicleModel),
     World(&'a WorldTask),
 }
 

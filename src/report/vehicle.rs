@@ -8,15 +8,16 @@ use super::plane::{DrawnObstacle, Plane};
 use super::plot::TimeSeries;
 use super::recording::Recording;
 use crate::collision::Validity;
-use crate::collision::vehicle::{CollisionMap, Vehicle, VehicleChecker, VehicleSpace, project};
+use crate::collision::vehicle::{CollisionMap, VehicleChecker, VehicleSpace, project};
 use crate::formats::printable;
+use crate::model::vehicle::VehicleModel;
 use crate::scene::{Object, PlanningScene};
 use crate::space::dubins::pose;
 
 /// An obstacle this near to a pose that is not free is the cause of that.
 const TOUCHING: f64 = 2e-4;
 
-pub fn describe<'a>(vehicle: &Vehicle, recording: &'a Recording, is_solved: bool) -> Plane<'a> {
+pub fn describe<'a>(vehicle: &VehicleModel, recording: &'a Recording, is_solved: bool) -> Plane<'a> {
     let poses = |state: &[f64]| vec![[state[0], state[1], state[2]]];
     let body = vehicle.outline();
     let plane = Plane::of_motion(recording, poses);
@@ -54,7 +55,7 @@ pub fn describe<'a>(vehicle: &Vehicle, recording: &'a Recording, is_solved: bool
     }
 }
 
-pub fn curves(vehicle: &Vehicle, recording: &Recording) -> Vec<TimeSeries> {
+pub fn curves(vehicle: &VehicleModel, recording: &Recording) -> Vec<TimeSeries> {
     let place = |at: usize| DVec2::from_slice(&recording.motion.states[at]);
     let mut collision_map = CollisionMap::new(vehicle, &PlanningScene::default());
     let mut clearances = Vec::new();
@@ -68,7 +69,7 @@ pub fn curves(vehicle: &Vehicle, recording: &Recording) -> Vec<TimeSeries> {
 }
 
 fn checker(
-    vehicle: &Vehicle,
+    vehicle: &VehicleModel,
     collision_map: &CollisionMap,
     scene: &PlanningScene,
     recording: &Recording,

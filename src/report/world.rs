@@ -6,11 +6,11 @@ use super::floor::{Floor, corners};
 use super::plane::{DrawnObstacle, Plane, Poses};
 use super::plot::TimeSeries;
 use super::recording::{Presence, Recording};
-use crate::collision::geometric::{Mobile, Shape, World};
-use crate::collision::vehicle::Outline;
-use crate::collision::widest_gap;
+use crate::collision::bisect_clearance;
+use crate::collision::geometric::{World, WorldRobot, WorldShape};
 use crate::execution::WorldTask;
 use crate::formats::printable;
+use crate::geometry::planar::Outline;
 use crate::space::State;
 use crate::space::dubins::pose;
 
@@ -18,13 +18,13 @@ pub fn describe<'a>(task: &WorldTask, recording: &'a Recording, is_solved: bool)
     let world = &task.world;
     let bodies = bodies(&task.world);
     let obstacles = obstacles(task, recording);
-    let border = corners(&Shape::Box(world.bounds.clone()).outline());
+    let border = corners(&WorldShape::Box(world.bounds.clone()).outline());
     let floor = Floor::around(&border);
-    let in_view = |shape: &Shape| floor.clipped(corners(&shape.outline()));
+    let in_view = |shape: &WorldShape| floor.clipped(corners(&shape.outline()));
     let mut checker = world.checker(&obstacles.iter().map(|presence| presence.thing.0.clone()).collect::<Vec<_>>());
     let fault = recording.suspects().take_while(|_| !is_solved).find(|state| !checker.state_is_free(state));
-    let touches = |shapes: &[Shape]| fault.is_some_and(|state| !world.checker(shapes).state_is_free(state));
-    let obstacle = |(shape, name): (&Shape, &String)| DrawnObstacle {
+    let touches = |shapes: &[WorldShape]| fault.is_some_and(|state| !world.checker(shapes).state_is_free(state));
+    let obstacle = |(shape, name): (&WorldShape, &String)| DrawnObstacle {
         name: printable(name),
         polygons: vec![in_view(shape)],
         is_lit: touches(std::slice::from_ref(shape)) && !touches(&[]),
@@ -46,7 +46,7 @@ pub fn curves(task: &WorldTask, recording: &Recording) -> Vec<TimeSeries> {
     let [[left, right], [bottom, top]] = task.world.bounds[..] else { return Vec::new() };
     let bodies = bodies(&task.world);
     let point = [Outline::disc(DVec2::ZERO, 0.0)];
-    let outline = |presence: Presence<(&Shape, _)>| (presence.from, presence.thing.0.outline());
+    let outline = |presence: Presence<(&WorldShape, _)>| (presence.from, presence.thing.0.outline());
     let obstacles: Vec<_> = obstacles(task, recording).into_iter().map(outline).collect();
     let clearance = |(&time, state): (&f64, &State)| {
         let poses = poses(&task.world, bodies.len(), state);
@@ -58,7 +58,7 @@ pub fn curves(task: &WorldTask, recording: &Recording) -> Vec<TimeSeries> {
                     let keeps_clearance = |clearance| !own.touches_outline(pose(&at), other, clearance);
                     let limit = least.unwrap_or(diagonal);
                     if !keeps_clearance(limit) {
-                        least = Some(widest_gap(limit, keeps_clearance));
+                        least = Some(bisect_clearance(limit, keeps_clearance));
                     }
                 }
             }
@@ -70,7 +70,7 @@ pub fn curves(task: &WorldTask, recording: &Recording) -> Vec<TimeSeries> {
 }
 
 /// Returns the obstacles of the task, and those of each addition that was reached.
-fn obstacles<'a>(task: &'a WorldTask, recording: &Recording) -> Vec<Presence<(&'a Shape, &'a String)>> {
+fn obstacles<'a>(task: &'a WorldTask, recording: &Recording) -> Vec<Presence<(&'a WorldShape, &'a String)>> {
     let batches = std::iter::once(&task.obstacles).chain(task.additions.iter().map(|(_, added)| added));
     let presences = batches.zip(&recording.scenes).enumerate().flat_map(|(scene_index, (batch, &(from, _)))| {
         batch.shapes.iter().zip(&batch.names).map(move |thing| Presence {
@@ -85,13 +85,15 @@ fn obstacles<'a>(task: &'a WorldTask, recording: &Recording) -> Vec<Presence<(&'
 
 /// Returns the outlines of each body. Only bodies in the plane have any.
 fn bodies(world: &World) -> Vec<Vec<Outline>> {
-    match &world.mobile {
-        Mobile::Bodies(bodies) if world.bounds.len() > 2 => vec![Vec::new(); bodies.len()],
-        Mobile::Bodies(bodies) => bodies.iter().map(|body| body.iter().map(Shape::outline).collect()).collect(),
-        Mobile::Point { radius } | Mobile::Dubins { radius, .. } if *radius > 0.0 => {
+    match &world.robot {
+        WorldRobot::Bodies(bodies) if world.bounds.len() > 2 => vec![Vec::new(); bodies.len()],
+        WorldRobot::Bodies(bodies) => {
+            bodies.iter().map(|body| body.iter().map(WorldShape::outline).collect()).collect()
+        }
+        WorldRobot::Point { radius } | WorldRobot::Dubins { radius, .. } if *radius > 0.0 => {
             vec![vec![Outline::disc(DVec2::ZERO, *radius)]]
         }
-        Mobile::Point { .. } | Mobile::Dubins { .. } => vec![Vec::new()],
+        WorldRobot::Point { .. } | WorldRobot::Dubins { .. } => vec![Vec::new()],
     }
 }
 

@@ -108,10 +108,10 @@ fn easing(checker: &VehicleChecker, curve: &Curve) -> Option<DVec2> {
         let before = shift;
         for point in 0..=EASED_POINTS {
             let place = DVec2::from_slice(&curve.at(curve.length() * f64::from(point) / f64::from(EASED_POINTS)));
-            let leeway = checker.leeway(place + shift, farthest);
+            let leeway = checker.signed_distance(place + shift, farthest);
             if leeway.distance < EASED_GAP / 2.0 {
-                shift += leeway.away * (EASED_GAP - leeway.distance);
-                (leeway.away != DVec2::ZERO && shift.length() < farthest).then_some(())?;
+                shift += leeway.gradient * (EASED_GAP - leeway.distance);
+                (leeway.gradient != DVec2::ZERO && shift.length() < farthest).then_some(())?;
             }
         }
         if shift == before {

@@ -1,25 +1,12 @@
-//! From paths to motions in time: rounding corners, timing, splicing and braking.
+//! Turns paths into motions in time.
 //!
-//! An arm's motion is a `Spline`. `blend` rounds a path's corners, `timing` finds the fastest run along that curve, and
-//! `retime` places the knots. A vehicle's motion is a `Route`.
+//! An arm's motion is a [`Spline`] in `joint` space. A `vehicle`'s motion is a [`Route`].
 
-mod blend;
-mod brake;
-mod given;
-#[cfg(test)]
-mod past_tests;
-mod retime;
-mod route;
-mod segment;
-mod spline;
-#[cfg(test)]
-pub mod testing;
-#[cfg(test)]
-mod tests;
-mod timing;
+mod joint;
+mod vehicle;
 
-pub use blend::{CurveValidator, follow, time_parameterize_within};
-pub use brake::{brake, stopping_time};
-pub use given::{Given, GivenPoint};
-pub use route::Route;
-pub use spline::{Knot, Spline};
+#[cfg(test)]
+pub use joint::testing;
+pub use joint::{CurveValidator, GivenPoint, GivenTrajectory, Knot, Spline};
+pub use joint::{brake, stopping_time, time_parameterize, time_parameterize_within};
+pub use vehicle::Route;

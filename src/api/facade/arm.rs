@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use parry3d_f64::math::Pose;
 
-use crate::collision::arm::{ArmChecker, ArmModel, Contact, check_level};
+use crate::collision::arm::{ArmChecker, ArmModel, Contact, check_simd_level};
 use crate::failure::{Failure, Reason, Result};
 use crate::formats::RobotFiles;
 #[cfg(feature = "ros")]
@@ -42,7 +42,7 @@ impl LoadedArm {
     }
 
     fn load(padding: f64, read: impl FnOnce() -> Result<Robot>) -> Result<Self> {
-        check_level()?;
+        check_simd_level()?;
         check_sizes("padding", &[padding])?;
         let robot = read()?;
         let padded_links = robot.links.iter().filter(|_| padding > 0.0);

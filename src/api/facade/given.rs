@@ -5,7 +5,7 @@ use std::f64::consts::TAU;
 use crate::failure::Failure;
 use crate::model::arm::{JointKind, Limits};
 use crate::request::{ArmProblem, Constraints, JointConstraint, MotionRequest, PlanningProblem};
-use crate::trajectory::{Given, Spline};
+use crate::trajectory::{GivenTrajectory, Spline};
 
 /// Why a given trajectory cannot be followed from where the arm is.
 #[derive(Debug)]
@@ -17,7 +17,7 @@ pub enum FitError {
 }
 
 /// Returns the request whose goal is the end of a trajectory. Resolving it gives the problem for the next two steps.
-pub fn request_to_follow(given: &Given) -> MotionRequest {
+pub fn request_to_follow(given: &GivenTrajectory) -> MotionRequest {
     let constraint =
         |(joint, position): (&String, f64)| JointConstraint { joint: joint.clone(), position, ..Default::default() };
     let goal = Constraints { joints: given.destination().map(constraint).collect(), ..Default::default() };
@@ -25,7 +25,7 @@ pub fn request_to_follow(given: &Given) -> MotionRequest {
 }
 
 /// Finds a joint that the trajectory names but the problem does not plan: a fixed, passive or mimic joint.
-pub fn undriven_joint<'a>(given: &'a Given, problem: &ArmProblem) -> Option<&'a String> {
+pub fn undriven_joint<'a>(given: &'a GivenTrajectory, problem: &ArmProblem) -> Option<&'a String> {
     let planned = problem.model.robot.joint_names(&problem.task.joints);
     given.destination().map(|(name, _)| name).find(|name| !planned.contains(name))
 }
@@ -34,7 +34,7 @@ pub fn undriven_joint<'a>(given: &'a Given, problem: &ArmProblem) -> Option<&'a 
 ///
 /// Each joint must be within `tolerance` of the trajectory's first point, apart from whole turns of a continuous joint.
 pub fn fit_trajectory(
-    given: &Given,
+    given: &GivenTrajectory,
     problem: &ArmProblem,
     tolerance: f64,
     warnings: &mut Vec<String>,

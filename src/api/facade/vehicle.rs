@@ -2,9 +2,10 @@
 
 use std::path::Path;
 
-use crate::collision::vehicle::{CollisionMap, Vehicle};
+use crate::collision::vehicle::CollisionMap;
 use crate::failure::Result;
 use crate::formats::read_map;
+use crate::model::vehicle::VehicleModel;
 use crate::request::{VehicleProblem, VehicleTask};
 use crate::scene::PlanningScene;
 
@@ -26,7 +27,7 @@ pub struct GoalTolerance {
 /// A vehicle, with the collision map of the last scene that it was prepared for. Clones share that map.
 #[derive(Clone)]
 pub struct LoadedVehicle {
-    pub model: Vehicle,
+    pub model: VehicleModel,
     speed: f64,
     deceleration: f64,
     collision_map: CollisionMap,
@@ -34,7 +35,7 @@ pub struct LoadedVehicle {
 
 impl LoadedVehicle {
     /// Returns a vehicle that is prepared for an empty scene. The speed is in m/s, and the deceleration in m/s².
-    pub fn new(model: Vehicle, speed: f64, deceleration: f64) -> Self {
+    pub fn new(model: VehicleModel, speed: f64, deceleration: f64) -> Self {
         let collision_map = CollisionMap::new(&model, &PlanningScene::default());
         Self { model, speed, deceleration, collision_map }
     }

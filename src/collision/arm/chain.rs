@@ -1,180 +1,224 @@
-//! The kinematics of one request, compiled into a flat list of frames that each move about or along Z.
+//! The forward kinematics of one request, and the bound on its linearisation error.
+//!
+//! The robot is compiled into a flat list of frames. Each frame turns about its own Z axis, or slides along it.
 
 use std::f64::consts::TAU;
 
 use parry3d_f64::math::{Matrix, Pose, Rotation, Vector};
 use smallvec::SmallVec;
 
-use super::curve::{Curve, Span, Travel};
-use super::rigid::{Rigid, Twist};
+use super::curve::{JointCurve, JointMotionBound, Span};
+use super::transform::{RigidTransform, Twist};
 use crate::model::arm::{JointKind, Mimic, Robot};
 
-/// Frame 0 is the robot's root, and `joints[i]` carries frame `i + 1`.
-pub struct Chain {
+/// The index of the frame that does not move.
+pub const ROOT_FRAME: usize = 0;
+
+/// The joints that move during a request. Frame 0 is the robot's root, and `joints[i]` carries frame `i + 1`.
+pub struct KinematicChain {
     pub joints: Vec<MovingJoint>,
-    /// For each link of the robot, the frame that carries it and its pose there.
-    pub mounts: Vec<(usize, Pose)>,
+    /// There is one mount for each link of the robot.
+    pub mounts: Vec<LinkMount>,
 }
 
-/// A planned joint, or one that mimics a planned joint. Everything fixed before it is folded into `origin`.
+/// The frame of the chain that carries a link, and the link's pose in that frame.
+#[derive(Clone, Copy)]
+pub struct LinkMount {
+    pub frame: usize,
+    pub pose: Pose,
+}
+
+/// A planned joint, or a joint that mimics a planned one.
 pub struct MovingJoint {
+    /// The index of the parent frame.
     pub parent: usize,
-    pub origin: Rigid,
-    pub slides: bool,
-    /// Its position is `multiplier` × this value of a state + `offset`.
+    /// The joint's pose in the parent frame at position 0. It includes all joints in between that do not move.
+    pub origin: RigidTransform,
+    pub is_prismatic: bool,
+    /// The joint's position is `multiplier × state[variable] + offset`.
     pub variable: usize,
     pub multiplier: f64,
     offset: f64,
-    /// The farthest that it can slide from position 0.
+    /// The farthest that the joint can slide from position 0. It is zero for a revolute joint.
     stroke: f64,
 }
 
-/// How strongly a joint moves a body: by at most `reach` metres for each radian or metre.
+/// A bound on how far one joint moves the points of a body, in any configuration.
 #[derive(Clone, Copy)]
-pub struct Lever {
+pub struct MomentArm {
+    /// An index into `KinematicChain::joints`.
     pub joint: usize,
-    pub reach: f64,
-    pub turns: bool,
+    /// No point moves more than this many metres for each radian. It is 1 for a prismatic joint.
+    pub length: f64,
+    pub is_revolute: bool,
 }
 
-/// The joints between a reference frame and a body, in that order.
-pub type Levers = SmallVec<[Lever; 8]>;
+/// The moment arms of the joints between a reference frame and a body, beginning at the reference frame.
+pub type MomentArms = SmallVec<[MomentArm; 8]>;
 
-/// Every frame in the middle of one span.
+/// The result of forward kinematics for one span.
 #[derive(Default)]
-pub struct Posture {
-    pub frames: Vec<(Rigid, Twist)>,
-    pub travels: Vec<Travel>,
+pub struct LinkPoses {
+    /// There is one entry for each frame of the chain.
+    pub frames: Vec<MovingFrame>,
+    /// There is one bound for each joint of the chain.
+    pub motion_bounds: Vec<JointMotionBound>,
+}
+
+/// The pose and the twist of a frame in the middle of a span. Both are given in the root frame.
+#[derive(Clone, Copy)]
+pub struct MovingFrame {
+    pub pose: RigidTransform,
+    pub twist: Twist,
 }
 
 impl MovingJoint {
     #[inline(always)]
-    pub fn travel(&self, curve: &(impl Curve + ?Sized), span: Span) -> Travel {
-        let Travel { at, sweep, slack } = curve.travel(self.variable, span);
-        let scale = self.multiplier;
-        Travel { at: scale * at + self.offset, sweep: scale * sweep, slack: scale.abs() * slack }
+    pub fn motion_bound(&self, curve: &(impl JointCurve + ?Sized), span: Span) -> JointMotionBound {
+        let planned = curve.motion_bound(self.variable, span);
+        JointMotionBound {
+            position: self.multiplier * planned.position + self.offset,
+            sweep: self.multiplier * planned.sweep,
+            deviation: self.multiplier.abs() * planned.deviation,
+        }
     }
 
-    /// A position less its whole turns, which single precision could not hold.
+    /// Removes the whole turns from a position, because single precision could not hold many of them.
     #[inline(always)]
-    pub fn unwound(&self, at: f64) -> f64 {
-        if self.slides || at.abs() < TAU { at } else { at - TAU * (at / TAU).trunc() }
+    pub fn without_whole_turns(&self, position: f64) -> f64 {
+        if self.is_prismatic || position.abs() < TAU { position } else { position - TAU * (position / TAU).trunc() }
     }
 
-    /// The farthest that its frame's origin gets from its parent's.
-    fn length(&self) -> f64 {
+    /// Returns the farthest that the origin of the joint's frame gets from the origin of its parent frame.
+    fn max_length(&self) -> f64 {
         self.origin.translation.length() + self.stroke
     }
 }
 
-impl Chain {
-    /// Joints that are neither `planned` nor mimic a planned one stay at `positions`. Its bounds hold while the
-    /// planned ones keep to their `Robot::utmost_range` from there.
+impl KinematicChain {
+    /// Builds the chain of the `planned` joints and of their mimics. All other joints stay at `positions`.
+    ///
+    /// The chain's bounds hold while each planned joint stays within its `Robot::utmost_range` from `positions`.
     pub fn new(robot: &Robot, planned: &[usize], positions: &[f64]) -> Self {
         let mut joints = Vec::with_capacity(planned.len());
         let mut mounts = Vec::with_capacity(robot.links.len());
-        mounts.push((0, Pose::IDENTITY));
+        mounts.push(LinkMount { frame: ROOT_FRAME, pose: Pose::IDENTITY });
         for (index, joint) in robot.joints.iter().enumerate() {
-            let (parent, mount) = mounts[joint.parent];
-            let origin: Pose = mount * joint.origin;
+            let parent = mounts[joint.parent].frame;
+            let origin: Pose = mounts[joint.parent].pose * joint.origin;
             let Mimic { leader, multiplier, offset } =
                 joint.mimic.unwrap_or(Mimic { leader: index, multiplier: 1.0, offset: 0.0 });
-            let slides = joint.kind == JointKind::Prismatic;
-            let position = |leading: f64| multiplier * leading + offset;
-            mounts.push(match planned.iter().position(|&p| p == leader) {
-                _ if joint.kind == JointKind::Fixed => (parent, origin),
-                None if slides => (parent, origin * Pose::from_translation(joint.axis * position(positions[leader]))),
-                None => (parent, origin * Pose::rotation(joint.axis * position(positions[leader]))),
+            let is_prismatic = joint.kind == JointKind::Prismatic;
+            let position_for = |leader_position: f64| multiplier * leader_position + offset;
+            let mount = match planned.iter().position(|&planned| planned == leader) {
+                _ if joint.kind == JointKind::Fixed => LinkMount { frame: parent, pose: origin },
+                None => {
+                    let along_axis = joint.axis * position_for(positions[leader]);
+                    let held =
+                        if is_prismatic { Pose::from_translation(along_axis) } else { Pose::rotation(along_axis) };
+                    LinkMount { frame: parent, pose: origin * held }
+                }
                 Some(variable) => {
-                    let ends = slides.then(|| robot.utmost_range(leader, positions[leader]));
-                    let stroke = ends.into_iter().flatten().map(|end| position(end).abs()).fold(0.0, f64::max);
+                    let ends = is_prismatic.then(|| robot.utmost_range(leader, positions[leader]));
+                    let stroke = ends.into_iter().flatten().map(|end| position_for(end).abs()).fold(0.0, f64::max);
                     let onto_axis = Pose::from_rotation(rotation_from_z(joint.axis));
                     let origin = (origin * onto_axis).into();
-                    joints.push(MovingJoint { parent, origin, slides, variable, multiplier, offset, stroke });
-                    (joints.len(), onto_axis.inverse())
+                    joints.push(MovingJoint { parent, origin, is_prismatic, variable, multiplier, offset, stroke });
+                    LinkMount { frame: joints.len(), pose: onto_axis.inverse() }
                 }
-            });
+            };
+            mounts.push(mount);
         }
         Self { joints, mounts }
     }
 
-    /// The joints that move a ball fixed in `frame`, as seen from the frame `reference`.
-    pub fn levers(&self, mut frame: usize, centre: Vector, radius: f64, mut reference: usize) -> Levers {
-        let lever = |joint: usize, reach: f64| {
-            let turns = !self.joints[joint].slides;
-            Lever { joint, reach: if turns { reach } else { 1.0 }, turns }
+    /// Returns the moment arms of the joints that move a ball, which is fixed in `frame`, relative to `reference`.
+    pub fn moment_arms(&self, mut frame: usize, centre: Vector, radius: f64, mut reference: usize) -> MomentArms {
+        let moment_arm = |joint: usize, distance: f64| {
+            let is_revolute = !self.joints[joint].is_prismatic;
+            MomentArm { joint, length: if is_revolute { distance } else { 1.0 }, is_revolute }
         };
-        // The ball stays within `loose` of the point `anchor` of the frame reached so far.
-        let (mut anchor, mut loose) = (centre, radius);
-        let mut levers = Levers::new();
-        let mut branch = SmallVec::<[usize; 8]>::new();
+        // Both frames climb towards their common ancestor. All the while, the ball stays within the distance `spread`
+        // of the point `anchor`, which is fixed in `frame`.
+        let mut anchor = centre;
+        let mut spread = radius;
+        let mut moment_arms = MomentArms::new();
+        let mut reference_branch = SmallVec::<[usize; 8]>::new();
         while frame != reference {
             if frame > reference {
                 let joint = &self.joints[frame - 1];
-                levers.push(lever(frame - 1, anchor.truncate().length() + loose));
-                loose += anchor.length() + joint.stroke;
-                (anchor, frame) = (joint.origin.translation, joint.parent);
+                let distance_from_axis = anchor.truncate().length();
+                moment_arms.push(moment_arm(frame - 1, distance_from_axis + spread));
+                spread += anchor.length() + joint.stroke;
+                anchor = joint.origin.translation;
+                frame = joint.parent;
             } else {
-                branch.push(reference - 1);
+                reference_branch.push(reference - 1);
                 reference = self.joints[reference - 1].parent;
             }
         }
-        let mut reach = anchor.length() + loose;
-        for &joint in branch.iter().rev() {
-            reach += self.joints[joint].length();
-            levers.push(lever(joint, reach));
+        // Each joint on the way down to the reference frame can be farther from the ball by its own length.
+        let mut distance = anchor.length() + spread;
+        for &joint in reference_branch.iter().rev() {
+            distance += self.joints[joint].max_length();
+            moment_arms.push(moment_arm(joint, distance));
         }
-        levers.reverse();
-        levers
+        moment_arms.reverse();
+        moment_arms
     }
 
-    /// The farthest that any frame's origin can be from the root's, or more.
-    pub fn length(&self) -> f64 {
-        self.joints.iter().map(MovingJoint::length).sum()
+    /// Returns an upper bound on the distance from the root to the origin of any frame.
+    pub fn max_length(&self) -> f64 {
+        self.joints.iter().map(MovingJoint::max_length).sum()
     }
 
-    pub fn pose(&self, curve: &(impl Curve + ?Sized), span: Span, posture: &mut Posture) {
-        posture.travels.clear();
-        posture.frames.clear();
-        posture.frames.push((Rigid::IDENTITY, Twist::default()));
+    /// Fills `poses` with the pose and the twist of every frame in the middle of a span.
+    pub fn forward_kinematics(&self, curve: &(impl JointCurve + ?Sized), span: Span, poses: &mut LinkPoses) {
+        poses.motion_bounds.clear();
+        poses.frames.clear();
+        poses.frames.push(MovingFrame { pose: RigidTransform::IDENTITY, twist: Twist::default() });
         for joint in &self.joints {
-            let travel = joint.travel(curve, span);
-            let (parent, mut twist) = posture.frames[joint.parent];
-            let mut frame = parent * joint.origin;
-            let Matrix { x_axis, y_axis, z_axis } = frame.rotation;
-            if joint.slides {
-                frame.translation += z_axis * travel.at;
-                twist.linear += z_axis * travel.sweep;
+            let motion = joint.motion_bound(curve, span);
+            let parent = poses.frames[joint.parent];
+            let mut pose = parent.pose * joint.origin;
+            let mut twist = parent.twist;
+            let Matrix { x_axis, y_axis, z_axis } = pose.rotation;
+            if joint.is_prismatic {
+                pose.translation += z_axis * motion.position;
+                twist.linear += z_axis * motion.sweep;
             } else {
-                let (sin, cos) = travel.at.sin_cos();
-                frame.rotation = Matrix::from_cols(x_axis * cos + y_axis * sin, y_axis * cos - x_axis * sin, z_axis);
-                twist.angular += z_axis * travel.sweep;
-                twist.linear += frame.translation.cross(z_axis) * travel.sweep;
+                let (sin, cos) = motion.position.sin_cos();
+                pose.rotation = Matrix::from_cols(x_axis * cos + y_axis * sin, y_axis * cos - x_axis * sin, z_axis);
+                twist.angular += z_axis * motion.sweep;
+                twist.linear += pose.translation.cross(z_axis) * motion.sweep;
             }
-            posture.travels.push(travel);
-            posture.frames.push((frame, twist));
+            poses.motion_bounds.push(motion);
+            poses.frames.push(MovingFrame { pose, twist });
         }
     }
 }
 
-impl Posture {
-    /// How far, within the span, any point of a body strays from the straight line that its twist gives it.
+impl LinkPoses {
+    /// Bounds how far, during the span, any point of a body departs from the straight segment that its twist gives it.
     ///
-    /// This is Taylor's remainder. The second derivative of a point by two joints is at most the reach of the
-    /// farther one, and zero if the nearer one slides.
-    pub fn drift(&self, levers: &[Lever]) -> f64 {
-        let (mut drift, mut turned) = (0.0, 0.0);
-        for lever in levers {
-            let travel = self.travels[lever.joint];
-            let turn = if lever.turns { travel.extent() } else { 0.0 };
-            drift += lever.reach * (travel.slack + travel.extent() * (turned + 0.5 * turn));
-            turned += turn;
+    /// The bound has two parts for each joint. The first is the joint's own deviation from linear motion, times its
+    /// moment arm. The second is Taylor's remainder. The second derivative of a point by two joints is at most the
+    /// moment arm of the joint that is nearer to the body, and it is zero if the other joint is prismatic.
+    pub fn linearisation_error(&self, moment_arms: &[MomentArm]) -> f64 {
+        let mut error = 0.0;
+        let mut earlier_rotation = 0.0;
+        for moment_arm in moment_arms {
+            let motion = self.motion_bounds[moment_arm.joint];
+            let rotation = if moment_arm.is_revolute { motion.max_displacement() } else { 0.0 };
+            let remainder = motion.max_displacement() * (earlier_rotation + 0.5 * rotation);
+            error += moment_arm.length * (motion.deviation + remainder);
+            earlier_rotation += rotation;
         }
-        drift
+        error
     }
 }
 
-/// A rotation that takes Z to `axis`, accurate even where the two are nearly parallel or opposite.
+/// Returns a rotation that takes Z to `axis`. It is accurate even where the two are nearly parallel or opposite.
 fn rotation_from_z(axis: Vector) -> Rotation {
     let (x, y) = axis.any_orthonormal_pair();
     Rotation::from_mat3(&Matrix::from_cols(x, y, axis)).normalize()

@@ -1,95 +1,54 @@
-//! An arm's collision test for one request in one scene.
+//! The collision checker of an arm, for one request in one scene.
+//!
+//! Every query takes the same steps. It cuts the curve into spans, runs the broad phase on batches of them, and runs
+//! the narrow phase on the candidate pairs that are left.
 
-use std::fmt;
 use std::sync::Arc;
 
-use super::chain::Posture;
-use super::curve::{Curve, Line, Span};
-use super::escape::escape;
-use super::layout::{Layout, Pair};
+use super::bisection::clear_candidates;
+use super::broad_phase::{BatchQuery, BroadPhase, BroadPhaseHit, CandidatePolicy, MAX_LANES, SpanBatch, WantedHit};
+use super::chain::LinkPoses;
+use super::clearance_gradient::clearance_gradient;
+use super::collision_pairs::{CandidatePair, CollisionPair, CollisionPairs};
+use super::contact::Contact;
+use super::curve::{JointCurve, JointLine, Span};
+use super::margin::{CONTACT_DISTANCE, FREE_CLEARANCE, Margin, PREFERRED_CLEARANCE};
 use super::model::ArmModel;
-use super::proof::{Demand, Meeting, settle};
-use super::screen::{Batch, Doubt, Hit, MAX_LANES, Screen, Terms};
+use super::narrow_phase::ShapeDetail;
+use super::pair_query::RequiredClearance;
 use crate::collision::{Obstruction, Validity};
 use crate::scene::{Object, PlanningScene};
 use crate::space::{Euclidean, State};
 
-pub(super) const ROOMY_GAP: f64 = 3e-3;
-const FREE_GAP: f64 = 1e-4;
+/// Spans are cut so that the linearisation error bound is about this fraction of the arm's reach.
+const RELATIVE_SPAN_ERROR: f64 = 4e-3;
 
-/// Nearer than this is contact, even at a start or a goal.
-const CONTACT_GAP: f64 = 1e-5;
+/// A search first treats links as their convex hulls. That is quicker to test, and it keeps paths farther from
+/// obstacles. It turns to the exact shapes once the hulls have refused this many edges that those might have allowed.
+const MAX_HULL_REFUSALS: u32 = 64;
 
-/// Spans are cut so that a link drifts from its straight sweep by about this share of the arm's reach.
-const SPAN_DRIFT: f64 = 4e-3;
-
-/// A search keeps things out of the hollows of links, which is quicker to test and makes for wider berths, until
-/// that has cost it this many edges that the real shapes might have allowed.
-const HULL_REFUSALS: u32 = 64;
-
-/// Keeps a wild motion from exhausting memory. Longer spans are halved as needed.
-const MOST_SPANS: usize = 1 << 12;
-
-/// The clearance that a proof asks for. Each leaves some to spare for the next, so that a path found with
-/// one is not lost to rounding when its trajectory is proven with the next.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Margin {
-    /// For shortcuts: 3 mm. The screen may refuse a curve that keeps a few millimetres more.
-    Preferred,
-    /// For the search: 0.1 mm.
-    Free,
-    /// For the curve that is published.
-    Trajectory,
-    /// For a later look at a published curve.
-    Watch,
-}
-
-impl Margin {
-    /// The gap for a pair that has no more than `available` to give.
-    fn metres(self, available: f64) -> f64 {
-        let free = FREE_GAP.min(available);
-        match self {
-            Self::Preferred => ROOMY_GAP.min(available),
-            Self::Free => free,
-            Self::Trajectory => 0.5 * free,
-            Self::Watch => 0.05 * free,
-        }
-    }
-}
-
-/// Two things that touch, or that come closer than the gap.
-#[derive(Clone, Debug, PartialEq)]
-pub struct Contact {
-    /// A link's name, or the id of an object that one holds.
-    pub link: String,
-    pub is_held: bool,
-    /// An object's id, or another body of the robot.
-    pub other: String,
-    pub is_self: bool,
-}
-
-impl fmt::Display for Contact {
-    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        write!(f, "{} {:?} touches {:?}", if self.is_held { "attached object" } else { "link" }, self.link, self.other)
-    }
-}
+/// This keeps a very long motion from exhausting memory. Its spans are then longer, and are bisected as needed.
+const MAX_SPANS: usize = 1 << 12;
 
 pub struct ArmChecker<'a> {
-    pub(super) layout: Layout<'a>,
-    pub(super) screen: Screen,
+    pub(super) pairs: CollisionPairs<'a>,
+    pub(super) broad_phase: BroadPhase,
     space: &'a Euclidean,
-    /// Pairs that are close at a start or goal, with the most that may be asked of each.
-    tight: Vec<(Pair, Demand)>,
-    /// Pairs that the screen alone could not clear at a start or goal.
-    close: Vec<Pair>,
+    /// The pairs that lack the preferred clearance at a start or goal, each with the most that may be required of it.
+    tight_pairs: Vec<(CollisionPair, RequiredClearance)>,
+    /// The pairs that the broad phase could not clear at a start or goal. It never refuses these on a mere suspicion.
+    close_pairs: Vec<CollisionPair>,
     pub(super) hull_refusals_left: u32,
-    doubts: Vec<Doubt>,
-    posture: Posture,
+    /// The broad phase fills this list during a query, and the narrow phase works through it.
+    candidates: Vec<CandidatePair>,
+    /// Working memory for forward kinematics.
+    poses: LinkPoses,
 }
 
 impl<'a> ArmChecker<'a> {
-    /// States give the `planned` joints, which span `space`; the other joints stay at `positions`. With `only`,
-    /// just those objects count and links are not tested against each other.
+    /// Makes a checker whose states, which lie in `space`, give the `planned` joints. The others stay at `positions`.
+    ///
+    /// If `only` is given, just those objects are obstacles, and links are not tested against each other.
     pub fn new(
         model: &'a ArmModel,
         space: &'a Euclidean,
@@ -98,180 +57,247 @@ impl<'a> ArmChecker<'a> {
         scene: &PlanningScene,
         only: Option<&[Arc<Object>]>,
     ) -> Self {
-        let layout = Layout::new(model, planned, positions, scene, only);
-        let screen = Screen::new(&layout);
-        let (tight, close, doubts, posture) = Default::default();
-        Self { layout, screen, space, tight, close, hull_refusals_left: HULL_REFUSALS, doubts, posture }
+        let pairs = CollisionPairs::new(model, planned, positions, scene, only);
+        Self {
+            broad_phase: BroadPhase::new(&pairs),
+            pairs,
+            space,
+            tight_pairs: Vec::new(),
+            close_pairs: Vec::new(),
+            hull_refusals_left: MAX_HULL_REFUSALS,
+            candidates: Vec::new(),
+            poses: LinkPoses::default(),
+        }
     }
 
-    /// Takes a state as a start or goal, unless it is in contact. Pairs that are close there are asked for
-    /// smaller gaps from now on, so that the arm can leave or reach it.
+    /// Accepts a state as a start or a goal, unless it is in contact.
+    ///
+    /// From now on, less clearance is required of the pairs that are close in this state. So the arm can leave the
+    /// state, or reach it.
     pub fn admit(&mut self, state: &[f64]) -> Result<(), Contact> {
-        let span = Span::of(0, 0, 1);
-        self.doubts.clear();
-        let terms = Terms { gap: 2.0 * ROOMY_GAP, strict_but_for: None, finds_first: false };
-        if let Some(hit) = self.screen.sift(&self.layout, state, &Batch::of(&[span]), terms, &mut self.doubts) {
-            return Err(self.contact(hit.doubt.pair));
+        self.candidates.clear();
+        let batch = SpanBatch::of(&[Span::WHOLE]);
+        let query =
+            BatchQuery { clearance: 2.0 * PREFERRED_CLEARANCE, policy: CandidatePolicy::List, wanted: WantedHit::Any };
+        if let Some(hit) = self.broad_phase.test(&self.pairs, state, &batch, query, &mut self.candidates) {
+            return Err(self.pairs.contact(hit.candidate.pair));
         }
-        let rigid = (0..self.layout.link_pairs.len()).filter(|&index| self.layout.link_pairs[index].is_rigid);
-        self.doubts.extend(rigid.map(|index| Doubt { span, pair: Pair::Links(index) }));
-        if !self.doubts.is_empty() {
-            self.layout.chain.pose(state, span, &mut self.posture);
+        // The broad phase skips rigid pairs, so they are tested here.
+        let rigid_pairs = (0..self.pairs.link_pairs.len()).filter(|&index| self.pairs.link_pairs[index].is_rigid);
+        let as_candidate = |index| CandidatePair { span: Span::WHOLE, pair: CollisionPair::Links(index) };
+        self.candidates.extend(rigid_pairs.map(as_candidate));
+        if !self.candidates.is_empty() {
+            self.pairs.chain.forward_kinematics(state, Span::WHOLE, &mut self.poses);
         }
-        let mut tight = Vec::new();
-        for &Doubt { pair, .. } in &self.doubts {
-            let kept = |hollow_links: bool, least: f64| {
-                let (meeting, _) = Meeting::of_pair(&self.layout, &self.posture, pair, hollow_links);
-                let gaps = std::iter::successors(Some(2.0 * ROOMY_GAP), |gap| Some(0.5 * gap));
-                let gap = gaps.take_while(|&gap| gap > least).find(|&gap| meeting.middle_keeps(gap).is_some())?;
-                Some(Demand { gap: 0.5 * gap, hollow_links })
-            };
-            let demand =
-                kept(false, 2.0 * FREE_GAP).or_else(|| kept(true, CONTACT_GAP)).ok_or_else(|| self.contact(pair))?;
-            if demand.gap < ROOMY_GAP || demand.hollow_links {
-                tight.push((pair, demand));
+
+        let mut tight_pairs = Vec::new();
+        for &CandidatePair { pair, .. } in &self.candidates {
+            let available = self
+                .available_clearance(pair, ShapeDetail::ConvexHull, 2.0 * FREE_CLEARANCE)
+                .or_else(|| self.available_clearance(pair, ShapeDetail::Exact, CONTACT_DISTANCE))
+                .ok_or_else(|| self.pairs.contact(pair))?;
+            if available.distance < PREFERRED_CLEARANCE || available.link_detail == ShapeDetail::Exact {
+                tight_pairs.push((pair, available));
             }
         }
-        self.tight.append(&mut tight);
-        self.close.extend(self.doubts.iter().map(|doubt| doubt.pair));
+        self.tight_pairs.append(&mut tight_pairs);
+        self.close_pairs.extend(self.candidates.iter().map(|candidate| candidate.pair));
         Ok(())
     }
 
-    /// Every pair that is in contact in a state.
+    /// Returns what may be required of a pair in `self.poses`: half of a clearance above `least` that it keeps there.
+    fn available_clearance(
+        &self,
+        pair: CollisionPair,
+        link_detail: ShapeDetail,
+        least: f64,
+    ) -> Option<RequiredClearance> {
+        let query = self.pairs.query(&self.poses, pair, link_detail);
+        let halvings = std::iter::successors(Some(2.0 * PREFERRED_CLEARANCE), |clearance| Some(0.5 * clearance));
+        let kept =
+            halvings.take_while(|&clearance| clearance > least).find(|&clearance| query.middle_keeps(clearance))?;
+        Some(RequiredClearance { distance: 0.5 * kept, link_detail })
+    }
+
+    /// Lists every pair that is in contact in a state.
     pub fn contacts(&mut self, state: &[f64]) -> Vec<Contact> {
-        self.layout.chain.pose(state, Span::of(0, 0, 1), &mut self.posture);
-        let touches = |&pair: &Pair| {
-            Meeting::of_pair(&self.layout, &self.posture, pair, true).0.middle_keeps(CONTACT_GAP).is_none()
+        self.pairs.chain.forward_kinematics(state, Span::WHOLE, &mut self.poses);
+        let touches = |&pair: &CollisionPair| {
+            !self.pairs.query(&self.poses, pair, ShapeDetail::Exact).middle_keeps(CONTACT_DISTANCE)
         };
-        let mut contacts: Vec<_> = self.layout.pairs().filter(touches).map(|pair| self.contact(pair)).collect();
+        let mut contacts: Vec<_> = self.pairs.all().filter(touches).map(|pair| self.pairs.contact(pair)).collect();
         contacts.dedup();
         contacts
     }
 
-    /// Proves that a curve keeps a gap at every point.
-    pub fn prove(&mut self, curve: &(impl Curve + ?Sized), gap: Margin) -> Result<(), Contact> {
-        self.prove_quietly(curve, gap).map_err(|doubt| self.contact(doubt.pair))
+    /// Proves that a curve keeps a margin at every point, or names a pair that does not.
+    pub fn prove(&mut self, curve: &(impl JointCurve + ?Sized), margin: Margin) -> Result<(), Contact> {
+        self.test_curve(curve, margin).map_err(|refused| self.pairs.contact(refused.pair))
     }
 
-    /// As `prove`, and also gives the span of the curve in which the contact was found.
-    pub fn find_contact(&mut self, curve: &(impl Curve + ?Sized), gap: Margin) -> Option<(Contact, Span)> {
-        let doubt = self.prove_quietly(curve, gap).err()?;
-        Some((self.contact(doubt.pair), doubt.span))
+    /// Does the same as `prove`, and also returns the span of the curve in which the contact was found.
+    pub fn find_contact(&mut self, curve: &(impl JointCurve + ?Sized), margin: Margin) -> Option<(Contact, Span)> {
+        let refused = self.test_curve(curve, margin).err()?;
+        Some((self.pairs.contact(refused.pair), refused.span))
     }
 
-    /// As `prove`, without the cost of naming what is in the way.
-    pub fn clears(&mut self, curve: &(impl Curve + ?Sized), gap: Margin) -> bool {
-        self.prove_quietly(curve, gap).is_ok()
+    /// Does the same as `prove`, without the cost of naming what is in the way.
+    pub fn keeps_margin(&mut self, curve: &(impl JointCurve + ?Sized), margin: Margin) -> bool {
+        self.test_curve(curve, margin).is_ok()
     }
 
-    fn prove_quietly(&mut self, curve: &(impl Curve + ?Sized), gap: Margin) -> Result<(), Doubt> {
-        self.doubts.clear();
-        let hit = if curve.pieces() == 1 { self.sift_piece(curve, gap, false) } else { self.sift_pieces(curve, gap) };
-        hit.map_or_else(|| self.settle(curve, gap), |hit| Err(hit.doubt))
+    fn edge_keeps_margin(&mut self, from: &[f64], to: &[f64], margin: Margin) -> bool {
+        let step: State = self.space.difference(from, to).collect();
+        self.keeps_margin(&JointLine { from, step: &step }, margin)
     }
 
-    /// Unless the first hit is wanted, each batch is spread over the whole piece, so that a hit shows at once.
-    fn sift_piece(&mut self, curve: &(impl Curve + ?Sized), gap: Margin, finds_first: bool) -> Option<Hit> {
-        let lanes = self.screen.lanes();
-        let batches = self.span_count(curve, 0).div_ceil(lanes);
-        (0..batches).find_map(|batch| {
-            let (first, stride) = if finds_first { (batch * lanes, 1) } else { (batch, batches) };
-            self.sift(curve, &Batch::spaced(Span::of(0, first, batches * lanes), stride, lanes), gap, finds_first)
+    /// Runs both phases on a curve. It fails with a pair and a span that one of them refused.
+    fn test_curve(&mut self, curve: &(impl JointCurve + ?Sized), margin: Margin) -> Result<(), CandidatePair> {
+        self.candidates.clear();
+        let hit = if curve.piece_count() == 1 {
+            self.broad_phase_on_one_piece(curve, margin, WantedHit::Any)
+        } else {
+            self.broad_phase_on_pieces(curve, margin)
+        };
+        match hit {
+            Some(hit) => Err(hit.candidate),
+            None => self.narrow_phase(curve, margin),
+        }
+    }
+
+    fn broad_phase_on_one_piece(
+        &mut self,
+        curve: &(impl JointCurve + ?Sized),
+        margin: Margin,
+        wanted: WantedHit,
+    ) -> Option<BroadPhaseHit> {
+        let lanes = self.broad_phase.lane_count();
+        let batch_count = self.span_count(curve, 0).div_ceil(lanes);
+        let span_count = batch_count * lanes;
+        (0..batch_count).find_map(|index| {
+            let batch = match wanted {
+                WantedHit::First => SpanBatch::strided(Span::of(0, index * lanes, span_count), 1, lanes),
+                // Each batch is spread over the whole piece, so that the first batch is likely to find any collision.
+                WantedHit::Any => SpanBatch::strided(Span::of(0, index, span_count), batch_count, lanes),
+            };
+            self.broad_phase_on_batch(curve, &batch, margin, wanted)
         })
     }
 
-    fn sift_pieces(&mut self, curve: &(impl Curve + ?Sized), gap: Margin) -> Option<Hit> {
-        let mut spans = Vec::with_capacity(curve.pieces() + 4 * MAX_LANES);
-        for piece in 0..curve.pieces() {
+    fn broad_phase_on_pieces(&mut self, curve: &(impl JointCurve + ?Sized), margin: Margin) -> Option<BroadPhaseHit> {
+        let mut spans = Vec::with_capacity(curve.piece_count() + 4 * MAX_LANES);
+        for piece in 0..curve.piece_count() {
             let count = self.span_count(curve, piece);
             spans.extend((0..count).map(|index| Span::of(piece, index, count)));
         }
-        spans.chunks(self.screen.lanes()).find_map(|spans| self.sift(curve, &Batch::of(spans), gap, false))
+        let mut batches = spans.chunks(self.broad_phase.lane_count());
+        batches.find_map(|spans| self.broad_phase_on_batch(curve, &SpanBatch::of(spans), margin, WantedHit::Any))
     }
 
-    fn sift(&mut self, curve: &(impl Curve + ?Sized), batch: &Batch, gap: Margin, finds_first: bool) -> Option<Hit> {
-        let strict_but_for = (gap == Margin::Preferred).then_some(&self.close[..]);
-        let terms = Terms { gap: gap.metres(f64::MAX), strict_but_for, finds_first };
-        self.screen.sift(&self.layout, curve, batch, terms, &mut self.doubts)
+    fn broad_phase_on_batch(
+        &mut self,
+        curve: &(impl JointCurve + ?Sized),
+        batch: &SpanBatch,
+        margin: Margin,
+        wanted: WantedHit,
+    ) -> Option<BroadPhaseHit> {
+        let policy = match margin {
+            Margin::Preferred => CandidatePolicy::RefuseAllBut(&self.close_pairs),
+            _ => CandidatePolicy::List,
+        };
+        let query = BatchQuery { clearance: margin.clearance(f64::MAX), policy, wanted };
+        self.broad_phase.test(&self.pairs, curve, batch, query, &mut self.candidates)
     }
 
-    /// Where a line first comes too near something.
-    fn first_obstruction(&mut self, line: &Line, gap: Margin) -> Option<Obstruction> {
-        let begins = |span: Span| span.middle - span.half;
-        let mut found = self.sift_piece(line, gap, true).map(|hit| Obstruction {
-            at: begins(hit.doubt.span),
-            away: escape(&self.layout, &self.screen, &hit, line.from.len()),
-        });
-        let mut doubts = std::mem::take(&mut self.doubts);
-        loop {
-            doubts.retain(|doubt| found.as_ref().is_none_or(|found| doubt.span.middle < found.at));
-            self.doubts.clone_from(&doubts);
-            let Err(Doubt { span, .. }) = self.settle(line, gap) else { return found };
-            let whole = doubts.iter().map(|doubt| begins(doubt.span)).filter(|&at| at < span.middle);
-            found = Some(Obstruction { at: whole.fold(0.0, f64::max), away: None });
-        }
+    /// Returns how many spans a piece needs, judged by the body at the tip.
+    ///
+    /// This choice affects only the speed of the proof, since each span is tested with its own error bound.
+    fn span_count(&mut self, curve: &(impl JointCurve + ?Sized), piece: usize) -> usize {
+        let whole_piece = Span::of(piece, 0, 1);
+        let motion_bounds = self.pairs.chain.joints.iter().map(|joint| joint.motion_bound(curve, whole_piece));
+        self.poses.motion_bounds.clear();
+        self.poses.motion_bounds.extend(motion_bounds);
+        let error = self.pairs.bodies.first().map_or(0.0, |tip| self.poses.linearisation_error(&tip.moment_arms));
+        // The error grows with the square of a span's length.
+        let count = (error / (RELATIVE_SPAN_ERROR * self.pairs.reach)).sqrt() as usize;
+        count.min(MAX_SPANS) + 1
     }
 
-    /// Drift grows with the square of a span's length.
-    fn span_count(&mut self, curve: &(impl Curve + ?Sized), piece: usize) -> usize {
-        let whole = Span::of(piece, 0, 1);
-        self.posture.travels.clear();
-        self.posture.travels.extend(self.layout.chain.joints.iter().map(|joint| joint.travel(curve, whole)));
-        let drift = self.layout.bodies.first().map_or(0.0, |tip| self.posture.drift(&tip.levers));
-        ((drift / (SPAN_DRIFT * self.layout.reach)).sqrt() as usize).min(MOST_SPANS) + 1
-    }
-
-    /// Has the exact tier judge the screen's doubts.
-    fn settle(&mut self, curve: &(impl Curve + ?Sized), gap: Margin) -> Result<(), Doubt> {
-        if self.doubts.is_empty() {
+    /// Runs the narrow phase on the pairs that the broad phase could not clear.
+    fn narrow_phase(&mut self, curve: &(impl JointCurve + ?Sized), margin: Margin) -> Result<(), CandidatePair> {
+        if self.candidates.is_empty() {
             return Ok(());
         }
-        let hollow_links = self.hull_refusals_left == 0 || matches!(gap, Margin::Trajectory | Margin::Watch);
-        let demand = |pair: Pair| {
-            let tight = self.tight.iter().filter(|tight| tight.0 == pair).map(|tight| tight.1);
-            let available = tight.clone().map(|demand| demand.gap).fold(f64::MAX, f64::min);
-            Demand {
-                gap: gap.metres(available),
-                hollow_links: hollow_links || tight.clone().any(|demand| demand.hollow_links),
+        let uses_exact_shapes = self.hull_refusals_left == 0 || matches!(margin, Margin::Trajectory | Margin::Watch);
+        let link_detail = if uses_exact_shapes { ShapeDetail::Exact } else { ShapeDetail::ConvexHull };
+        let required_of = |pair: CollisionPair| {
+            let mut available = RequiredClearance { distance: f64::MAX, link_detail };
+            for (_, at_endpoint) in self.tight_pairs.iter().filter(|(tight, _)| *tight == pair) {
+                available.distance = available.distance.min(at_endpoint.distance);
+                available.link_detail = available.link_detail.max(at_endpoint.link_detail);
             }
+            RequiredClearance { distance: margin.clearance(available.distance), ..available }
         };
-        settle(&self.layout, curve, &mut self.doubts, &mut self.posture, demand).inspect_err(|doubt| {
-            let real_shapes = || Meeting::of_pair(&self.layout, &self.posture, doubt.pair, true).0;
-            if gap == Margin::Free && !hollow_links && real_shapes().middle_keeps(ROOMY_GAP).is_some() {
-                self.hull_refusals_left -= 1;
-            }
-        })
+        let result = clear_candidates(&self.pairs, curve, &mut self.candidates, &mut self.poses, required_of);
+
+        // If the exact shapes are well apart where the search was refused, then the convex hulls are to blame.
+        if let Err(refused) = result
+            && margin == Margin::Free
+            && !uses_exact_shapes
+            && self.pairs.query(&self.poses, refused.pair, ShapeDetail::Exact).middle_keeps(PREFERRED_CLEARANCE)
+        {
+            self.hull_refusals_left -= 1;
+        }
+        result
     }
 
-    fn line_keeps(&mut self, from: &[f64], to: &[f64], gap: Margin) -> bool {
-        let step: State = self.space.difference(from, to).collect();
-        self.clears(&Line { from, step: &step }, gap)
+    /// Finds some place at which a line lacks the preferred clearance.
+    fn any_obstruction(&mut self, line: &JointLine) -> Option<Obstruction> {
+        self.candidates.clear();
+        if let Some(hit) = self.broad_phase_on_one_piece(line, Margin::Preferred, WantedHit::Any) {
+            let away = clearance_gradient(&self.pairs, &self.broad_phase, &hit, line.from.len());
+            return Some(Obstruction { at: hit.candidate.span.middle, away });
+        }
+        let refused = self.narrow_phase(line, Margin::Preferred).err()?;
+        Some(Obstruction { at: refused.span.middle, away: None })
     }
 
-    pub(super) fn contact(&self, pair: Pair) -> Contact {
-        let layout = &self.layout;
-        let (body, other) = match pair {
-            Pair::World { body, obstacle } => (body, layout.obstacles.list[obstacle].object.id.as_str()),
-            Pair::Links(index) => (layout.link_pairs[index].moving, layout.name(layout.link_pairs[index].fixed)),
-        };
-        let (is_held, is_self) = (layout.bodies[body].part.held.is_some(), matches!(pair, Pair::Links(_)));
-        Contact { link: layout.name(body).to_owned(), is_held, other: other.to_owned(), is_self }
+    /// Finds the start of the first span in which a line lacks the preferred clearance.
+    fn first_obstruction(&mut self, line: &JointLine) -> Option<Obstruction> {
+        self.candidates.clear();
+        let hit = self.broad_phase_on_one_piece(line, Margin::Preferred, WantedHit::First);
+        let mut first = hit.map(|hit| Obstruction {
+            at: hit.candidate.span.start(),
+            away: clearance_gradient(&self.pairs, &self.broad_phase, &hit, line.from.len()),
+        });
+        // The narrow phase does not work in the order of the line. So after each refusal, it runs again on the
+        // candidates that lie before that.
+        let mut earlier = std::mem::take(&mut self.candidates);
+        loop {
+            earlier.retain(|candidate| first.as_ref().is_none_or(|first| candidate.span.middle < first.at));
+            self.candidates.clone_from(&earlier);
+            let Err(refused) = self.narrow_phase(line, Margin::Preferred) else { return first };
+            // The refused span may come from a bisection. The obstruction begins with the whole span that holds it.
+            let starts = earlier.iter().map(|candidate| candidate.span.start());
+            let at = starts.filter(|&start| start < refused.span.middle).fold(0.0, f64::max);
+            first = Some(Obstruction { at, away: None });
+        }
     }
 }
 
 impl Validity for ArmChecker<'_> {
     fn state_is_free(&mut self, state: &[f64]) -> bool {
-        self.doubts.clear();
-        self.sift(state, &Batch::of(&[Span::of(0, 0, 1)]), Margin::Free, false).is_none()
-            && self.settle(state, Margin::Free).is_ok()
+        self.candidates.clear();
+        self.broad_phase_on_batch(state, &SpanBatch::of(&[Span::WHOLE]), Margin::Free, WantedHit::Any).is_none()
+            && self.narrow_phase(state, Margin::Free).is_ok()
     }
 
     fn edge_is_free(&mut self, from: &[f64], to: &[f64]) -> bool {
-        self.line_keeps(from, to, Margin::Free)
+        self.edge_keeps_margin(from, to, Margin::Free)
     }
 
     fn edge_has_clearance(&mut self, from: &[f64], to: &[f64]) -> bool {
-        self.line_keeps(from, to, Margin::Preferred)
+        self.edge_keeps_margin(from, to, Margin::Preferred)
     }
 
     fn explains(&self) -> bool {
@@ -280,20 +306,7 @@ impl Validity for ArmChecker<'_> {
 
     fn obstruction(&mut self, from: &[f64], to: &[f64], first: bool) -> Option<Obstruction> {
         let step: State = self.space.difference(from, to).collect();
-        let line = &Line { from, step: &step };
-        self.doubts.clear();
-        if first {
-            return self.first_obstruction(line, Margin::Preferred);
-        }
-        match self.sift_piece(line, Margin::Preferred, false) {
-            Some(hit) => Some(Obstruction {
-                at: hit.doubt.span.middle,
-                away: escape(&self.layout, &self.screen, &hit, from.len()),
-            }),
-            None => self
-                .settle(line, Margin::Preferred)
-                .err()
-                .map(|doubt| Obstruction { at: doubt.span.middle, away: None }),
-        }
+        let line = JointLine { from, step: &step };
+        if first { self.first_obstruction(&line) } else { self.any_obstruction(&line) }
     }
 }

@@ -1,55 +1,60 @@
-//! A scene's shapes, in the forms that the screen and the exact tier read.
+//! The shapes of a scene, in the forms that the broad phase and the narrow phase read.
 
 use std::sync::Arc;
 
 use parry3d_f64::math::Vector;
 
-use super::exact::Solid;
+use super::broad_phase::{BoundingShape, BoxEntry, BoxTree};
 use super::model::ArmModel;
-use super::rigid::Rigid;
-use super::screen::{Bound, Boxes};
+use super::narrow_phase::{CollisionSolid, PlacedSolid};
+use super::transform::RigidTransform;
 use crate::geometry::Geometry;
 use crate::scene::Object;
 
 /// One shape of an object.
-pub struct Obstacle {
+pub struct ArmObstacle {
     pub object: Arc<Object>,
-    /// In the root frame.
-    pub solid: (Solid, Rigid),
-    pub bound: Bound,
+    /// The narrow phase tests this. Its pose is in the root frame.
+    pub placed: PlacedSolid,
+    /// The broad phase tests this.
+    pub bounding_shape: BoundingShape,
 }
 
-pub struct Obstacles {
-    pub list: Vec<Obstacle>,
-    /// An axis-aligned box round each of `list`.
-    pub boxes: Boxes,
+pub struct ArmObstacles {
+    pub list: Vec<ArmObstacle>,
+    /// The tree holds an axis-aligned box round each obstacle in `list`.
+    pub box_tree: BoxTree,
 }
 
-impl Obstacles {
-    /// Leaves out the shapes that lie wholly beyond `reach` of the root along some axis.
-    pub fn new<'a>(model: &ArmModel, objects: impl Iterator<Item = &'a Arc<Object>>, reach: f64) -> Self {
-        let (mut list, mut boxes) =
-            (Vec::with_capacity(objects.size_hint().0), Vec::with_capacity(objects.size_hint().0));
-        for (object, placed) in objects.flat_map(|object| object.shapes.iter().map(move |shape| (object, shape))) {
-            let mut pose = Rigid::from(object.pose * placed.pose);
+impl ArmObstacles {
+    /// Prepares the objects' shapes. It leaves out each shape that lies wholly beyond `reach` along some axis.
+    pub fn new(model: &ArmModel, objects: &[Arc<Object>], reach: f64) -> Self {
+        let mut list = Vec::with_capacity(objects.len());
+        let mut boxes = Vec::with_capacity(objects.len());
+        for (object, placed) in objects.iter().flat_map(|object| object.shapes.iter().map(move |shape| (object, shape)))
+        {
+            let mut pose = RigidTransform::from(object.pose * placed.pose);
             if placed.shape == Geometry::Plane {
-                // The plate that stands for a plane is centred where it passes nearest to the robot.
+                // A finite plate stands for the plane. Its centre is the point of the plane nearest to the robot.
                 pose.translation = pose.translation.project_onto_normalized(pose.rotation.z_axis);
             }
-            let solid = Solid::new(&placed.shape, 2.0 * reach, |mesh| model.obstacle_hulls(mesh));
-            let (low, high) = solid.bounds();
-            let (centre, half) = (pose.apply(0.5 * (low + high)), 0.5 * (high - low));
-            let extent = pose.rotation.abs() * half;
-            if (centre.abs() - extent).cmpgt(Vector::splat(reach)).any() {
+            let solid = CollisionSolid::new(&placed.shape, 2.0 * reach, |mesh| model.obstacle_hulls(mesh));
+            let bounds = solid.local_bounds();
+            let centre = pose.apply(0.5 * (bounds.mins + bounds.maxs));
+            let local_half_extents = 0.5 * (bounds.maxs - bounds.mins);
+            let half_extents = pose.rotation.abs() * local_half_extents;
+            if (centre.abs() - half_extents).cmpgt(Vector::splat(reach)).any() {
                 continue;
             }
-            // Rounding in single precision grows with a shape's size and distance.
-            let rounding = 1e-6 * (pose.translation.length() + centre.length() + half.length());
-            let corners = [centre - extent - rounding, centre + extent + rounding];
-            boxes.push((corners.map(|corner| corner.as_vec3().to_array()), list.len() as u32));
-            let bound = Bound::new(&solid, &Rigid { translation: centre, ..pose }, half, rounding);
-            list.push(Obstacle { object: object.clone(), solid: (solid, pose), bound });
+            // The rounding error of single precision grows with a shape's size and with its distance from the root.
+            let rounding = 1e-6 * (pose.translation.length() + centre.length() + local_half_extents.length());
+            let corners = [centre - half_extents - rounding, centre + half_extents + rounding];
+            boxes
+                .push(BoxEntry { corners: corners.map(|corner| corner.as_vec3().to_array()), item: list.len() as u32 });
+            let box_pose = RigidTransform { translation: centre, ..pose };
+            let bounding_shape = BoundingShape::new(&solid, &box_pose, local_half_extents, rounding);
+            list.push(ArmObstacle { object: object.clone(), placed: PlacedSolid { solid, pose }, bounding_shape });
         }
-        Self { list, boxes: Boxes::new(boxes) }
+        Self { list, box_tree: BoxTree::new(boxes) }
     }
 }

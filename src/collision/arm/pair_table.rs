@@ -1,70 +1,86 @@
-//! Where two nearby links are proven apart, for all positions of the one or two joints between them.
+//! A look-up table of the joint positions at which two nearby links are proven apart.
 //!
-//! Links across a wrist sit closer than their spheres stand out, so the screen could never clear them.
+//! The links on either side of a wrist are closer to each other than their bounding spheres stand out, so the spheres
+//! could never clear them. But only one or two joints lie between such links, and a grid over those joints is small.
 
 use std::f64::consts::TAU;
 use std::ops::Range;
 
-use super::chain::{Chain, Levers, Posture};
-use super::checker::ROOMY_GAP;
-use super::curve::{Span, Travel};
-use super::layout::Body;
-use super::model::Part;
-use super::proof::Meeting;
+use super::body::{CollisionBody, RobotPart};
+use super::chain::{KinematicChain, LinkPoses, MomentArms};
+use super::curve::{JointMotionBound, Span};
+use super::margin::PREFERRED_CLEARANCE;
+use super::narrow_phase::ShapeDetail;
+use super::pair_query::PairQuery;
 use crate::model::arm::{JointKind, Robot};
 
+/// The number of cells along each axis.
 const CELLS: usize = 64;
 
-/// How far a table extends past a joint's limits, as a share of their range.
+/// How far a table extends past a joint's limits, as a fraction of the joint's range.
 const BORDER: f64 = 0.01;
+
+/// A count for each cell, after a first row and a first column of zeros.
+type CellCounts = [[u16; CELLS + 1]; CELLS + 1];
+
+/// A rectangle of cells, as its rows and its columns.
+type CellBlock = [Range<usize>; 2];
 
 pub struct PairTable {
     pub links: [usize; 2],
+    /// There is one axis for each joint between the links. With only one joint, all columns are alike.
     pub axes: Vec<TableAxis>,
-    /// At `[i][j]`, how many of the cells before `i` and before `j` are not proven. With one joint, all
-    /// columns are alike.
-    unproven_before: Box<[[u16; CELLS + 1]; CELLS + 1]>,
+    /// A summed-area table: `[i][j]` counts the unproven cells before row `i` and before column `j`.
+    unproven_sums: Box<CellCounts>,
 }
 
 pub struct TableAxis {
+    /// An index into the robot's joints.
     pub joint: usize,
+    /// The position at which the first cell begins.
     lower: f64,
-    cell: f64,
-    turns: bool,
+    cell_width: f64,
+    is_revolute: bool,
 }
 
 impl TableAxis {
     fn new(robot: &Robot, joint: usize) -> Self {
-        let (limits, turns) = (robot.joints[joint].limits, robot.joints[joint].kind != JointKind::Prismatic);
+        let limits = robot.joints[joint].limits;
+        let is_revolute = robot.joints[joint].kind != JointKind::Prismatic;
         let border = BORDER * (limits.upper - limits.lower) + 1e-3;
-        let (lower, range) = (limits.lower - border, limits.upper - limits.lower + 2.0 * border);
-        let (lower, range) = if turns && range >= TAU { (-0.5 * TAU, TAU) } else { (lower, range) };
-        Self { joint, lower, cell: range / CELLS as f64, turns }
+        let range = limits.upper - limits.lower + 2.0 * border;
+        if is_revolute && range >= TAU {
+            Self { joint, lower: -0.5 * TAU, cell_width: TAU / CELLS as f64, is_revolute }
+        } else {
+            Self { joint, lower: limits.lower - border, cell_width: range / CELLS as f64, is_revolute }
+        }
     }
 
-    /// The cells that hold every position from `low` to `high`, if the table covers them.
+    /// Returns the cells that hold every position from `low` to `high`, if the table covers them all.
     fn cells(&self, [low, high]: [f64; 2]) -> Option<Range<usize>> {
-        let is_wound = self.turns && !(0.0..TAU).contains(&(low - self.lower));
-        let start = if is_wound { self.lower + TAU * ((low - self.lower) / TAU).floor() } else { self.lower };
-        let (first, last) = ((low - start) / self.cell, (high - start) / self.cell);
+        let is_in_another_turn = self.is_revolute && !(0.0..TAU).contains(&(low - self.lower));
+        let start = if is_in_another_turn { self.lower + TAU * ((low - self.lower) / TAU).floor() } else { self.lower };
+        let first = (low - start) / self.cell_width;
+        let last = (high - start) / self.cell_width;
         if first >= 0.0 && last < CELLS as f64 {
             return Some(first as usize..last as usize + 1);
         }
-        (self.turns && self.cell * CELLS as f64 >= TAU).then_some(0..CELLS)
+        let covers_a_whole_turn = self.is_revolute && self.cell_width * CELLS as f64 >= TAU;
+        covers_a_whole_turn.then_some(0..CELLS)
     }
 
     fn half_width(&self, cells: &Range<usize>) -> f64 {
-        0.5 * self.cell * cells.len() as f64
+        0.5 * self.cell_width * cells.len() as f64
     }
 
     fn middle(&self, cells: &Range<usize>) -> f64 {
-        self.lower + self.cell * cells.start as f64 + self.half_width(cells)
+        self.lower + self.cell_width * cells.start as f64 + self.half_width(cells)
     }
 }
 
 impl PairTable {
-    /// A table for two links that must not touch and have one or two joints between them, neither a mimic.
-    pub fn new(robot: &Robot, parts: [&Part; 2]) -> Option<Self> {
+    /// Builds a table if the links must not touch and have one or two joints between them, of which neither is a mimic.
+    pub fn new(robot: &Robot, parts: [&RobotPart; 2]) -> Option<Self> {
         let links = parts.map(|part| part.link);
         if robot.may_touch(links[0], links[1]) {
             return None;
@@ -73,82 +89,102 @@ impl PairTable {
         if !(1..=2).contains(&joints.len()) || joints.iter().any(|&joint| robot.joints[joint].mimic.is_some()) {
             return None;
         }
-        let chain = Chain::new(robot, &joints, &vec![0.0; robot.joints.len()]);
-        let [fixed, moving] = parts.map(|part| Body::new(&chain, part.clone(), 0.0));
-        let axes: Vec<_> = joints.iter().map(|&joint| TableAxis::new(robot, joint)).collect();
-        let levers = moving.levers_from(&chain, fixed.frame);
-        let mut survey = Survey { chain, moving, fixed, levers, axes, posture: Posture::default() };
-        let mut unproven_before = Box::new([[0; CELLS + 1]; CELLS + 1]);
-        survey.mark([0..CELLS, 0..CELLS], &mut unproven_before);
-        for (i, j) in (1..=CELLS).flat_map(|i| (1..=CELLS).map(move |j| (i, j))) {
-            let sums = &mut unproven_before;
-            sums[i][j] += sums[i - 1][j] + sums[i][j - 1] - sums[i - 1][j - 1];
+        let chain = KinematicChain::new(robot, &joints, &vec![0.0; robot.joints.len()]);
+        let [fixed, moving] = parts.map(|part| CollisionBody::new(&chain, part.clone(), 0.0));
+        let axes = joints.iter().map(|&joint| TableAxis::new(robot, joint)).collect();
+        let moment_arms = moving.moment_arms_from(&chain, fixed.frame);
+        let mut builder = PairTableBuilder { chain, moving, fixed, moment_arms, axes, poses: LinkPoses::default() };
+
+        let mut sums = Box::new([[0; CELLS + 1]; CELLS + 1]);
+        builder.mark_unproven([0..CELLS, 0..CELLS], &mut sums);
+        for i in 1..=CELLS {
+            for j in 1..=CELLS {
+                sums[i][j] += sums[i - 1][j] + sums[i][j - 1] - sums[i - 1][j - 1];
+            }
         }
-        Some(Self { links, axes: survey.axes, unproven_before })
+        Some(Self { links, axes: builder.axes, unproven_sums: sums })
     }
 
-    /// Whether the links keep the roomy gap wherever each axis lies within its range.
+    /// Returns whether the links keep the preferred clearance wherever each axis lies within its range.
     pub fn clears(&self, ranges: &[[f64; 2]]) -> bool {
-        let cells = |axis: usize| self.axes.get(axis).map_or(Some(0..CELLS), |it| it.cells(ranges[axis]));
-        let (Some(i), Some(j)) = (cells(0), cells(1)) else { return false };
-        let sums = &self.unproven_before;
-        sums[i.end][j.end] + sums[i.start][j.start] == sums[i.start][j.end] + sums[i.end][j.start]
+        let cells = |index: usize| self.axes.get(index).map_or(Some(0..CELLS), |axis| axis.cells(ranges[index]));
+        let Some(rows) = cells(0) else { return false };
+        let Some(columns) = cells(1) else { return false };
+        // The block has no unproven cell if the sums at its two pairs of opposite corners are equal.
+        let sums = &self.unproven_sums;
+        sums[rows.end][columns.end] + sums[rows.start][columns.start]
+            == sums[rows.start][columns.end] + sums[rows.end][columns.start]
     }
 }
 
-struct Survey {
-    chain: Chain,
-    moving: Body,
-    fixed: Body,
-    levers: Levers,
+struct PairTableBuilder {
+    chain: KinematicChain,
+    moving: CollisionBody,
+    fixed: CollisionBody,
+    moment_arms: MomentArms,
     axes: Vec<TableAxis>,
-    posture: Posture,
+    poses: LinkPoses,
 }
 
-impl Survey {
-    /// Marks, one row and column further on, the cells of a block that cannot be proven.
-    fn mark(&mut self, block: [Range<usize>; 2], marks: &mut [[u16; CELLS + 1]; CELLS + 1]) {
-        let smallest = block[0].len() == 1;
-        if self.proves(&block, block[0].len() <= 2) {
+impl PairTableBuilder {
+    /// Sets the count of each cell of a block that cannot be proven to 1. It splits the block as often as it needs to.
+    fn mark_unproven(&mut self, block: CellBlock, counts: &mut CellCounts) {
+        let [rows, columns] = &block;
+        // A descent into the meshes is only worth its time for small blocks.
+        let finest = if rows.len() <= 2 { ShapeDetail::Exact } else { ShapeDetail::ConvexHull };
+        if self.proves(&block, finest) {
             return;
         }
-        if smallest {
-            block[1].clone().for_each(|j| marks[block[0].end][j + 1] = 1);
+        if rows.len() == 1 {
+            for column in columns.clone() {
+                counts[rows.start + 1][column + 1] = 1;
+            }
             return;
         }
-        let halves = |r: &Range<usize>| vec![r.start..r.start + r.len() / 2, r.start + r.len() / 2..r.end];
-        let columns = if self.axes.len() == 2 { halves(&block[1]) } else { vec![block[1].clone()] };
-        for rows in halves(&block[0]) {
-            columns.iter().for_each(|columns| self.mark([rows.clone(), columns.clone()], marks));
+        let column_parts = if self.axes.len() == 2 { halves(columns).to_vec() } else { vec![columns.clone()] };
+        for rows in halves(rows) {
+            for columns in &column_parts {
+                self.mark_unproven([rows.clone(), columns.clone()], counts);
+            }
         }
     }
 
-    /// A sweep follows one direction, so the joint with the longer lever sweeps and the other is slack.
-    fn proves(&mut self, block: &[Range<usize>; 2], within_hulls: bool) -> bool {
-        let longest = self.levers.iter().max_by(|a, b| a.reach.total_cmp(&b.reach));
-        let swept = longest.map(|lever| self.chain.joints[lever.joint].variable);
-        let travel = |(variable, (axis, cells)): (usize, (&TableAxis, _))| {
-            let (at, half) = (axis.middle(cells), axis.half_width(cells));
-            if swept == Some(variable) {
-                Travel { at, sweep: half, slack: 0.0 }
+    /// Returns whether the links are shown to keep the preferred clearance throughout a block.
+    ///
+    /// A sweep follows only one direction. So the joint with the longer moment arm is swept, and the range of the
+    /// other joint counts as deviation.
+    fn proves(&mut self, block: &CellBlock, finest: ShapeDetail) -> bool {
+        let longest = self.moment_arms.iter().max_by(|a, b| a.length.total_cmp(&b.length));
+        let swept_variable = longest.map(|moment_arm| self.chain.joints[moment_arm.joint].variable);
+        let bound_of = |variable: usize| {
+            let position = self.axes[variable].middle(&block[variable]);
+            let half_width = self.axes[variable].half_width(&block[variable]);
+            if swept_variable == Some(variable) {
+                JointMotionBound { position, sweep: half_width, deviation: 0.0 }
             } else {
-                Travel { at, sweep: 0.0, slack: half }
+                JointMotionBound { position, sweep: 0.0, deviation: half_width }
             }
         };
-        let travels: Vec<_> = self.axes.iter().zip(block).enumerate().map(travel).collect();
-        self.chain.pose(&travels[..], Span::of(0, 0, 1), &mut self.posture);
-        let meeting = Meeting::of_links(&self.posture, &self.moving, &self.fixed, true);
-        meeting.sweep_keeps(ROOMY_GAP + self.posture.drift(&self.levers), within_hulls)
+        let region: Vec<_> = (0..self.axes.len()).map(bound_of).collect();
+        self.chain.forward_kinematics(&region[..], Span::WHOLE, &mut self.poses);
+        let query = PairQuery::between_links(&self.poses, &self.moving, &self.fixed, ShapeDetail::Exact);
+        query.sweep_keeps(PREFERRED_CLEARANCE + self.poses.linearisation_error(&self.moment_arms), finest)
     }
 }
 
-/// The joints that move one link relative to another.
+fn halves(cells: &Range<usize>) -> [Range<usize>; 2] {
+    let middle = cells.start + cells.len() / 2;
+    [cells.start..middle, middle..cells.end]
+}
+
+/// Returns the joints that move one link relative to another.
 fn joints_between(robot: &Robot, [mut a, mut b]: [usize; 2]) -> Vec<usize> {
     let mut joints = Vec::new();
     while a != b {
-        let deeper = if a > b { &mut a } else { &mut b };
-        joints.push(*deeper - 1);
-        *deeper = robot.joints[*deeper - 1].parent;
+        let later_link = if a > b { &mut a } else { &mut b };
+        let joint = *later_link - 1;
+        joints.push(joint);
+        *later_link = robot.joints[joint].parent;
     }
     joints.retain(|&joint| robot.joints[joint].kind != JointKind::Fixed);
     joints

@@ -1,4 +1,4 @@
-//! Random robots and scenes, and a judge of clearance that uses parry's own queries and none of ours.
+//! Random robots and scenes, and an oracle for clearance. The oracle uses parry's own queries, and none of ours.
 
 use std::f64::consts::{FRAC_PI_2, PI};
 use std::sync::Arc;
@@ -8,14 +8,14 @@ use parry3d_f64::query::{distance, intersection_test};
 use parry3d_f64::shape::{Cuboid, SharedShape};
 use rand::RngExt;
 
-pub use super::exact::separate;
+pub use super::narrow_phase::find_separating_axis;
 use super::{ArmChecker, ArmModel};
 use crate::geometry::{Geometry, Mesh, PlacedShape, VoxelBox, Voxels};
 use crate::model::arm::{Joint, JointKind, Limits, Link, Mimic, Robot};
 use crate::scene::{Object, PlanningScene};
 use crate::space::{Axis, Euclidean, Rng, Space, State};
 
-/// A robot that plans all its joints, in a scene.
+/// A robot in a scene. All of its driven joints are planned.
 pub struct Case {
     pub model: ArmModel,
     pub scene: PlanningScene,
@@ -42,7 +42,7 @@ pub fn cuboid_mesh(half_extents: Vector) -> Mesh {
     Mesh::new(vertices, triangles).unwrap()
 }
 
-/// Any shape but a plane; some are thin. A mesh is two bars that cross, which is far from convex.
+/// Returns a primitive, which may be thin, or a mesh. The mesh is two bars that cross, so it is far from convex.
 pub fn random_shape(rng: &mut Rng, size: f64) -> Geometry {
     let mut length = || size * rng.random_range(0.05_f64..1.0).powi(2);
     let (half_height, radius, half_extents) = (length(), length(), Vector::new(length(), length(), length()));
@@ -60,7 +60,7 @@ pub fn random_shape(rng: &mut Rng, size: f64) -> Geometry {
     }
 }
 
-/// A tree of every kind of joint, with a branch and a mimic now and then.
+/// Returns a robot with joints of every kind. Some robots have a branch or a mimic joint.
 pub fn random_robot(rng: &mut Rng) -> Robot {
     let count = rng.random_range(3..10);
     let link = |index| {
@@ -98,7 +98,7 @@ pub fn random_robot(rng: &mut Rng) -> Robot {
     Robot { links, joints: (0..count).map(joint).collect(), semantics: None }
 }
 
-/// Convex parts in parry's terms. The meshes here are boxes of eight vertices each, so those are their solids.
+/// Converts a shape into parry's convex shapes. A mesh must consist of centred boxes with eight vertices each.
 pub fn parts(shape: &Geometry) -> Vec<(Pose, SharedShape)> {
     let upright = Pose::rotation(Vector::X * FRAC_PI_2);
     match *shape {
@@ -163,7 +163,7 @@ impl Case {
         Self::around(random_robot(rng), rng)
     }
 
-    /// Judges the real shapes from the first test on, as `clearance` does.
+    /// Returns a checker that tests the exact shapes from the start, as `clearance` does.
     pub fn checker(&self) -> ArmChecker<'_> {
         let mut checker =
             ArmChecker::new(&self.model, &self.space, &self.joints, &self.positions(&[]), &self.scene, None);
@@ -171,7 +171,7 @@ impl Case {
         checker
     }
 
-    /// Tests no link against another.
+    /// Returns a checker that ignores self-collision.
     pub fn checker_of_objects(&self) -> ArmChecker<'_> {
         let only = Some(&self.scene.objects[..]);
         ArmChecker::new(&self.model, &self.space, &self.joints, &self.positions(&[]), &self.scene, only)
@@ -187,7 +187,7 @@ impl Case {
         (0..50).map(|_| self.space.sample(rng)).find(|state| self.clearance(state) > 1e-3)
     }
 
-    /// A vertex of a mesh, or a point on the surface of a primitive.
+    /// Returns a vertex of a mesh, or a point on the surface of a primitive.
     pub fn point_on_a_moving_link(&self, state: &[f64], rng: &mut Rng) -> Option<Vector> {
         let mut shapes = placed_shapes(&self.model.robot, &self.positions(state));
         shapes.retain(|&(link, ..)| rigid_root(&self.model.robot, link) != 0);
@@ -204,7 +204,7 @@ impl Case {
     }
 }
 
-/// The first link of the run of fixed joints that a link belongs to.
+/// Returns the link nearest to the root to which a link is joined by fixed joints only.
 fn rigid_root(robot: &Robot, mut link: usize) -> usize {
     while link > 0 && robot.joints[link - 1].kind == JointKind::Fixed {
         link = robot.joints[link - 1].parent;
@@ -217,9 +217,10 @@ fn placed_shapes<'a>(robot: &'a Robot, positions: &[f64]) -> Vec<(usize, Pose, &
     links.flat_map(|(index, (link, pose))| link.shapes.iter().map(move |s| (index, pose * s.pose, &s.shape))).collect()
 }
 
-/// The least distance between any two things that must not touch.
+/// Returns the least distance between any two things that must not touch.
 pub fn clearance(robot: &Robot, positions: &[f64], scene: &PlanningScene) -> f64 {
-    let (shapes, mut least) = (placed_shapes(robot, positions), f64::MAX);
+    let shapes = placed_shapes(robot, positions);
+    let mut least = f64::MAX;
     for &(link, pose, shape) in shapes.iter().filter(|&&(link, ..)| rigid_root(robot, link) != 0) {
         let obstacles = scene.objects.iter().flat_map(|o| o.shapes.iter().map(|s| (o.pose * s.pose, &s.shape)));
         let apart = |other: usize| rigid_root(robot, link) != rigid_root(robot, other) && !robot.may_touch(link, other);

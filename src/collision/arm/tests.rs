@@ -4,9 +4,11 @@ use fearless_simd::{Level, Simd};
 use parry3d_f64::math::{Pose, Vector};
 use rand::{RngExt, SeedableRng};
 
-use super::curve::Line;
-use super::proof::Meeting;
+use super::broad_phase::{BatchQuery, BoundingSphere, CandidatePolicy, SpanBatch, SphereTree, WantedHit};
+use super::chain::{LinkPoses, ROOT_FRAME};
+use super::narrow_phase::{CollisionSolid, HullTree, PlacedSolid, ShapeDetail, find_separating_axis};
 use super::testing::{Case, cuboid_mesh, object, random_pose, random_shape, reference_distance, scene_of};
+use super::transform::RigidTransform;
 use super::*;
 use crate::collision::{Obstruction, Validity};
 use crate::geometry::{Geometry, Mesh};
@@ -14,7 +16,10 @@ use crate::scene::{Attached, Matrix, PlanningScene};
 use crate::space::{Rng, Space, State};
 use crate::testing::{limb, robot, shared_arms, umbra_arm};
 
-/// Every instruction set that this processor runs.
+/// Asks the broad phase for any sure collision, and for the candidate pairs.
+const CONTACT_QUERY: BatchQuery = BatchQuery { clearance: 0.0, policy: CandidatePolicy::List, wanted: WantedHit::Any };
+
+/// Lists every instruction set that this processor runs.
 fn levels() -> Vec<Level> {
     let best = Level::new();
     let mut levels = vec![best, Level::baseline()];
@@ -72,13 +77,13 @@ fn accepted_edges_are_free_at_every_sample_and_refused_ones_are_not() {
     assert!(grazing > 50, "{grazing}");
 }
 
-/// The screen's refusals stand without the exact tier here, so they may cost some room, but never allow too much.
+/// The broad phase refuses without the narrow phase here. So it may refuse too much, but it must not allow too much.
 #[test]
-fn an_edge_has_room_up_to_its_first_obstruction_and_the_way_out_gains_room() {
+fn an_edge_has_clearance_up_to_its_first_obstruction_and_the_gradient_gains_clearance() {
     let (mut obstructed, mut gains) = (0, Vec::new());
     for ((case, mut rng), level) in cases().zip(levels().into_iter().cycle()) {
         let mut checker = case.checker();
-        checker.screen.level = level;
+        checker.broad_phase.level = level;
         for _ in 0..6 {
             let Some(from) = case.free_state(&mut rng) else { continue };
             let to = case.space.sample(&mut rng);
@@ -103,7 +108,7 @@ fn an_edge_has_room_up_to_its_first_obstruction_and_the_way_out_gains_room() {
     );
 }
 
-/// Enough of them to fill three levels of the tree of boxes.
+/// There are enough obstacles to fill three levels of the box tree.
 #[test]
 fn one_obstacle_among_thousands_is_found() {
     let mut rng = Rng::seed_from_u64(5);
@@ -151,84 +156,98 @@ fn assert_no_grain_is_missed(arms: impl Iterator<Item = (ArmModel, Rng)>) {
 }
 
 #[test]
-fn a_link_strays_from_its_sweep_by_no_more_than_its_drift() {
+fn a_link_departs_from_its_sweep_by_no_more_than_the_linearisation_error_bound() {
     let mut tightest = 0.0_f64;
     for (case, mut rng) in cases() {
-        let layout = case.checker().layout;
-        let posture_of = |curve: &[Travel]| {
-            let mut posture = chain::Posture::default();
-            layout.chain.pose(curve, Span::of(0, 0, 1), &mut posture);
-            posture
+        let pairs = case.checker().pairs;
+        let poses_of = |curve: &[JointMotionBound]| {
+            let mut poses = LinkPoses::default();
+            pairs.chain.forward_kinematics(curve, Span::WHOLE, &mut poses);
+            poses
         };
         for _ in 0..100 {
-            let (slack, state) = (if rng.random() { 0.0 } else { 0.01 }, case.space.sample(&mut rng));
-            let travel = |&at: &f64| Travel { at: 0.5 * at, sweep: rng.random_range(-0.1..0.1), slack };
-            let travels: Vec<_> = state.iter().map(travel).collect();
-            let end = |t: &Travel| Travel { at: t.at + t.sweep + t.slack * rng.random_range(-1.0..1.0), ..*t };
-            let (middle, end) = (posture_of(&travels), posture_of(&travels.iter().map(end).collect::<Vec<_>>()));
-            let pairs = layout
-                .link_pairs
-                .iter()
-                .map(|pair| (pair.moving, layout.bodies[pair.fixed].frame, layout.levers(pair)));
-            for (body, reference, levers) in
-                pairs.chain(layout.bodies.iter().enumerate().map(|(i, b)| (i, 0, &b.levers[..])))
-            {
-                let body = &layout.bodies[body];
-                let local =
-                    body.outer.centre() + random_pose(&mut rng, 0.0) * (Vector::X * f64::from(body.outer.radius));
-                let ((own, twist), (other, other_twist)) = (middle.frames[body.frame], middle.frames[reference]);
-                let swept = other.unapply(own.apply(local) + (twist - other_twist).velocity_at(own.apply(local)));
-                let real = end.frames[reference].0.unapply(end.frames[body.frame].0.apply(local));
-                assert!(real.distance(swept) <= middle.drift(levers) + 1e-9);
-                tightest = tightest.max(real.distance(swept) / (middle.drift(levers) + 1e-9));
+            let deviation = if rng.random() { 0.0 } else { 0.01 };
+            let state = case.space.sample(&mut rng);
+            let bound_at =
+                |&at: &f64| JointMotionBound { position: 0.5 * at, sweep: rng.random_range(-0.1..0.1), deviation };
+            let bounds: Vec<_> = state.iter().map(bound_at).collect();
+            let at_end = |bound: &JointMotionBound| JointMotionBound {
+                position: bound.position + bound.sweep + bound.deviation * rng.random_range(-1.0..1.0),
+                ..*bound
+            };
+            let middle = poses_of(&bounds);
+            let end = poses_of(&bounds.iter().map(at_end).collect::<Vec<_>>());
+            let between_links = pairs.link_pairs.iter().map(|pair| {
+                (&pairs.bodies[pair.moving], pairs.bodies[pair.fixed].frame, pairs.link_pair_moment_arms(pair))
+            });
+            let from_root = pairs.bodies.iter().map(|body| (body, ROOT_FRAME, &body.moment_arms[..]));
+            for (body, reference, moment_arms) in between_links.chain(from_root) {
+                let sphere = body.outer_sphere;
+                let local = sphere.centre() + random_pose(&mut rng, 0.0) * (Vector::X * f64::from(sphere.radius));
+                let own = middle.frames[body.frame];
+                let other = middle.frames[reference];
+                let point = own.pose.apply(local);
+                let swept = other.pose.inverse_apply(point + (own.twist - other.twist).velocity_at(point));
+                let real = end.frames[reference].pose.inverse_apply(end.frames[body.frame].pose.apply(local));
+                let error_bound = middle.linearisation_error(moment_arms) + 1e-9;
+                assert!(real.distance(swept) <= error_bound);
+                tightest = tightest.max(real.distance(swept) / error_bound);
             }
         }
     }
     assert!(tightest > 0.9, "the bound is never approached: {tightest}");
 }
 
-/// Spheres stand out from their links, which would hide too small a drift from the tests that look for contacts.
+/// Spheres stand out from their links. That would hide too small a bound from the tests that look for contacts.
 #[test]
-fn the_screen_allows_for_the_same_drift() {
+fn the_broad_phase_allows_for_the_same_linearisation_error() {
     for (case, mut rng) in cases() {
-        let (ArmChecker { layout, mut screen, .. }, span) = (case.checker(), Span::of(0, 0, 1));
+        let ArmChecker { pairs, mut broad_phase, .. } = case.checker();
         for level in levels() {
-            screen.level = level;
-            let travel = |&at: &f64| Travel { at: 0.5 * at, sweep: rng.random_range(-0.3..0.3), slack: 0.01 };
-            let travels: Vec<_> = case.space.sample(&mut Rng::seed_from_u64(0)).iter().map(travel).collect();
-            let terms = screen::Terms { gap: 0.0, strict_but_for: None, finds_first: false };
-            screen.sift(&layout, &travels[..], &screen::Batch::of(&[span]), terms, &mut Vec::new());
-            let mut posture = chain::Posture::default();
-            layout.chain.pose(&travels[..], span, &mut posture);
-            let between_links = layout.link_pairs.iter().map(|pair| (layout.levers(pair), 0));
-            for (levers, way) in between_links.chain(layout.bodies.iter().map(|body| (&body.levers[..], 1))) {
-                assert!((f64::from(screen.drifts(levers)[way]) - posture.drift(levers)).abs() < 1e-5);
+            broad_phase.level = level;
+            let bound_at = |&at: &f64| JointMotionBound {
+                position: 0.5 * at,
+                sweep: rng.random_range(-0.3..0.3),
+                deviation: 0.01,
+            };
+            let bounds: Vec<_> = case.space.sample(&mut Rng::seed_from_u64(0)).iter().map(bound_at).collect();
+            broad_phase.test(&pairs, &bounds[..], &SpanBatch::of(&[Span::WHOLE]), CONTACT_QUERY, &mut Vec::new());
+            let mut poses = LinkPoses::default();
+            pairs.chain.forward_kinematics(&bounds[..], Span::WHOLE, &mut poses);
+            let between_links = pairs.link_pairs.iter().map(|pair| pairs.link_pair_moment_arms(pair));
+            let between_links = between_links.map(|arms| (arms, broad_phase.error_between_links(arms)));
+            let from_root = pairs.bodies.iter().map(|body| &body.moment_arms[..]);
+            let from_root = from_root.map(|arms| (arms, broad_phase.error_from_root(arms)));
+            for (moment_arms, error) in between_links.chain(from_root) {
+                assert!((f64::from(error) - poses.linearisation_error(moment_arms)).abs() < 1e-5);
             }
         }
     }
 }
 
 #[test]
-fn the_screen_never_frees_what_the_exact_tier_refuses_and_its_hits_are_real() {
+fn the_broad_phase_never_clears_what_the_narrow_phase_refuses_and_its_hits_are_real() {
     let (mut freed, mut hits) = (0, 0);
     for (case, mut rng) in cases() {
-        let ArmChecker { layout, mut screen, .. } = case.checker();
+        let ArmChecker { pairs, mut broad_phase, .. } = case.checker();
         for level in levels().into_iter().cycle().take(60) {
-            screen.level = level;
-            let (from, to) = (case.space.sample(&mut rng), case.space.sample(&mut rng));
+            broad_phase.level = level;
+            let from = case.space.sample(&mut rng);
+            let to = case.space.sample(&mut rng);
             let step: State = case.space.difference(&from, &to).collect();
-            let (line, span, mut doubts) = (Line { from: &from, step: &step }, Span::of(0, 7, 20), Vec::new());
-            let terms = screen::Terms { gap: 0.0, strict_but_for: None, finds_first: false };
-            if screen.sift(&layout, &line, &screen::Batch::of(&[span]), terms, &mut doubts).is_some() {
+            let line = JointLine { from: &from, step: &step };
+            let span = Span::of(0, 7, 20);
+            let mut candidates = Vec::new();
+            if broad_phase.test(&pairs, &line, &SpanBatch::of(&[span]), CONTACT_QUERY, &mut candidates).is_some() {
                 assert!(case.clearance(&case.space.interpolate(&from, &to, span.middle)) < 1e-6);
                 hits += 1;
                 continue;
             }
-            for pair in layout.pairs().filter(|&pair| doubts.iter().all(|doubt| doubt.pair != pair)) {
-                for middle in [span.middle - span.half, span.middle, span.middle + span.half] {
-                    let mut posture = chain::Posture::default();
-                    layout.chain.pose(&line, Span { middle, ..span }, &mut posture);
-                    assert!(Meeting::of_pair(&layout, &posture, pair, true).0.middle_keeps(0.0).is_some());
+            for pair in pairs.all().filter(|&pair| candidates.iter().all(|candidate| candidate.pair != pair)) {
+                for middle in [span.start(), span.middle, span.middle + span.half_width] {
+                    let mut poses = LinkPoses::default();
+                    pairs.chain.forward_kinematics(&line, Span { middle, ..span }, &mut poses);
+                    assert!(pairs.query(&poses, pair, ShapeDetail::Exact).middle_keeps(0.0));
                 }
                 freed += 1;
             }
@@ -244,7 +263,7 @@ fn every_vector_width_gives_the_same_verdicts() {
         let edges: Vec<_> = (0..200).map(|_| (sample(), sample())).collect();
         let verdicts = |level| -> Vec<_> {
             let mut checker = case.checker();
-            checker.screen.level = level;
+            checker.broad_phase.level = level;
             let short = edges.iter().map(|(from, far)| (from, case.space.interpolate(from, far, 0.2)));
             short.map(|(a, b)| [checker.state_is_free(a), checker.edge_is_free(a, &b)]).collect()
         };
@@ -253,7 +272,7 @@ fn every_vector_width_gives_the_same_verdicts() {
     }
 }
 
-/// A 2 cm cube at the end of a metre-long boom that turns about Z.
+/// Returns a 2 cm cube at the end of a metre-long boom that turns about Z.
 fn boom(obstacles: Vec<Arc<crate::scene::Object>>) -> Case {
     let tip = r#"<link name="boom"><collision><origin xyz="1 0 0"/><geometry><box size=".02 .02 .02"/></geometry></collision></link>"#;
     let urdf = limb("boom", "base", "revolute", r#"<axis xyz="0 0 1"/>"#).replace(r#"<link name="boom"/>"#, tip);
@@ -311,7 +330,7 @@ fn a_hollow_of_a_link_is_avoided_unless_an_end_or_a_long_search_needs_it() {
     assert!(!searching.edge_is_free(&[0.0], &[0.01]) && (0..100).any(|_| searching.edge_is_free(&[0.0], &[0.01])));
     let mut arriving = fresh();
     assert!(arriving.admit(&[0.0]).is_ok() && arriving.edge_has_clearance(&[0.01], &[0.0]));
-    assert!(fresh().clears(&[0.0][..], Margin::Watch));
+    assert!(fresh().keeps_margin(&[0.0][..], Margin::Watch));
 }
 
 #[test]
@@ -347,7 +366,7 @@ fn a_held_rod_is_checked_and_may_touch_only_its_touch_links() {
 }
 
 #[test]
-fn the_own_body_is_what_lies_within_the_margin_of_a_link() {
+fn the_self_filter_takes_what_lies_within_the_margin_of_a_link() {
     let case = boom(Vec::new());
     let is_own = case.model.self_filter(&[std::f64::consts::FRAC_PI_2], &case.scene, 0.05);
     assert_eq!([1.0, 1.059, 1.061, 0.5].map(|y| is_own(Vector::Y * y)), [true, true, false, false]);
@@ -366,28 +385,29 @@ fn the_spheres_and_their_cells_hold_every_point_within_a_solid() {
     let mut rng = Rng::seed_from_u64(3);
     for _ in 0..40 {
         let shape = random_shape(&mut rng, 0.3);
-        let solid = exact::Solid::new(&shape, 0.0, |mesh| Arc::new(exact::HullTree::new(mesh)));
-        let (low, high) = solid.bounds();
-        let tree = screen::SphereTree::new(&[(solid, rigid::Rigid::IDENTITY)], 0.01);
+        let solid = CollisionSolid::new(&shape, 0.0, |mesh| Arc::new(HullTree::new(mesh)));
+        let bounds = solid.local_bounds();
+        let tree = SphereTree::new(&[PlacedSolid { solid, pose: RigidTransform::IDENTITY }], 0.01);
         for _ in 0..2000 {
-            let point = low + (high - low) * Vector::from_array(rng.random());
+            let point = bounds.mins + (bounds.maxs - bounds.mins) * Vector::from_array(rng.random());
             let grain = (Pose::from_translation(point), &Geometry::Sphere { radius: 1e-9 });
             let within =
-                |radius: f32, sphere: &screen::Sphere| sphere.centre().distance(point) <= f64::from(radius) + 1e-7;
+                |radius: f32, sphere: &BoundingSphere| sphere.centre().distance(point) <= f64::from(radius) + 1e-7;
             if reference_distance((Pose::IDENTITY, &shape), grain) < 1e-7 {
-                let in_cell = |sphere: &screen::Sphere| {
-                    let (corners, skin) = tree.cell(sphere);
-                    let corners = || {
-                        corners.iter().map(|corner| sphere.centre() + Vector::from_array(corner.map(f64::from)) - point)
+                let in_cell = |leaf: &BoundingSphere| {
+                    let cell = tree.cell(leaf);
+                    let from_point =
+                        |corner: &[f32; 3]| leaf.centre() + Vector::from_array(corner.map(f64::from)) - point;
+                    let support = |direction: Vector| {
+                        let corners = cell.corners.iter().map(from_point);
+                        corners.max_by(|a, b| direction.dot(*a).total_cmp(&direction.dot(*b))).unwrap()
                     };
-                    let support = |way: Vector| corners().max_by(|a, b| way.dot(*a).total_cmp(&way.dot(*b))).unwrap();
-                    exact::separate(support, Vector::X, f64::from(skin) + 1e-7).is_none()
+                    find_separating_axis(support, Vector::X, f64::from(cell.inflation) + 1e-7).is_none()
                 };
-                assert!(
-                    tree.spheres.iter().any(|leaf| leaf.subtree == 1 && within(leaf.radius, leaf) && in_cell(leaf))
-                );
+                let mut leaves = tree.spheres.iter().filter(|sphere| sphere.subtree_size == 1);
+                assert!(leaves.any(|leaf| within(leaf.radius, leaf) && in_cell(leaf)));
             } else {
-                assert!(!tree.spheres.iter().any(|sphere| within(sphere.core - 1e-6, sphere)));
+                assert!(!tree.spheres.iter().any(|sphere| within(sphere.inner_radius - 1e-6, sphere)));
             }
         }
     }

@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-/// It is displayed as a sentence without its subject, such as "touches an obstacle".
+/// A contact is displayed as words that follow "the start" or "the goal", such as "touches an obstacle".
 #[derive(Clone, Debug, PartialEq)]
 pub enum VehicleContact {
     OffMap,

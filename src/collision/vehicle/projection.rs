@@ -1,95 +1,123 @@
-//! The shadows that obstacles cast straight down on the floor, z = 0.
+//! Projects obstacles straight down onto the floor, which is the plane z = 0.
 
 use std::f64::consts::{PI, TAU};
 
 use parry3d_f64::glamx::DVec2;
 use parry3d_f64::math::{Pose, Vector};
 
-use super::outline::Outline;
+use crate::geometry::planar::Outline;
 use crate::geometry::{Geometry, VoxelBox};
 use crate::scene::Object;
 
-/// What rises no higher than this is part of the floor. It allows for a pose that was sent as f32.
-const FLOOR: f64 = 1e-6;
+/// A shape that rises no higher than this is part of the floor. This allows for a pose that was sent as `f32`.
+const FLOOR_TOLERANCE: f64 = 1e-6;
 
-/// How far the polygon that stands for a tilted rim may exceed it, in metres.
-const RIM_EXCESS: f64 = 2e-4;
+/// The polygon that stands for a tilted rim may exceed the rim by this many metres.
+const RIM_TOLERANCE: f64 = 2e-4;
 
-/// A plane counts up to this height, so that a wall which leans by a rounding error stays a line.
+/// A plane counts only up to this height. So a wall that leans by a rounding error still projects to a thin strip.
 const PLANE_HEIGHT: f64 = 100.0;
 
-/// And out to this distance, which no map reaches.
+/// A plane counts only out to this distance, which no map reaches.
 pub const PLANE_REACH: f64 = 1e8;
 
-/// Convex outlines that together cover the projection of every shape that rises above the floor.
+/// A circle about a shape's Z axis.
+#[derive(Clone, Copy)]
+struct Rim {
+    height: f64,
+    radius: f64,
+}
+
+/// Returns convex outlines that together cover the projection of every shape that rises above the floor.
 pub fn project(object: &Object) -> Vec<Outline> {
     object.shapes.iter().flat_map(|placed| project_shape(&placed.shape, object.pose * placed.pose)).collect()
 }
 
 fn project_shape(shape: &Geometry, pose: Pose) -> Vec<Outline> {
-    let hull = |points: Vec<Vector>| {
-        let rises = points.iter().any(|point| point.z > FLOOR);
-        rises.then(|| Outline::hull(points.iter().map(|point| point.truncate()).collect()))
-    };
     let outline = match *shape {
-        Geometry::Box { half_extents } => {
-            let sign = |corner: u8, bit: u8| if corner & bit == 0 { -1.0 } else { 1.0 };
-            hull((0..8).map(|i| pose * (half_extents * Vector::new(sign(i, 1), sign(i, 2), sign(i, 4)))).collect())
-        }
+        Geometry::Box { half_extents } => project_box(pose, half_extents),
         Geometry::Sphere { radius } => {
-            (pose.translation.z + radius > FLOOR).then(|| Outline::disc(pose.translation.truncate(), radius))
+            let rises = pose.translation.z + radius > FLOOR_TOLERANCE;
+            rises.then(|| Outline::disc(pose.translation.truncate(), radius))
         }
-        Geometry::Cylinder { half_height, radius } => round(pose, [(-half_height, radius), (half_height, radius)]),
-        Geometry::Cone { half_height, radius } => round(pose, [(-half_height, radius), (half_height, 0.0)]),
-        Geometry::Plane => plane(pose),
-        // Above every point of a solid lies one of its faces, so the faces cover its inside too.
+        Geometry::Cylinder { half_height, radius } => {
+            project_rims(pose, Rim { height: -half_height, radius }, Rim { height: half_height, radius })
+        }
+        Geometry::Cone { half_height, radius } => {
+            project_rims(pose, Rim { height: -half_height, radius }, Rim { height: half_height, radius: 0.0 })
+        }
+        Geometry::Plane => project_plane(pose),
+        // Every point of a solid has one of its faces above it, so the faces cover the inside too.
         Geometry::Mesh(ref mesh) => {
-            let corners = |triangle: &[u32; 3]| triangle.map(|vertex| pose * mesh.vertices[vertex as usize]).to_vec();
-            return mesh.triangles.iter().map(corners).filter_map(hull).collect();
+            let corners = |triangle: &[u32; 3]| triangle.map(|vertex| pose * mesh.vertices[vertex as usize]);
+            return mesh.triangles.iter().filter_map(|triangle| project_hull(&corners(triangle))).collect();
         }
         Geometry::Voxels(ref voxels) => {
-            let cube = |cube: &VoxelBox| {
-                project_shape(
-                    &Geometry::Box { half_extents: cube.half_extents() },
-                    pose * Pose::from_translation(cube.centre()),
-                )
-            };
-            return voxels.cubes().flat_map(cube).collect();
+            let project_cube =
+                |cube: &VoxelBox| project_box(pose * Pose::from_translation(cube.centre()), cube.half_extents());
+            return voxels.cubes().filter_map(project_cube).collect();
         }
     };
     outline.into_iter().collect()
 }
 
-/// The hull of two circles about the Z axis, each a height and a radius; the first is the wider.
-fn round(pose: Pose, rims: [(f64, f64); 2]) -> Option<Outline> {
-    let (axis, widest) = (pose.rotation * Vector::Z, rims[0].1);
-    let lean = axis.truncate().length();
-    if rims.iter().all(|(height, radius)| pose.translation.z + height * axis.z + radius * lean <= FLOOR) {
-        return None;
-    }
-    let drift = lean * rims[0].0.abs();
-    if drift < RIM_EXCESS / 2.0 && widest * (1.0 - axis.z.abs()) < RIM_EXCESS / 2.0 {
-        return Some(Outline::disc(pose.translation.truncate(), widest + drift));
-    }
-    let count = (PI / (widest / (widest + RIM_EXCESS)).acos()).ceil().clamp(8.0, 512.0);
-    let rim = |(height, radius): (f64, f64)| {
-        (0..count as usize).map(move |i| {
-            let corner = DVec2::from_angle(TAU * i as f64 / count) * radius / (PI / count).cos();
-            (pose * corner.extend(height)).truncate()
-        })
-    };
-    Some(Outline::hull(rims.into_iter().flat_map(rim).collect()))
+/// Projects the convex hull of some points, if any of them is above the floor.
+fn project_hull(points: &[Vector]) -> Option<Outline> {
+    let rises = points.iter().any(|point| point.z > FLOOR_TOLERANCE);
+    rises.then(|| Outline::hull(points.iter().map(|point| point.truncate()).collect()))
 }
 
-/// The strip under the part of a plane that is above the floor: a line for a wall, and everything for a ceiling.
-fn plane(pose: Pose) -> Option<Outline> {
-    let (normal, origin) = (pose.rotation * Vector::Z, pose.translation);
-    let (across, slope) = normal.truncate().normalize_and_length();
-    let [near, far] = if slope < FLOOR {
-        (origin.z > FLOOR).then_some([-PLANE_REACH, PLANE_REACH])?
-    } else {
-        [0.0, PLANE_HEIGHT].map(|height| ((origin.z - height) * normal.z / slope).clamp(-PLANE_REACH, PLANE_REACH))
+fn project_box(pose: Pose, half_extents: Vector) -> Option<Outline> {
+    let corners: [Vector; 8] = std::array::from_fn(|corner| {
+        let sign = |bit: usize| if corner & bit == 0 { -1.0 } else { 1.0 };
+        pose * (half_extents * Vector::new(sign(1), sign(2), sign(4)))
+    });
+    project_hull(&corners)
+}
+
+/// Projects a cylinder or a cone, as the convex hull of its two rims. The base is at least as wide as the top.
+fn project_rims(pose: Pose, base: Rim, top: Rim) -> Option<Outline> {
+    let axis = pose.rotation * Vector::Z;
+    let sine_of_tilt = axis.truncate().length();
+    let highest_point = |rim: Rim| pose.translation.z + rim.height * axis.z + rim.radius * sine_of_tilt;
+    if highest_point(base) <= FLOOR_TOLERANCE && highest_point(top) <= FLOOR_TOLERANCE {
+        return None;
+    }
+    let sideways_shift = sine_of_tilt * base.height.abs();
+    let foreshortening = base.radius * (1.0 - axis.z.abs());
+    let is_upright = sideways_shift < RIM_TOLERANCE / 2.0 && foreshortening < RIM_TOLERANCE / 2.0;
+    if is_upright {
+        return Some(Outline::disc(pose.translation.truncate(), base.radius + sideways_shift));
+    }
+    // Each rim is replaced by a regular polygon that encloses it.
+    let corner_count = (PI / (base.radius / (base.radius + RIM_TOLERANCE)).acos()).ceil().clamp(8.0, 512.0);
+    let corners_of = |rim: Rim| {
+        (0..corner_count as usize).map(move |index| {
+            let corner = DVec2::from_angle(TAU * index as f64 / corner_count) * rim.radius / (PI / corner_count).cos();
+            (pose * corner.extend(rim.height)).truncate()
+        })
     };
-    let corners = [(near, -PLANE_REACH), (near, PLANE_REACH), (far, PLANE_REACH), (far, -PLANE_REACH)];
-    Some(Outline::polygon(corners.map(|(out, along)| origin.truncate() + out * across + along * across.perp())))
+    Some(Outline::hull(corners_of(base).chain(corners_of(top)).collect()))
+}
+
+/// Projects the part of a plane that is above the floor. That is a line for a wall, and everything for a ceiling.
+fn project_plane(pose: Pose) -> Option<Outline> {
+    let normal = pose.rotation * Vector::Z;
+    let origin = pose.translation;
+    let (across, sine_of_tilt) = normal.truncate().normalize_and_length();
+    let is_level = sine_of_tilt < FLOOR_TOLERANCE;
+    // The projection is a strip. These are the distances of its two edges from the origin, along `across`.
+    let [near, far] = if is_level {
+        (origin.z > FLOOR_TOLERANCE).then_some([-PLANE_REACH, PLANE_REACH])?
+    } else {
+        let distance_at = |height: f64| (origin.z - height) * normal.z / sine_of_tilt;
+        [0.0, PLANE_HEIGHT].map(|height| distance_at(height).clamp(-PLANE_REACH, PLANE_REACH))
+    };
+    let corner = |distance: f64, along: f64| origin.truncate() + distance * across + along * across.perp();
+    Some(Outline::polygon([
+        corner(near, -PLANE_REACH),
+        corner(near, PLANE_REACH),
+        corner(far, PLANE_REACH),
+        corner(far, -PLANE_REACH),
+    ]))
 }

@@ -1,81 +1,92 @@
-//! The poses `[x, y, yaw]` of a vehicle, and the curves between them.
+//! The state space of a vehicle in one request: its poses `[x, y, yaw]`, and the curves between them.
 
 use parry3d_f64::glamx::{DPose2, DVec2};
 
-use super::Vehicle;
-use super::outline::Bounds;
 use super::projection::{PLANE_REACH, project};
+use crate::geometry::planar::Bounds;
+use crate::model::vehicle::VehicleModel;
 use crate::scene::PlanningScene;
 use crate::space::dubins::{Curve, pose};
 use crate::space::{Axis, Rng, Space, State, reeds_shepp};
 
-/// A tree crosses the diagonal of the floor in this many steps, unless the vehicle needs longer ones to turn.
+/// A tree crosses the diagonal of the floor in this many steps, unless the vehicle needs longer steps to turn.
 const STEPS_ACROSS: f64 = 30.0;
 
-/// Dubins or Reeds-Shepp curves or, with no turning radius, straight lines. On those the yaw costs nothing and is
-/// the heading of travel.
+/// Poses are joined by Dubins curves or by Reeds-Shepp curves.
+///
+/// With a turning radius of zero, they are joined by straight lines. The yaw is then the direction of travel, and
+/// changing it costs nothing.
 #[derive(Clone, Debug)]
 pub struct VehicleSpace {
     pub(super) turning_radius: f64,
     reverses: bool,
     /// The start and the goal.
     pub(super) ends: [DPose2; 2],
-    /// Samples come from a rectangle with a corner at this pose.
+    /// Samples are drawn from a rectangle that has a corner at this pose.
     corner: DPose2,
+    /// The lengths of that rectangle's sides.
     size: DVec2,
     axes: [Axis; 2],
 }
 
 impl VehicleSpace {
-    pub fn new(vehicle: &Vehicle, scene: &PlanningScene, start: &[f64], goal: &[f64]) -> Self {
+    /// Makes the space that covers the scene's map. Without a map, it covers the ends and the obstacles near them.
+    pub fn new(vehicle: &VehicleModel, scene: &PlanningScene, start: &[f64], goal: &[f64]) -> Self {
         let ends = [pose(start), pose(goal)];
         let (corner, size) = match &scene.grid {
             Some(grid) => (pose(&grid.origin), DVec2::new(grid.width as f64, grid.height as f64) * grid.resolution),
             None => {
-                let Bounds { low, high } = open_floor(vehicle, scene, ends.map(|end| end.translation));
+                let Bounds { low, high } = floor_without_map(vehicle, scene, ends.map(|end| end.translation));
                 (DPose2::from_translation(low), high - low)
             }
         };
-        let Bounds { low, high } = Bounds { low: DVec2::ZERO, high: size }.moved(corner);
-        let axes = [0, 1].map(|axis| Axis::Bounded { lower: low[axis], upper: high[axis] });
+        let axes = axes_of(Bounds { low: DVec2::ZERO, high: size }.moved(corner));
         Self { turning_radius: vehicle.turning_radius, reverses: vehicle.reverses, ends, corner, size, axes }
     }
 
-    /// Dubins curves on a bare floor.
-    pub fn in_box(turning_radius: f64, Bounds { low, high }: Bounds) -> Self {
-        let axes = [0, 1].map(|axis| Axis::Bounded { lower: low[axis], upper: high[axis] });
-        let corner = DPose2::from_translation(low);
-        Self { turning_radius, reverses: false, ends: [corner; 2], corner, size: high - low, axes }
+    /// Makes a space of Dubins curves that covers a box.
+    pub fn in_box(turning_radius: f64, bounds: Bounds) -> Self {
+        let corner = DPose2::from_translation(bounds.low);
+        let size = bounds.high - bounds.low;
+        Self { turning_radius, reverses: false, ends: [corner; 2], corner, size, axes: axes_of(bounds) }
     }
 
-    /// The box round all samples.
+    /// Returns the axis-aligned box that holds all samples.
     pub fn floor(&self) -> Bounds {
         Bounds { low: DVec2::ZERO, high: self.size }.moved(self.corner)
     }
 
+    /// Returns the shortest curve from one pose to another.
     pub fn curve(&self, from: &[f64], to: &[f64]) -> Curve {
-        match (self.is_straight(), self.reverses) {
-            (true, _) => Curve::line(from, to),
-            (false, false) => Curve::shortest(from, to, self.turning_radius),
-            (false, true) => reeds_shepp::shortest(from, to, self.turning_radius),
+        if self.is_straight() {
+            Curve::line(from, to)
+        } else if self.reverses {
+            reeds_shepp::shortest(from, to, self.turning_radius)
+        } else {
+            Curve::shortest(from, to, self.turning_radius)
         }
     }
 }
 
-/// With no map: a box round the start, the goal and each obstacle that reaches into it, with room to turn outside
-/// them all. Obstacles further off would only thin the samples.
-fn open_floor(vehicle: &Vehicle, scene: &PlanningScene, ends: [DVec2; 2]) -> Bounds {
-    let room = 1.0 + 2.0 * vehicle.outline().reach() + 4.0 * vehicle.turning_radius;
+fn axes_of(Bounds { low, high }: Bounds) -> [Axis; 2] {
+    [0, 1].map(|axis| Axis::Bounded { lower: low[axis], upper: high[axis] })
+}
+
+/// Returns a box round the start and the goal, grown until it holds each obstacle that reaches into it.
+///
+/// It leaves the vehicle enough space to turn outside them all. Obstacles farther off would only thin out the samples.
+fn floor_without_map(vehicle: &VehicleModel, scene: &PlanningScene, ends: [DVec2; 2]) -> Bounds {
+    let border = 1.0 + 2.0 * vehicle.outline().reach() + 4.0 * vehicle.turning_radius;
     let outlines = scene.objects.iter().flat_map(|object| project(object));
-    let mut apart: Vec<_> = outlines.map(|outline| outline.bounds()).collect();
-    apart.retain(|bounds| (bounds.high - bounds.low).max_element() < PLANE_REACH);
-    let mut floor = Bounds::of(ends).grown(room);
+    let is_not_a_plane = |bounds: &Bounds| (bounds.high - bounds.low).max_element() < PLANE_REACH;
+    let mut outside: Vec<_> = outlines.map(|outline| outline.bounds()).filter(is_not_a_plane).collect();
+    let mut floor = Bounds::of(ends).grown(border);
     loop {
-        let reached: Vec<_> = apart.extract_if(.., |bounds| bounds.overlaps(floor)).collect();
+        let reached: Vec<_> = outside.extract_if(.., |bounds| bounds.overlaps(floor)).collect();
         if reached.is_empty() {
             return floor;
         }
-        let corners = reached.iter().flat_map(|bounds| [bounds.low - room, bounds.high + room]);
+        let corners = reached.iter().flat_map(|bounds| [bounds.low - border, bounds.high + border]);
         floor = Bounds::of(corners.chain([floor.low, floor.high]));
     }
 }

@@ -8,10 +8,11 @@ use super::testing::{clearance, clutter, disc, forklift, grid, mapped};
 use super::*;
 use crate::collision::Validity;
 use crate::geometry::{Geometry, Mesh, PlacedShape};
+use crate::model::vehicle::{FootprintShape, VehicleModel};
 use crate::scene::{Grid, Object, PlanningScene};
 use crate::space::{Rng, Space};
 
-fn checker(vehicle: &Vehicle, scene: &PlanningScene) -> VehicleChecker {
+fn checker(vehicle: &VehicleModel, scene: &PlanningScene) -> VehicleChecker {
     CollisionMap::new(vehicle, scene).checker(&VehicleSpace::new(vehicle, scene, &[-90.0; 3], &[90.0; 3]))
 }
 
@@ -20,7 +21,7 @@ fn holding(shape: Geometry, pose: Pose) -> PlanningScene {
     PlanningScene { objects: vec![Arc::new(Object::new("crate", pose, shapes))], ..PlanningScene::default() }
 }
 
-/// The same obstacles as boxes, the map's edge included.
+/// Returns a scene that has a box for each blocked cell, and boxes along the map's edge.
 fn as_objects(grid: &Grid) -> PlanningScene {
     let (side, mut shapes) = (grid.width as i64, Vec::new());
     for (x, y) in (-1..=side).flat_map(|y| (-1..=side).map(move |x| (x, y))) {
@@ -43,7 +44,7 @@ fn verdicts_on_states_and_edges_match_brute_force() {
         let map = clutter(rng, 130, 14, 4);
         let scene = mapped(map.clone());
         let (mut cells, mut boxes) = (checker(&vehicle, &scene), checker(&vehicle, &as_objects(&map)));
-        let space = cells.space.clone();
+        let space = cells.space().clone();
         let mut verdicts = [0; 2];
         for _ in 0..250 {
             let from = space.sample(rng);
@@ -73,7 +74,7 @@ fn verdicts_on_states_and_edges_match_brute_force() {
 #[test]
 fn a_cell_under_the_body_or_in_the_sweep_of_its_tail_is_found() {
     let corners = vec![[0.3, 0.42], [-0.925, 0.42], [-0.925, -0.42], [0.3, -0.42]];
-    let vehicle = Vehicle::new(Footprint::Polygon(corners), 0.5, false).unwrap();
+    let vehicle = VehicleModel::new(FootprintShape::Polygon(corners), 0.5, false).unwrap();
     let with_cell =
         |cell| checker(&vehicle, &mapped(grid(120, [-3.0, -3.0, 0.0], |x, y| 100 * i8::from((x, y) == cell))));
     let (from, to) = ([0.0; 3], [0.5, 0.5, FRAC_PI_2]);
@@ -107,26 +108,31 @@ fn a_vehicle_a_millimetre_from_a_wall_drives_along_it() {
         for x in [0.2, -50.0, 1e300, f64::NAN] {
             assert!(checker.is_off_map(&[x, 5.0, 0.0]) && !checker.state_is_free(&[x, 5.0, 0.0]));
         }
-        assert!(self::checker(&Vehicle { allow_unknown: true, ..vehicle }, &scene).state_is_free(&[1.0, 0.5, 0.0]));
+        assert!(
+            self::checker(&VehicleModel { allow_unknown: true, ..vehicle }, &scene).state_is_free(&[1.0, 0.5, 0.0])
+        );
     }
 }
 
 #[test]
-fn an_updated_ground_is_as_a_new_one() {
+fn an_updated_collision_map_is_the_same_as_a_new_one() {
     let (rng, vehicle) = (&mut Rng::seed_from_u64(1), disc(0.06, 0.0));
     let mut map = clutter(rng, 50, 30, 9);
-    let mut ground = CollisionMap::new(&vehicle, &mapped(map.clone()));
+    let mut collision_map = CollisionMap::new(&vehicle, &mapped(map.clone()));
     for _ in 0..100 {
         map = map.patched([rng.random_range(0..50), rng.random_range(0..50)], [1, 1], &[100]).unwrap();
         map = map.patched([rng.random_range(0..=45), rng.random_range(0..=48)], [5, 2], &[0; 10]).unwrap();
         let scene = mapped(map.clone());
-        ground = ground.updated(&scene);
-        assert_eq!(format!("{:?}", ground.walls), format!("{:?}", CollisionMap::new(&vehicle, &scene).walls));
-        assert!(Arc::ptr_eq(ground.walls.as_ref().unwrap(), ground.updated(&scene).walls.as_ref().unwrap()));
+        collision_map = collision_map.updated(&scene);
+        assert_eq!(format!("{:?}", collision_map.walls), format!("{:?}", CollisionMap::new(&vehicle, &scene).walls));
+        assert!(Arc::ptr_eq(
+            collision_map.walls.as_ref().unwrap(),
+            collision_map.updated(&scene).walls.as_ref().unwrap()
+        ));
     }
 }
 
-/// A disc touches a projection just where a tall cylinder touches the shape itself.
+/// A disc must touch a shape's projection exactly where a tall cylinder touches the shape itself.
 #[test]
 fn projections_match_distances_in_space() {
     use parry3d_f64::shape::SharedShape;
@@ -181,15 +187,15 @@ fn only_what_rises_above_the_floor_is_an_obstacle() {
 
 #[test]
 fn a_bad_vehicle_is_refused_by_name() {
-    let message = |footprint, turning_radius| Vehicle::new(footprint, turning_radius, false).unwrap_err().message;
-    assert!(message(Footprint::Disc { radius: f64::NAN }, 1.0).contains("robot radius"));
-    assert!(message(Footprint::Disc { radius: 0.3 }, -1.0).contains("turning radius"));
+    let message = |footprint, turning_radius| VehicleModel::new(footprint, turning_radius, false).unwrap_err().message;
+    assert!(message(FootprintShape::Disc { radius: f64::NAN }, 1.0).contains("robot radius"));
+    assert!(message(FootprintShape::Disc { radius: 0.3 }, -1.0).contains("turning radius"));
     for (corners, cause) in [
         (vec![[0.0, 0.0], [1.0, 0.0]], "corners, not 2"),
         (vec![[0.0, 0.0], [1.0, 0.0], [2.0, 0.0]], "no area"),
         (vec![[0.0, 0.0], [1.0, 1.0], [1.0, 0.0], [0.0, 1.0]], "cross"),
         (vec![[0.0, 0.0], [1.0, 1.0], [f64::INFINITY, 0.0]], "coordinate"),
     ] {
-        assert!(message(Footprint::Polygon(corners), 1.0).contains(cause));
+        assert!(message(FootprintShape::Polygon(corners), 1.0).contains(cause));
     }
 }

@@ -7,7 +7,7 @@ use parry3d_f64::math::{Pose, Vector};
 use parry3d_f64::query::distance;
 use parry3d_f64::shape::SharedShape;
 
-use crate::collision::arm::testing::{parts, separate};
+use crate::collision::arm::testing::{find_separating_axis, parts};
 use crate::geometry::Geometry;
 use crate::scene::PlanningScene;
 
@@ -65,7 +65,7 @@ impl OracleSolid {
     fn gap_across_a_plane(&self, pose: &Pose, other: &Self, other_pose: &Pose) -> f64 {
         let [own, others] = [self, other].map(|solid| solid.shape.as_support_map().unwrap());
         let support = |way: Vector| own.support_point(pose, way) - others.support_point(other_pose, -way);
-        separate(support, Vector::X, 1e-9).map_or(0.0, |normal| normal.dot(support(-normal)).max(0.0))
+        find_separating_axis(support, Vector::X, 1e-9).map_or(0.0, |normal| normal.dot(support(-normal)).max(0.0))
     }
 }
 

@@ -7,9 +7,10 @@ use rand::RngExt;
 
 use super::oracle::{OracleBody, OracleSolid};
 use super::random_robot::{RandomRobot, graze, log_uniform, with_object};
+use crate::collision::vehicle::CollisionMap;
 use crate::collision::vehicle::testing::{grid, mapped};
-use crate::collision::vehicle::{CollisionMap, Footprint, Vehicle};
 use crate::geometry::Geometry;
+use crate::model::vehicle::{FootprintShape, VehicleModel};
 use crate::request::{VehicleProblem, VehicleTask};
 use crate::scene::{Grid, PlanningScene};
 use crate::space::Rng;
@@ -21,7 +22,7 @@ const CELLS: usize = 160;
 const LEAST_GAP: f64 = 3e-4;
 
 pub struct RandomVehicle {
-    vehicle: Vehicle,
+    vehicle: VehicleModel,
     speed: f64,
     map: PlanningScene,
     origin: Pose,
@@ -43,17 +44,17 @@ fn slab(owner: &str, frame: Pose, [left, bottom]: [f64; 2], [right, top]: [f64; 
 }
 
 /// A disc, or a body with a tail and a narrower nose.
-fn footprint(rng: &mut Rng, is_round: bool) -> (Footprint, Vec<OracleSolid>) {
+fn footprint(rng: &mut Rng, is_round: bool) -> (FootprintShape, Vec<OracleSolid>) {
     let [tail, front, half_width] = [(); 3].map(|()| rng.random_range(0.05..0.4));
     if is_round {
         let disc = OracleSolid::all("disc", Pose::IDENTITY, &Geometry::Sphere { radius: half_width });
-        return (Footprint::Disc { radius: half_width }, disc);
+        return (FootprintShape::Disc { radius: half_width }, disc);
     }
     let (nose, slim) = (front + rng.random_range(0.05..0.3), half_width * rng.random_range(0.02..0.8));
     let left = [[nose, slim], [front, slim], [front, half_width], [-tail, half_width]];
     let corners = left.into_iter().chain(left.into_iter().rev().map(|[x, y]| [x, -y])).collect();
     let body = slab("body", Pose::IDENTITY, [-tail, -half_width], [front, half_width]);
-    (Footprint::Polygon(corners), [body, slab("nose", Pose::IDENTITY, [0.0, -slim], [nose, slim])].concat())
+    (FootprintShape::Polygon(corners), [body, slab("nose", Pose::IDENTITY, [0.0, -slim], [nose, slim])].concat())
 }
 
 /// Single cells, thin walls and blocks, and the same as solids with the map's edges.
@@ -110,7 +111,7 @@ impl RandomRobot for RandomVehicle {
         let turning_radius = if rng.random_bool(0.2) { 0.0 } else { rng.random_range(0.1..0.8) };
         let is_round = turning_radius == 0.0 || rng.random_bool(0.3);
         let (footprint, parts) = footprint(rng, is_round);
-        let vehicle = Vehicle::new(footprint, turning_radius, false).unwrap().driving(rng.random_bool(0.3), 0.0);
+        let vehicle = VehicleModel::new(footprint, turning_radius, false).unwrap().driving(rng.random_bool(0.3), 0.0);
         let origin = [rng.random_range(-100.0..100.0), rng.random_range(-100.0..100.0), rng.random_range(-PI..PI)];
         let (grid, fixtures) = map(rng, origin);
         let others = parts.len()..parts.len() + fixtures.len();

@@ -8,11 +8,12 @@ use rand::{RngExt, SeedableRng};
 
 use crate::collision::arm::ArmModel;
 use crate::collision::arm::testing::{Case, clearance, object, scene_of};
-use crate::collision::vehicle::{CollisionMap, Footprint, Vehicle};
+use crate::collision::vehicle::CollisionMap;
 use crate::execution::{Effort, InlineExecutor, Observation, ReplanOutcome, Replanner, StepResult, find_conflict};
 use crate::failure::{Reason, Result};
 use crate::geometry::Geometry;
 use crate::model::arm::Limits;
+use crate::model::vehicle::{FootprintShape, VehicleModel};
 use crate::planners::Planner;
 use crate::request::{ArmProblem, JointGoal, JointTask, PlanningProblem, Settings, VehicleProblem, VehicleTask};
 use crate::scene::{Object, PlanningScene};
@@ -243,7 +244,7 @@ fn drive(turning_radius: f64) -> InlineExecutor<VehicleProblem> {
 }
 
 fn drive_by(planner: Planner, turning_radius: f64) -> InlineExecutor<VehicleProblem> {
-    let vehicle = Vehicle::new(Footprint::Disc { radius: 0.3 }, turning_radius, false).unwrap();
+    let vehicle = VehicleModel::new(FootprintShape::Disc { radius: 0.3 }, turning_radius, false).unwrap();
     let task =
         VehicleTask { start: [0.0; 3], goal: [20.0, 0.0, 0.0], tolerance: [0.0; 2], speed: 1.0, deceleration: 1.0 };
     let problem =

@@ -7,11 +7,12 @@ use parry3d_f64::glamx::DVec2;
 use rand::{RngExt, SeedableRng};
 
 use crate::collision::Validity;
+use crate::collision::vehicle::CollisionMap;
 use crate::collision::vehicle::testing::{clearance, clutter, disc, forklift, grid, mapped};
-use crate::collision::vehicle::{CollisionMap, Vehicle};
 use crate::execution::path_cache::PathAnswer;
 use crate::execution::{InlineExecutor, PathCache, PathQuery, ReplanOutcome, Replanner, blocked_poses};
 use crate::failure::{Reason, Result};
+use crate::model::vehicle::VehicleModel;
 use crate::planners::Planner;
 use crate::request::{Settings, VehicleProblem, VehicleTask};
 use crate::scene::PlanningScene;
@@ -35,11 +36,11 @@ fn block(corners: [f64; 4], value: i8) -> PlanningScene {
     floor(|x, y| if within(x, y, corners) { value } else { 0 })
 }
 
-fn reversing(vehicle: Vehicle) -> Vehicle {
+fn reversing(vehicle: VehicleModel) -> VehicleModel {
     vehicle.driving(true, 0.0).unwrap()
 }
 
-fn problem(vehicle: &Vehicle, [start, goal]: [[f64; 3]; 2], tolerance: [f64; 2]) -> VehicleProblem {
+fn problem(vehicle: &VehicleModel, [start, goal]: [[f64; 3]; 2], tolerance: [f64; 2]) -> VehicleProblem {
     let task = VehicleTask { start, goal, tolerance, speed: 1.0, deceleration: 1.0 };
     VehicleProblem::new(vehicle.clone(), CollisionMap::new(vehicle, &PlanningScene::default()), task).unwrap()
 }
@@ -54,7 +55,7 @@ fn poses(route: &Route) -> Vec<State> {
     route.poses().map(|(_, pose)| pose).collect()
 }
 
-fn plan(vehicle: &Vehicle, scene: &PlanningScene, ends: [[f64; 3]; 2], tolerance: [f64; 2]) -> Result<Vec<State>> {
+fn plan(vehicle: &VehicleModel, scene: &PlanningScene, ends: [[f64; 3]; 2], tolerance: [f64; 2]) -> Result<Vec<State>> {
     let poses = poses(start(problem(vehicle, ends, tolerance), scene)?.motion());
     assert_drivable(vehicle, scene, &poses);
     Ok(poses)
@@ -73,7 +74,7 @@ fn length(poses: &[State]) -> f64 {
     steps(poses).iter().map(|step| step.abs()).sum()
 }
 
-fn assert_drivable(vehicle: &Vehicle, scene: &PlanningScene, poses: &[State]) {
+fn assert_drivable(vehicle: &VehicleModel, scene: &PlanningScene, poses: &[State]) {
     for pose in poses {
         assert!(clearance(vehicle, scene.grid.as_ref().unwrap(), pose, 0.01) > 0.0, "{pose:?}");
     }
@@ -189,7 +190,7 @@ fn costly_cells_are_avoided_when_that_is_worth_the_way() {
     }
 }
 
-fn ask(cache: &mut PathCache, vehicle: &Vehicle, scene: &PlanningScene, ends: [[f64; 3]; 2]) -> PathAnswer {
+fn ask(cache: &mut PathCache, vehicle: &VehicleModel, scene: &PlanningScene, ends: [[f64; 3]; 2]) -> PathAnswer {
     let query = PathQuery {
         planner: Planner::default(),
         budget: &iterations(100_000, false),

@@ -8,7 +8,7 @@ use super::ArmProblem;
 use super::inverse::EXACT;
 use super::validity::ArmValidity;
 use crate::collision::Validity;
-use crate::collision::arm::{ArmModel, Line, Margin};
+use crate::collision::arm::{ArmModel, JointLine, Margin};
 use crate::failure::{Failure, Reason, Result};
 use crate::model::arm::{JointKind, LinkConstraint};
 use crate::request::{Constraints, MotionRequest, PoseTarget};
@@ -201,7 +201,7 @@ impl Tracer<'_> {
             _ = self.guard.admit(&there);
         }
         let step: State = self.problem.space.difference(&here, &there).collect();
-        if let Some(objection) = self.guard.objection(&Line { from: &here, step: &step }, Margin::Free) {
+        if let Some(objection) = self.guard.objection(&JointLine { from: &here, step: &step }, Margin::Free) {
             return Err(Failure::new(Reason::NoPath, objection));
         }
         self.stations.push(Station { state: there, fraction, ends_step: false });

@@ -21,7 +21,7 @@ use crate::request::JointTask;
 use crate::scene::{Change, PlanningScene};
 use crate::search::{Budget, GoalTree};
 use crate::space::{Axis, Euclidean, Space, State};
-use crate::trajectory::{Knot, Spline, brake, follow, stopping_time};
+use crate::trajectory::{Knot, Spline, brake, stopping_time, time_parameterize};
 pub use cartesian::{CartesianPath, CartesianRequest};
 use goal_states::Solutions;
 pub use inverse::IkRequest;
@@ -176,7 +176,11 @@ impl ArmProblem {
         }
         self.unwrap(&mut path);
         let path_found = Instant::now();
-        Ok(Plan { motion: before.spliced(follow(&path, first, &self.scaled_limits, guard)?), path, path_found })
+        Ok(Plan {
+            motion: before.spliced(time_parameterize(&path, first, &self.scaled_limits, guard)?),
+            path,
+            path_found,
+        })
     }
 
     /// A point straight ahead of a moving state, far enough to stop at, to which the way is free.

@@ -1,6 +1,6 @@
 //! All that a motion has to respect: the obstacles and the path's constraints on links.
 
-use crate::collision::arm::{ArmChecker, Curve, Line, Margin, PathConstraintChecker};
+use crate::collision::arm::{ArmChecker, JointCurve, JointLine, Margin, PathConstraintChecker};
 use crate::collision::{Obstruction, Validity};
 use crate::failure::{Failure, Reason, Result};
 use crate::model::arm::Robot;
@@ -29,14 +29,14 @@ impl ArmValidity<'_> {
         self.admit(state).map_err(|contact| Failure::new(Reason::StartInCollision, format!("at the start, {contact}")))
     }
 
-    fn keeps(&mut self, curve: &(impl Curve + ?Sized), gap: Margin) -> bool {
+    fn keeps(&mut self, curve: &(impl JointCurve + ?Sized), gap: Margin) -> bool {
         self.corridor.as_mut().is_none_or(|corridor| corridor.prove(curve, gap).is_ok())
     }
 
     fn line_keeps(&mut self, from: &[f64], to: &[f64], gap: Margin) -> bool {
         self.corridor.is_none() || {
             let step: State = self.space.difference(from, to).collect();
-            self.keeps(&Line { from, step: &step }, gap)
+            self.keeps(&JointLine { from, step: &step }, gap)
         }
     }
 }
@@ -69,11 +69,11 @@ impl Validity for ArmValidity<'_> {
 }
 
 impl CurveValidator for ArmValidity<'_> {
-    fn passes(&mut self, curve: &(impl Curve + ?Sized), gap: Margin) -> bool {
+    fn passes(&mut self, curve: &(impl JointCurve + ?Sized), gap: Margin) -> bool {
         self.keeps(curve, gap) && self.checker.as_mut().is_none_or(|checker| checker.passes(curve, gap))
     }
 
-    fn objection(&mut self, curve: &(impl Curve + ?Sized), gap: Margin) -> Option<String> {
+    fn objection(&mut self, curve: &(impl JointCurve + ?Sized), gap: Margin) -> Option<String> {
         match self.corridor.as_mut().and_then(|corridor| corridor.prove(curve, gap).err()) {
             Some(broken) => Some(format!("it breaks {}", broken.name(self.robot))),
             None => self.checker.as_mut()?.objection(curve, gap),

@@ -7,9 +7,10 @@ use std::time::{Duration, Instant};
 
 use super::{Conflict, ConflictKind, MovingVehicle, Plan, PlanningProblem, Solver};
 use crate::collision::geometric::enclosing_points;
-use crate::collision::vehicle::{CollisionMap, Vehicle, VehicleChecker, VehicleSpace, project};
+use crate::collision::vehicle::{CollisionMap, VehicleChecker, VehicleSpace, project};
 use crate::failure::{Failure, Reason, Result};
 use crate::geometry::check_coordinates;
+use crate::model::vehicle::VehicleModel;
 use crate::scene::{Change, PlanningScene};
 use crate::search::{Budget, Clock, GoalTree};
 use crate::space::State;
@@ -36,14 +37,14 @@ pub struct VehicleTask {
 
 #[derive(Clone)]
 pub struct VehicleProblem {
-    pub vehicle: Vehicle,
+    pub vehicle: VehicleModel,
     pub task: VehicleTask,
     pub ground: CollisionMap,
 }
 
 impl VehicleProblem {
     /// `ground` is this vehicle's, for any scene. The nearer that is to the one planned in, the more is reused.
-    pub fn new(vehicle: Vehicle, ground: CollisionMap, task: VehicleTask) -> Result<Self> {
+    pub fn new(vehicle: VehicleModel, ground: CollisionMap, task: VehicleTask) -> Result<Self> {
         check_coordinates("the start", &task.start)?;
         check_coordinates("the goal", &task.goal)?;
         for (name, value) in [("speed", task.speed), ("deceleration", task.deceleration)] {

@@ -56,7 +56,10 @@ impl VehicleTask {
             let turned = |at: DVec2| [0.0, 0.5, -0.5, 1.0, -1.0].map(|share| [at.x, at.y, yaw + share * angle.min(PI)]);
             let free: Vec<_> = places.flat_map(turned).filter(|pose| checker.state_is_free(pose)).collect();
             // A pose that only just fits can seldom be driven to.
-            free.iter().find(|pose| checker.has_room_at(&pose[..])).or(free.first()).map(|pose| State::from_slice(pose))
+            free.iter()
+                .find(|pose| checker.has_clearance_at(&pose[..]))
+                .or(free.first())
+                .map(|pose| State::from_slice(pose))
         };
         let mut found: Vec<_> = (0..DIRECTIONS).filter_map(nearest).collect();
         found.sort_by(|a, b| self.miss(a).total_cmp(&self.miss(b)));

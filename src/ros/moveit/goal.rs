@@ -15,7 +15,7 @@ use crate::failure::Reason;
 use crate::request::{ArmProblem, MotionRequest};
 use crate::ros::convert::incoming;
 use crate::ros::convert::time::seconds;
-use crate::trajectory::{Given, GivenPoint};
+use crate::trajectory::{GivenPoint, GivenTrajectory};
 
 /// A trajectory that is stamped more than this many seconds ahead is meant to wait.
 const LONGEST_DELAY: f64 = 1.0;
@@ -34,7 +34,7 @@ pub enum ActionUpdate {
 pub struct MoveItGoal {
     pub request: MotionRequest,
     /// The motion to the goal, if the client brings it.
-    pub given: Option<Given>,
+    pub given: Option<GivenTrajectory>,
     pub diff: SceneDiff,
     pub timeout: Option<Duration>,
     /// The controllers that may be used. Empty means all.
@@ -71,7 +71,8 @@ impl MoveItGoal {
             velocity: point.velocities[..].into(),
             acceleration: point.accelerations[..].into(),
         };
-        let given = Given::new(trajectory.joint_names.clone(), trajectory.points.iter().map(point).collect())?;
+        let given =
+            GivenTrajectory::new(trajectory.joint_names.clone(), trajectory.points.iter().map(point).collect())?;
         Ok(Self { request: request_to_follow(&given), given: Some(given), ..Self::default() })
     }
 

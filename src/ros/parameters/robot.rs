@@ -9,9 +9,9 @@ use serde_json::{Map, Value};
 
 use super::controllers::{self, ControllerParameters};
 use super::table::{ParameterTable, json};
-use crate::collision::vehicle::{DEFAULT_COST_WEIGHT, Footprint, Vehicle};
 use crate::failure::{Failure, Result};
 use crate::formats::{JointLimits, parse_footprint, parse_joint_limits};
+use crate::model::vehicle::{DEFAULT_COST_WEIGHT, FootprintShape, VehicleModel};
 
 const JOINT_LIMITS: &str = "robot_description_planning.joint_limits.";
 
@@ -41,7 +41,7 @@ pub struct CloudParameters {
 }
 
 pub struct VehicleParameters {
-    pub vehicle: Vehicle,
+    pub vehicle: VehicleModel,
     pub frame: String,
     pub speed: f64,
     pub deceleration: f64,
@@ -99,17 +99,17 @@ fn joint_limits(table: &ParameterTable, warnings: &mut Vec<String>) -> Result<Jo
     parse_joint_limits(&text, warnings).map_err(|failure| failure.within(format_args!("parameters {JOINT_LIMITS}*")))
 }
 
-fn footprint(table: &mut ParameterTable) -> Result<Option<Footprint>> {
+fn footprint(table: &mut ParameterTable) -> Result<Option<FootprintShape>> {
     let radius = table.optional_number("robot_radius", 0.0, "The radius of a round vehicle, in metres")?;
     let polygon = table.text("footprint", "A vehicle's outline as text, [[x, y], ...]. It wins over robot_radius")?;
     // Nav2's files write an empty list for no footprint.
     match polygon.filter(|text| !matches!(text.trim(), "" | "[]")) {
         Some(text) => parse_footprint(&text).map(Some).map_err(|failure| failure.within("parameter footprint")),
-        None => Ok(radius.map(|radius| Footprint::Disc { radius })),
+        None => Ok(radius.map(|radius| FootprintShape::Disc { radius })),
     }
 }
 
-fn vehicle(table: &mut ParameterTable, footprint: Footprint) -> Result<VehicleParameters> {
+fn vehicle(table: &mut ParameterTable, footprint: FootprintShape) -> Result<VehicleParameters> {
     let turning = table.optional_number("turning_radius", 0.0, "The tightest turn, in metres. 0 turns on the spot")?;
     let turning = turning.ok_or_else(|| Failure::bad_input("a vehicle needs the parameter turning_radius"))?;
     let allow_unknown = table.flag("allow_unknown", false, "Whether the vehicle may drive over unknown cells")?;
@@ -119,7 +119,7 @@ fn vehicle(table: &mut ParameterTable, footprint: Footprint) -> Result<VehiclePa
     let (base, plugins) = (ParameterValue::String("base_link".into()), vec!["GridBased".into()]);
     let about_plugins = "The planner ids in Nav2's requests that mean the default planner";
     Ok(VehicleParameters {
-        vehicle: Vehicle::new(footprint, turning, allow_unknown)?.driving(reverses, weight)?,
+        vehicle: VehicleModel::new(footprint, turning, allow_unknown)?.driving(reverses, weight)?,
         base_frame: table.or_default("robot_base_frame", base, "The vehicle's frame in TF")?,
         planner_plugins: table.or_default("planner_plugins", ParameterValue::StringArray(plugins), about_plugins)?,
         planning_time: Duration::from_secs_f64(time),

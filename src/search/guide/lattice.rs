@@ -168,7 +168,7 @@ impl Lattice {
         let (from, drives) = (&self.nodes[node.parent as usize], &self.levels[usize::from(node.level)].drives);
         let curve = drives.all[usize::from(node.drive)].from(from.pose.translation, from.yaw);
         let may_graze = !self.wants_room && from.cost < TAU * self.radius.max(mesh.side);
-        if may_graze { mesh.checker.curve_is_free(&curve) } else { mesh.checker.curve_has_room(&curve) }
+        if may_graze { mesh.checker.curve_is_free(&curve) } else { mesh.checker.curve_has_clearance(&curve) }
     }
 
     fn cell(&self, level: usize, position: DVec2, yaw: f64) -> u64 {

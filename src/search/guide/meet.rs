@@ -131,7 +131,7 @@ impl<'m, 'a> Meeting<'m, 'a> {
         }
         let curve = checker.space().curve(&from.state(), &to.state());
         let length = from.cost + curve.length() + to.cost;
-        if length < self.length && checker.curve_has_room(&curve) {
+        if length < self.length && checker.curve_has_clearance(&curve) {
             let mut poses: Vec<_> = ahead.ancestry(first).map(|at| ahead.nodes[at].state()).collect();
             poses.reverse();
             poses.extend(behind.ancestry(second).map(|at| behind.nodes[at].state()));

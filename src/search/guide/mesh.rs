@@ -5,7 +5,8 @@
 
 use parry3d_f64::glamx::{DVec2, I64Vec2};
 
-use crate::collision::vehicle::{Bounds, VehicleChecker};
+use crate::collision::vehicle::VehicleChecker;
+use crate::geometry::planar::Bounds;
 
 /// How far obstacles are looked for round a spot, in sides of a square.
 const SIGHT: f64 = 0.8;
@@ -60,7 +61,7 @@ impl<'a> Mesh<'a> {
     /// Makes a free position the spot of its square, unless that has one, and returns the spot's number.
     pub fn pin(&mut self, place: DVec2) -> Option<usize> {
         let square = self.square_at(place);
-        let leeway = self.checker.leeway(place, SIGHT * self.side).distance.max(0.0);
+        let leeway = self.checker.signed_distance(place, SIGHT * self.side).distance.max(0.0);
         self.spot_or(square, |_| Some(Spot { place, leeway }))
     }
 
@@ -113,14 +114,14 @@ impl<'a> Mesh<'a> {
 
     /// Pushes a point out of the obstacles, by no more than `reach`.
     fn spot_near(&self, point: DVec2, reach: f64) -> Option<Spot> {
-        let (mut place, give) = (point, (1.0 - NECK) * self.checker.core() + 1e-6);
+        let (mut place, give) = (point, (1.0 - NECK) * self.checker.inscribed_radius() + 1e-6);
         for _ in 0..MOST_PUSHES {
-            let leeway = self.checker.leeway(place, SIGHT * self.side);
+            let leeway = self.checker.signed_distance(place, SIGHT * self.side);
             if leeway.distance >= -give {
                 return Some(Spot { place, leeway: leeway.distance });
             }
-            place -= leeway.distance * leeway.away;
-            if leeway.away == DVec2::ZERO || place.distance_squared(point) > reach * reach {
+            place -= leeway.distance * leeway.gradient;
+            if leeway.gradient == DVec2::ZERO || place.distance_squared(point) > reach * reach {
                 break;
             }
         }
@@ -134,7 +135,8 @@ impl<'a> Mesh<'a> {
         }
         // A door may lie between this way and the next. It is wider than the core, so these places cannot miss it.
         let (centre, way) = (from.place.midpoint(to.place), to.place - from.place);
-        let (spacing, aside) = ((1.5 * self.checker.core()).max(self.side / 4.0), way.perp().normalize_or_zero());
+        let (spacing, aside) =
+            ((1.5 * self.checker.inscribed_radius()).max(self.side / 4.0), way.perp().normalize_or_zero());
         let offsets = (1..=(self.side / 2.0 / spacing + 0.3) as u32)
             .flat_map(|n| [1.0, -1.0].map(|hand| hand * f64::from(n) * spacing));
         let mut doors = offsets.filter_map(|offset| self.spot_between(centre + offset * aside, way));
@@ -142,7 +144,7 @@ impl<'a> Mesh<'a> {
     }
 
     fn joins_within(&self, from: Spot, to: Spot, halvings: u32) -> bool {
-        let (core, way) = (self.checker.core(), to.place - from.place);
+        let (core, way) = (self.checker.inscribed_radius(), to.place - from.place);
         // No obstacle is in the circle round either spot. This is how far each holds a strip as wide as the neck.
         let cover = |spot: Spot| ((core + spot.leeway).powi(2) - (NECK * core).powi(2)).max(0.0).sqrt();
         if (cover(from) + cover(to)).powi(2) >= way.length_squared() {

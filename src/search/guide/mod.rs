@@ -43,7 +43,7 @@ impl<S: Space + ?Sized, V: Validity + ?Sized> Search<'_, S, V> {
     pub fn guided_path(&mut self, trunk: &[State]) -> Option<Vec<State>> {
         let (checker, [goal]) = (self.validity.vehicle()?, self.goals) else { return None };
         self.wants_room = true;
-        if checker.curve_has_room(&checker.space().curve(self.start, goal)) {
+        if checker.curve_has_clearance(&checker.space().curve(self.start, goal)) {
             return Some(vec![self.start.into(), goal.clone()]);
         }
         let swerve = swerve::along(checker, self.start, goal, trunk);
@@ -89,5 +89,5 @@ fn usual_side(checker: &VehicleChecker, [from, to]: [&[f64]; 2]) -> f64 {
 
 /// Squares as wide as the vehicle put a spot into every passage that it fits, and it cannot follow much finer ones.
 fn narrowest_side(checker: &VehicleChecker) -> f64 {
-    (2.0 * checker.core()).max(checker.space().turning_radius() / 4.0)
+    (2.0 * checker.inscribed_radius()).max(checker.space().turning_radius() / 4.0)
 }

@@ -44,7 +44,7 @@ fn pull(
         let (mut reached, mut blocked, mut stride) = (from, count, FIRST_STRIDE);
         while reached + 1 < blocked {
             let to = if blocked == count { (reached + stride).min(count - 1) } else { reached.midpoint(blocked) };
-            *(if checker.curve_has_room(&curve_to(to)) { &mut reached } else { &mut blocked }) = to;
+            *(if checker.curve_has_clearance(&curve_to(to)) { &mut reached } else { &mut blocked }) = to;
             stride *= 2;
         }
         from = if reached > from { reached } else { checker.curve_is_free(&curve_to(from + 1)).then_some(from + 1)? };

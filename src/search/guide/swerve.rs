@@ -30,14 +30,15 @@ pub fn along(checker: &VehicleChecker, start: &[f64], goal: &State, trunk: &[Sta
     let steps = (0..STEPS).map(|step| FIRST_STEP * reach * GROWTH.powi(step));
     steps.flat_map(|step| [step, -step]).find_map(|aside| {
         let place = pose(&middle) * DVec2::new(0.0, aside);
-        let via = Some(State::from_slice(&[place.x, place.y, middle[2]])).filter(|via| checker.has_room_at(via))?;
+        let via =
+            Some(State::from_slice(&[place.x, place.y, middle[2]])).filter(|via| checker.has_clearance_at(via))?;
         let run_up = RUN_UP[0] * aside.abs() + RUN_UP[1] * space.turning_radius();
         // The run-up may have a bend in it that the swerve cannot cut, so shorter ones are tried too.
         let leg = |end: &dyn Fn(f64) -> f64, is_before: bool| {
             [run_up, run_up / 2.0, run_up / 5.0].map(end).into_iter().find_map(|at| {
                 let there = old.at(at);
                 let curve = if is_before { space.curve(&there, &via) } else { space.curve(&via, &there) };
-                checker.curve_has_room(&curve).then(|| (at, there, curve.length()))
+                checker.curve_has_clearance(&curve).then(|| (at, there, curve.length()))
             })
         };
         let (from, before, way_out) = leg(&|run_up| (enters - run_up).max(0.0), true)?;

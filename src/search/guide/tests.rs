@@ -7,7 +7,8 @@ use super::field::Field;
 use super::mesh::Mesh;
 use super::track::Track;
 use crate::collision::vehicle::testing::{clearance, disc, forklift, grid, mapped};
-use crate::collision::vehicle::{CollisionMap, Vehicle, VehicleChecker, VehicleSpace};
+use crate::collision::vehicle::{CollisionMap, VehicleChecker, VehicleSpace};
+use crate::model::vehicle::VehicleModel;
 use crate::scene::PlanningScene;
 use crate::search::testing::iterations;
 use crate::search::{Clock, Query, Search};
@@ -24,12 +25,12 @@ fn floor(side: f64, boxes: &[[f64; 4]]) -> PlanningScene {
     mapped(grid((side / 0.05) as usize, [0.0; 3], value))
 }
 
-fn checker(vehicle: &Vehicle, scene: &PlanningScene, [start, goal]: &Ends) -> VehicleChecker {
+fn checker(vehicle: &VehicleModel, scene: &PlanningScene, [start, goal]: &Ends) -> VehicleChecker {
     CollisionMap::new(vehicle, scene).checker(&VehicleSpace::new(vehicle, scene, start, goal))
 }
 
 /// The guided path alone, with no other search to fall back on, judged by brute force.
-fn guided(vehicle: &Vehicle, scene: &PlanningScene, ends: Ends, trunk: &[State]) -> Option<Track> {
+fn guided(vehicle: &VehicleModel, scene: &PlanningScene, ends: Ends, trunk: &[State]) -> Option<Track> {
     let (mut checker, budget) = (checker(vehicle, scene, &ends), &iterations(10_000, false));
     let (space, goals) = (checker.space().clone(), &[State::from_slice(&ends[1])]);
     let path =

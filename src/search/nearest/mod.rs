@@ -15,7 +15,7 @@ use self::candidates::{Candidates, Lead, Leaders};
 use self::curves::{Bound, Curves};
 use self::kd::{Cell, Layout, Row, Walk};
 pub use self::shortlist::{Neighbour, Shortlist};
-use crate::collision::arm::level;
+use crate::collision::arm::simd_level;
 use crate::space::Axis;
 
 /// Covers f32 rounding, as a share of the coordinates' size.
@@ -143,7 +143,7 @@ impl Index {
     /// Lowers the limit to just beyond the nearest point, and tells whether that is alone within it.
     #[inline(never)]
     fn leader(&self, probe: &mut Probe) -> Lead {
-        dispatch!(level(), simd => {
+        dispatch!(simd_level(), simd => {
             let (layout, mut leaders) = (self.layout(), Leaders::new(simd));
             if let Some(leaf) = self.root.as_leaf() {
                 self.scan_for_leaders(simd, leaf, probe, &mut leaders);
@@ -179,7 +179,7 @@ impl Index {
     /// Finds all the points within a limit, which it lowers for as long as that leaves enough of them.
     #[inline(never)]
     fn gather(&self, probe: &mut Probe, found: &mut Candidates) {
-        dispatch!(level(), simd => self.gather_in_lanes(simd, probe, found));
+        dispatch!(simd_level(), simd => self.gather_in_lanes(simd, probe, found));
     }
 
     #[inline(always)]

@@ -1,0 +1,5 @@
+//! The motions of a vehicle.
+
+mod route;
+
+pub use route::Route;
