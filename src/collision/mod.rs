@@ -45,7 +45,7 @@ pub trait Validity {
     }
 
     /// Why an edge fails `edge_has_clearance`, if it does. With `first`, it has room all the way up to the obstruction.
-    fn obstruction(&mut self, from: &[f64], to: &[f64], _first: bool) -> Option<Obstruction> {
+    fn blockage(&mut self, from: &[f64], to: &[f64], _first: bool) -> Option<Obstruction> {
         (!self.edge_has_clearance(from, to)).then_some(Obstruction { at: 0.0, away: None })
     }
 
@@ -70,4 +70,11 @@ pub trait Validity {
     fn corners(&self) -> Vec<[f64; 2]> {
         Vec::new()
     }
+}
+
+/// A validity checker that also says where an edge lacks clearance, and in which direction the clearance grows.
+pub trait ClearanceGradient: Validity {
+    /// Why an edge fails `edge_has_clearance`, if it does. With `first`, the edge has clearance all the way up to the
+    /// obstruction. Without it, the checker gives whichever obstruction it finds soonest.
+    fn obstruction(&mut self, from: &[f64], to: &[f64], first: bool) -> Option<Obstruction>;
 }

@@ -3,6 +3,7 @@
 //! A planner's file holds its `Algorithm` and a function over the steps of `search`; `rrt` is a short one to copy. Once
 //! it is in `ALGORITHMS`, it serves every kind of robot.
 
+pub mod adapters;
 mod afmt;
 mod auto;
 mod est;
@@ -140,7 +141,7 @@ impl Planner {
 
     /// A path of free edges from exactly the start to exactly one goal; one state if they are equal. Every edge of
     /// `tree` must be free, so trim it after each change of the world. It keeps what it grew even on failure.
-    pub fn solve(
+    pub fn solve_generic(
         self,
         space: &impl Space,
         validity: &mut impl Validity,

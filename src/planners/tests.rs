@@ -18,7 +18,7 @@ fn solve(
     (seed, budget): (u64, &Budget),
     tree: &mut GoalTree,
 ) -> Result<Vec<State>> {
-    let path = planner.solve(world.0, world, &Query { start, goals: &[goal.into()], seed, budget }, tree)?;
+    let path = planner.solve_generic(world.0, world, &Query { start, goals: &[goal.into()], seed, budget }, tree)?;
     assert_eq!([&path[0][..], &path[path.len() - 1][..]], [start, goal], "{planner:?}");
     // Other samples than the search's may fall a little deeper.
     let shrunk: Vec<_> = world.1.iter().map(|&[x, y, radius]| [x, y, radius - 1e-3]).collect();
@@ -117,7 +117,7 @@ fn any_of_several_goals_will_do() {
     let goals = [smallvec![4.0, 0.0], smallvec![-4.0, -4.5]];
     for planner in Planner::all() {
         let query = Query { start: &[-2.5, 1.5], goals: &goals, seed: 0, budget: &iterations(5000, false) };
-        let path = planner.solve(&space, &mut Balls(&space, &wall), &query, &mut GoalTree::default()).unwrap();
+        let path = planner.solve_generic(&space, &mut Balls(&space, &wall), &query, &mut GoalTree::default()).unwrap();
         assert_eq!(path.last(), goals.last(), "{planner:?}");
     }
 }

@@ -46,7 +46,7 @@ impl<S: Space> Trial<'_, S> {
     }
 
     fn regrow(&self, text: &str, kept: &mut GoalTree) -> Result<Vec<State>> {
-        self.query(|validity, query| planner(text).solve(self.space, validity, query, kept))
+        self.query(|validity, query| planner(text).solve_generic(self.space, validity, query, kept))
     }
 
     fn path(&self, text: &str) -> Vec<State> {
@@ -157,7 +157,8 @@ fn smoothing_shortcuts_and_rrt_star_only_lower_the_cost_of_rrt() {
         }
         let first = trial.query(|validity, query| {
             let query = &Query { budget: &iterations(400, false), ..*query };
-            ["rrt", "rrt-then-star"].map(|name| planner(name).solve(&space, validity, query, &mut GoalTree::default()))
+            ["rrt", "rrt-then-star"]
+                .map(|name| planner(name).solve_generic(&space, validity, query, &mut GoalTree::default()))
         });
         assert_eq!(first[0], first[1]);
     }
@@ -236,7 +237,7 @@ fn every_sampler_and_near_rule_serves_every_planner_that_takes_it() {
                     ),
                     ..*query
                 };
-                planner.with(name, word)?.solve(&space, validity, query, &mut GoalTree::default())
+                planner.with(name, word)?.solve_generic(&space, validity, query, &mut GoalTree::default())
             });
             assert!(path.is_ok_and(|path| path[path.len() - 1][..] == *ENDS[1]), "{planner} {name}={word}");
         }

@@ -44,7 +44,7 @@ impl<'a> Case<'a> {
         let space = self.space();
         let query = Query { start: &self.start, goals: std::slice::from_ref(&self.goal), seed: self.seed, budget };
         let checker = &mut CollisionMap::new(self.vehicle, self.scene).checker(&space);
-        planner.solve(&space, checker, &query, &mut GoalTree::default())
+        planner.solve_vehicle(&space, checker, &query, &mut GoalTree::default())
     }
 
     /// Follows a path in 2 cm steps, and returns its least clearance up to 2 cm.

@@ -2,11 +2,12 @@
 
 use std::time::Duration;
 
-use crate::collision::Validity;
+use crate::collision::vehicle::{VehicleChecker, VehicleSpace};
+use crate::collision::{ClearanceGradient, Validity};
 use crate::failure::Result;
 use crate::planners::Planner;
 use crate::search::{Budget, GoalTree, Query};
-use crate::space::{Space, State};
+use crate::space::{Euclidean, Space, State};
 
 #[derive(Clone, Debug)]
 pub struct Settings {
@@ -27,7 +28,7 @@ impl Settings {
     }
 }
 
-/// One call of a planner, short of the problem.
+/// All that one call of a planner needs, apart from the problem. There is a method for each kind of problem.
 pub struct Solver<'a> {
     pub planner: Planner,
     pub seed: u64,
@@ -36,13 +37,39 @@ pub struct Solver<'a> {
 }
 
 impl Solver<'_> {
-    pub fn solve(
+    /// Plans for an arm that has no path constraints.
+    pub fn solve_arm(
         &mut self,
-        space: &impl Space,
-        validity: &mut impl Validity,
+        space: &Euclidean,
+        checker: &mut impl ClearanceGradient,
         start: &[f64],
         goals: &[State],
     ) -> Result<Vec<State>> {
-        self.planner.solve(space, validity, &Query { start, goals, seed: self.seed, budget: self.budget }, self.tree)
+        let query = Query { start, goals, seed: self.seed, budget: self.budget };
+        self.planner.solve_arm(space, checker, &query, self.tree)
+    }
+
+    /// Plans for a vehicle on a map.
+    pub fn solve_vehicle(
+        &mut self,
+        space: &VehicleSpace,
+        checker: &mut VehicleChecker,
+        start: &[f64],
+        goals: &[State],
+    ) -> Result<Vec<State>> {
+        let query = Query { start, goals, seed: self.seed, budget: self.budget };
+        self.planner.solve_vehicle(space, checker, &query, self.tree)
+    }
+
+    /// Plans for any other problem, such as an arm under path constraints.
+    pub fn solve_generic(
+        &mut self,
+        space: &impl Space,
+        checker: &mut impl Validity,
+        start: &[f64],
+        goals: &[State],
+    ) -> Result<Vec<State>> {
+        let query = Query { start, goals, seed: self.seed, budget: self.budget };
+        self.planner.solve_generic(space, checker, &query, self.tree)
     }
 }

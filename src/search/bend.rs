@@ -65,7 +65,7 @@ impl<S: Space + ?Sized, V: Validity + ?Sized> Search<'_, S, V> {
         let mut sizes = (0..PUSHES).map(|push| space.range() * FIRST_PUSH * HARDER.powi(push));
         let (mut edge, mut pushed): (_, Option<(usize, State)>) = (0, None);
         while edge + 1 < path.len() {
-            let Some(Obstruction { at, away }) = self.validity.obstruction(&path[edge], &path[edge + 1], false) else {
+            let Some(Obstruction { at, away }) = self.validity.blockage(&path[edge], &path[edge + 1], false) else {
                 edge += 1;
                 continue;
             };

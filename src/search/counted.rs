@@ -53,9 +53,9 @@ impl<V: Validity + ?Sized> Validity for Counted<'_, V> {
         self.inner.explains()
     }
 
-    fn obstruction(&mut self, from: &[f64], to: &[f64], first: bool) -> Option<Obstruction> {
+    fn blockage(&mut self, from: &[f64], to: &[f64], first: bool) -> Option<Obstruction> {
         self.checks.edges += 1;
-        self.inner.obstruction(from, to, first)
+        self.inner.blockage(from, to, first)
     }
 
     fn centred(&mut self, state: &[f64]) -> Option<State> {

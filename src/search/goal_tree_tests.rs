@@ -49,7 +49,7 @@ fn churn(space: &impl Space, planner: Planner, rng: &mut Rng) -> [usize; 2] {
         if rng.random() && world.state_is_free(&start) && !free.is_empty() {
             let budget = &iterations(25, rng.random() && space.is_straight());
             // A search that fails keeps what it grew, which must be as sound.
-            _ = planner.solve(
+            _ = planner.solve_generic(
                 space,
                 world,
                 &Query { start: &start, goals: &free, seed: rng.random(), budget },

@@ -73,7 +73,7 @@ impl<S: Space + ?Sized, V: Validity + ?Sized> Search<'_, S, V> {
                 shift(space.axes(), &mut to, &step, reach.min(2.0 * distance) / open);
             }
             let length = space.distance(from, &to);
-            let Some(Obstruction { at, away }) = self.validity.obstruction(from, &to, true) else {
+            let Some(Obstruction { at, away }) = self.validity.blockage(from, &to, true) else {
                 vertex = tree.add(&to, vertex, length);
                 if arrives {
                     return Ok(vertex);

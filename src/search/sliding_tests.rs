@@ -18,14 +18,14 @@ impl Validity for Ball<'_> {
     }
 
     fn edge_is_free(&mut self, from: &[f64], to: &[f64]) -> bool {
-        self.obstruction(from, to, false).is_none()
+        self.blockage(from, to, false).is_none()
     }
 
     fn explains(&self) -> bool {
         true
     }
 
-    fn obstruction(&mut self, from: &[f64], to: &[f64], first: bool) -> Option<Obstruction> {
+    fn blockage(&mut self, from: &[f64], to: &[f64], first: bool) -> Option<Obstruction> {
         let (step, inwards) = (towards(&self.space.axes, from, to), towards(&self.space.axes, from, &self.centre));
         let nearest = dot(&step, &inwards) / dot(&step, &step);
         let outwards = |at: f64| towards(&self.space.axes, &self.centre, &self.space.interpolate(from, to, at));

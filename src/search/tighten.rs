@@ -82,8 +82,7 @@ impl<S: Space + ?Sized, V: Validity + ?Sized> Search<'_, S, V> {
             }
             // The edge that was blocked last is the likeliest to be blocked again.
             let mut order = (0..edges).map(|edge| (edge + contacts.last().map_or(0, |last| last.edge)) % edges);
-            match order.find_map(|edge| Some((edge, self.validity.obstruction(&moved[edge], &moved[edge + 1], false)?)))
-            {
+            match order.find_map(|edge| Some((edge, self.validity.blockage(&moved[edge], &moved[edge + 1], false)?))) {
                 None => {
                     std::mem::swap(path, &mut moved);
                     (length, share) = (shorter, (GROWTH * share).min(1.0));

@@ -16,7 +16,7 @@ use super::margin::{CONTACT_DISTANCE, FREE_CLEARANCE, Margin, PREFERRED_CLEARANC
 use super::model::ArmModel;
 use super::narrow_phase::ShapeDetail;
 use super::pair_query::RequiredClearance;
-use crate::collision::{Obstruction, Validity};
+use crate::collision::{ClearanceGradient, Obstruction, Validity};
 use crate::scene::{Object, PlanningScene};
 use crate::space::{Euclidean, State};
 
@@ -299,11 +299,9 @@ impl Validity for ArmChecker<'_> {
     fn edge_has_clearance(&mut self, from: &[f64], to: &[f64]) -> bool {
         self.edge_keeps_margin(from, to, Margin::Preferred)
     }
+}
 
-    fn explains(&self) -> bool {
-        true
-    }
-
+impl ClearanceGradient for ArmChecker<'_> {
     fn obstruction(&mut self, from: &[f64], to: &[f64], first: bool) -> Option<Obstruction> {
         let step: State = self.space.difference(from, to).collect();
         let line = JointLine { from, step: &step };

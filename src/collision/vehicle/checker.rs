@@ -235,16 +235,16 @@ impl Validity for VehicleChecker {
     fn edge_has_clearance(&mut self, from: &[f64], to: &[f64]) -> bool {
         self.curve_has_clearance(&self.space.curve(from, to))
     }
+}
 
-    fn centred(&mut self, state: &[f64]) -> Option<State> {
+impl VehicleChecker {
+    /// A free state in the middle of the narrow passage that a state is in, if there is one and it is cheap to find.
+    pub fn passage_centre(&mut self, state: &[f64]) -> Option<State> {
         narrow_passage::middle(&self.map, state).filter(|middle| self.state_is_free(middle))
     }
 
-    fn vehicle(&self) -> Option<&Self> {
-        Some(self)
-    }
-
-    fn is_cut_off(&mut self, from: &[f64], to: &[f64], go_on: &mut dyn FnMut() -> bool) -> bool {
+    /// Whether it is proven that no motion at all joins two states. The attempt asks `go_on` at each of its steps.
+    pub fn is_cut_off(&self, from: &[f64], to: &[f64], go_on: &mut dyn FnMut() -> bool) -> bool {
         cut_off::is_cut_off(&self.map, self.inscribed_radius, [from, to].map(DVec2::from_slice), go_on)
     }
 }

@@ -136,8 +136,8 @@ impl ArmProblem {
             let slice = Budget { time, ..budget.clone() };
             let mut solver = Solver { planner, seed: seed.wrapping_add(round.into()), budget: &slice, tree };
             let path = match manifold.constraints {
-                [] => solver.solve(&self.space, guard, start, &goals),
-                _ => solver.solve(&manifold, guard, start, &goals),
+                [] => solver.solve_arm(&self.space, guard, start, &goals),
+                _ => solver.solve_generic(&manifold, guard, start, &goals),
             };
             match path {
                 Err(miss) if miss.reason == Reason::TimedOut && in_rounds => solutions.widen(),

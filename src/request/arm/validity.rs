@@ -1,7 +1,7 @@
 //! All that a motion has to respect: the obstacles and the path's constraints on links.
 
 use crate::collision::arm::{ArmChecker, JointCurve, JointLine, Margin, PathConstraintChecker};
-use crate::collision::{Obstruction, Validity};
+use crate::collision::{ClearanceGradient, Obstruction, Validity};
 use crate::failure::{Failure, Reason, Result};
 use crate::model::arm::Robot;
 use crate::space::{Euclidean, State};
@@ -54,12 +54,10 @@ impl Validity for ArmValidity<'_> {
         self.line_keeps(from, to, Margin::Preferred)
             && self.checker.as_mut().is_none_or(|it| it.edge_has_clearance(from, to))
     }
+}
 
-    /// A corridor cannot say where it is left.
-    fn explains(&self) -> bool {
-        self.corridor.is_none()
-    }
-
+/// A broken path constraint has no gradient, so only a search without such constraints should use this.
+impl ClearanceGradient for ArmValidity<'_> {
     fn obstruction(&mut self, from: &[f64], to: &[f64], first: bool) -> Option<Obstruction> {
         if !self.line_keeps(from, to, Margin::Preferred) {
             return Some(Obstruction { at: 0.0, away: None });

@@ -80,7 +80,7 @@ impl VehicleProblem {
         let (goal, clock) = (State::from_slice(&self.task.goal), Clock::start(&whole));
         let path = match checker.contact(&goal) {
             Some(contact) => self.path_to_stand_in((space, checker), start, &contact, solver)?,
-            None => solver.solve(space, checker, start, &[goal])?,
+            None => solver.solve_vehicle(space, checker, start, &[goal])?,
         };
         let weight = self.vehicle.cost_weight;
         let grid = scene.grid.as_ref().filter(|_| weight > 0.0);

@@ -85,9 +85,9 @@ impl VehicleProblem {
             return Err(Failure::new(Reason::GoalInCollision, format!("the goal {contact}{nearby}")));
         }
         let mut solver = Solver { budget: &Budget { time: solver.budget.time / 2, ..solver.budget.clone() }, ..solver };
-        match solver.solve(space, checker, start, &goals[..1]) {
+        match solver.solve_vehicle(space, checker, start, &goals[..1]) {
             Err(Failure { reason: Reason::NoPath | Reason::TimedOut, .. }) => {
-                solver.solve(space, checker, start, &goals)
+                solver.solve_vehicle(space, checker, start, &goals)
             }
             outcome => outcome,
         }

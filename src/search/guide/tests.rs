@@ -33,8 +33,12 @@ fn checker(vehicle: &VehicleModel, scene: &PlanningScene, [start, goal]: &Ends) 
 fn guided(vehicle: &VehicleModel, scene: &PlanningScene, ends: Ends, trunk: &[State]) -> Option<Track> {
     let (mut checker, budget) = (checker(vehicle, scene, &ends), &iterations(10_000, false));
     let (space, goals) = (checker.space().clone(), &[State::from_slice(&ends[1])]);
-    let path =
-        Search::new(&space, &mut checker, &Query { start: &ends[0], goals, seed: 0, budget }).guided_path(trunk)?;
+    let path = Search::new(
+        &space,
+        &mut crate::planners::adapters::OnMap(&mut checker),
+        &Query { start: &ends[0], goals, seed: 0, budget },
+    )
+    .guided_path(trunk)?;
     assert_eq!([&path[0][..], &path[path.len() - 1][..]], ends);
     let track = Track::new(&space, path);
     for step in 0..(track.length() / 0.02) as usize {
