@@ -33,6 +33,7 @@ mod hints;
 mod layers;
 mod limits;
 mod model;
+mod path;
 mod planners;
 #[cfg(feature = "cli")]
 mod report;

@@ -5,7 +5,7 @@ use std::time::Duration;
 
 use indicatif::{ProgressBar, ProgressDrawTarget, ProgressFinish, ProgressStyle};
 
-use crate::search::{Standing, Watch};
+use crate::search::{SearchStatus, Watch};
 
 /// A plan that takes less than this gets no bar.
 const FIRST_DRAW_AFTER: Duration = Duration::from_millis(500);
@@ -35,7 +35,7 @@ fn show_progress(watch: &Watch, bar: &ProgressBar, done: &Receiver<()>) {
     let mut pause = FIRST_DRAW_AFTER;
     while done.recv_timeout(pause) == Err(RecvTimeoutError::Timeout) {
         pause = Duration::from_secs(1) / u32::from(DRAWS_PER_SECOND);
-        let Some(Standing { started, deadline, cost }) = watch.standing() else { continue };
+        let Some(SearchStatus { started, deadline, cost }) = watch.status() else { continue };
         let spent = started.elapsed().min(deadline).as_secs_f64();
         let allowed = deadline.as_secs_f64();
         let status = match cost {

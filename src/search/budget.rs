@@ -4,11 +4,14 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
 
-use super::{Journal, Standing, Trace, Watch};
+use super::{Journal, SearchStatus, Trace, Watch};
 use crate::failure::{Failure, Reason, Result};
 
 /// The first shortening may outlast the deadline by this much, so that a path found at the last moment is fit to follow.
 const GRACE: Duration = Duration::from_millis(10);
+
+/// The bytes that one tree or graph may take.
+pub const MEMORY_LIMIT: usize = 180_000_000;
 
 #[derive(Clone, Debug)]
 pub struct Budget {
@@ -63,14 +66,14 @@ pub struct Clock<'a> {
 impl<'a> Clock<'a> {
     pub fn start(budget: &'a Budget) -> Self {
         let clock = Self { budget, started: Instant::now(), iterations: 0, found_at: None };
-        clock.tell_watch(None);
+        clock.publish_status(None);
         clock
     }
 
     /// Takes note of a better path. The first starts the time for improving.
     pub fn path_found(&mut self, cost: f64) {
         self.found_at.get_or_insert_with(|| self.started.elapsed());
-        self.tell_watch(Some(cost));
+        self.publish_status(Some(cost));
     }
 
     /// Takes one iteration from the budget, or says why there is none.
@@ -103,7 +106,7 @@ impl<'a> Clock<'a> {
     }
 
     pub fn has_time(&self) -> bool {
-        !self.is_called_off() && self.started.elapsed() < self.deadline()
+        !self.is_stopped() && self.started.elapsed() < self.deadline()
     }
 
     pub fn is_half_spent(&self) -> bool {
@@ -113,10 +116,10 @@ impl<'a> Clock<'a> {
     /// Whether shortening must stop where it is.
     pub fn is_overdue(&self) -> bool {
         let grace = if self.found_at.is_none() { GRACE } else { Duration::ZERO };
-        self.is_called_off() || self.started.elapsed() >= self.deadline().saturating_add(grace)
+        self.is_stopped() || self.started.elapsed() >= self.deadline().saturating_add(grace)
     }
 
-    fn is_called_off(&self) -> bool {
+    fn is_stopped(&self) -> bool {
         self.budget.is_cancelled() || self.is_interrupted()
     }
 
@@ -124,9 +127,9 @@ impl<'a> Clock<'a> {
         self.budget.is_interrupted(self.found_at.is_some())
     }
 
-    fn tell_watch(&self, cost: Option<f64>) {
+    fn publish_status(&self, cost: Option<f64>) {
         if let Some(watch) = self.budget.watch {
-            watch.note(Standing { started: self.started, deadline: self.deadline(), cost });
+            watch.set_status(SearchStatus { started: self.started, deadline: self.deadline(), cost });
         }
     }
 

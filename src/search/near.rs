@@ -4,8 +4,7 @@ use std::f64::consts::{E, TAU};
 
 use rand::SeedableRng;
 
-use super::nearest::Shortlist;
-use super::{Parameter, Search};
+use super::{NeighbourList, Parameter, Search};
 use crate::space::{Rng, Space};
 
 pub const NEAR: Parameter = Parameter::choice(
@@ -31,17 +30,18 @@ pub const RADIUS: Parameter = Parameter::number(
 pub const K: Parameter = Parameter::count("k", 0, 0..=100_000, "Only the k nearest vertices are near; 0 takes all");
 
 /// The default radius is that within which so many of so many random pairs of states lie.
-const NEAR_PAIRS: (usize, usize) = (16, 512);
+const NEAR_PAIRS: usize = 16;
+const SAMPLED_PAIRS: usize = 512;
 
 #[derive(Clone, Copy)]
-pub struct Near {
-    rule: Rule,
+pub struct NearRule {
+    formula: NearFormula,
     /// Nothing further away is near.
-    cap: f64,
+    max_distance: f64,
 }
 
 #[derive(Clone, Copy)]
-enum Rule {
+enum NearFormula {
     Fixed {
         count: usize,
     },
@@ -56,9 +56,9 @@ enum Rule {
     },
 }
 
-impl Near {
+impl NearRule {
     /// The whole space's volume stands for that of its free part, which errs towards a larger ball.
-    pub fn new(search: &Search, cap: f64) -> Self {
+    pub fn new(search: &Search, max_distance: f64) -> Self {
         let (space, factor) = (search.space, search.parameters.number(&NEAR_FACTOR));
         // A joint whose limits are equal adds no dimension, and would leave no volume.
         let widths = || space.axes().iter().map(|axis| axis.width()).filter(|&width| width > 0.0);
@@ -66,52 +66,53 @@ impl Near {
         let dimension = (space.degrees_of_freedom() - locked).max(1);
         let volume = if locked == 0 { space.measure() } else { widths().product() };
         let d = dimension as f64;
-        let rule = match search.parameters.choice(&NEAR) {
+        let formula = match search.parameters.choice(&NEAR) {
             "radius" => {
-                let least = 2.0 * ((1.0 + 1.0 / d) * volume / unit_ball(dimension)).powf(1.0 / d);
-                Rule::Ball { gamma: factor * least, dimension: d }
+                let min_gamma = 2.0 * ((1.0 + 1.0 / d) * volume / unit_ball_volume(dimension)).powf(1.0 / d);
+                NearFormula::Ball { gamma: factor * min_gamma, dimension: d }
             }
-            _ => Rule::Nearest { factor: factor * E * (1.0 + 1.0 / d) },
+            _ => NearFormula::Nearest { factor: factor * E * (1.0 + 1.0 / d) },
         };
-        Self { rule, cap }
+        Self { formula, max_distance }
     }
 
     /// The rule of PRM and sPRM, which takes no account of the number of vertices.
     pub fn fixed(search: &Search) -> Self {
         let (count, radius) = (search.parameters.count(&K), search.parameters.number(&RADIUS));
-        let cap = match (count, radius) {
-            (0, 0.0) => usual_radius(search.space),
+        let max_distance = match (count, radius) {
+            (0, 0.0) => default_radius(search.space),
             (_, 0.0) => f64::INFINITY,
             _ => radius,
         };
-        Self { rule: Rule::Fixed { count: if count == 0 { usize::MAX } else { count } }, cap }
+        Self { formula: NearFormula::Fixed { count: if count == 0 { usize::MAX } else { count } }, max_distance }
     }
 
     /// An empty list for the vertices near a state that is about to join so many others.
-    pub fn shortlist(&self, vertices: usize) -> Shortlist {
+    pub fn empty_list(&self, vertices: usize) -> NeighbourList {
         let n = vertices.max(1) as f64 + 1.0;
-        match self.rule {
-            Rule::Fixed { count } => Shortlist::new(count, self.cap),
-            Rule::Nearest { factor } => Shortlist::new((factor * n.ln()).ceil() as usize, self.cap),
-            Rule::Ball { gamma, dimension } => {
-                Shortlist::new(n as usize, self.cap.min(gamma * (n.ln() / n).powf(1.0 / dimension)))
+        match self.formula {
+            NearFormula::Fixed { count } => NeighbourList::new(count, self.max_distance),
+            NearFormula::Nearest { factor } => NeighbourList::new((factor * n.ln()).ceil() as usize, self.max_distance),
+            NearFormula::Ball { gamma, dimension } => {
+                NeighbourList::new(n as usize, self.max_distance.min(gamma * (n.ln() / n).powf(1.0 / dimension)))
             }
         }
     }
 }
 
 /// Found by trial, since no formula gives the share of a ball that is cut off by many bounds, or made of curves.
-fn usual_radius(space: &dyn Space) -> f64 {
-    let (rng, (near, all)) = (&mut Rng::seed_from_u64(0), NEAR_PAIRS);
-    let mut distances: Vec<_> = (0..all).map(|_| space.distance(&space.sample(rng), &space.sample(rng))).collect();
-    *distances.select_nth_unstable_by(near, f64::total_cmp).1
+fn default_radius(space: &dyn Space) -> f64 {
+    let rng = &mut Rng::seed_from_u64(0);
+    let mut distances: Vec<_> =
+        (0..SAMPLED_PAIRS).map(|_| space.distance(&space.sample(rng), &space.sample(rng))).collect();
+    *distances.select_nth_unstable_by(NEAR_PAIRS, f64::total_cmp).1
 }
 
 /// The volume of the ball of radius 1.
-pub fn unit_ball(dimension: usize) -> f64 {
+pub fn unit_ball_volume(dimension: usize) -> f64 {
     match dimension {
         0 => 1.0,
         1 => 2.0,
-        _ => unit_ball(dimension - 2) * TAU / dimension as f64,
+        _ => unit_ball_volume(dimension - 2) * TAU / dimension as f64,
     }
 }

@@ -6,7 +6,7 @@ use std::ops::RangeInclusive;
 use crate::failure::{Failure, Result};
 
 /// No planner has more. Values are kept in place, so that a planner with its values can be copied.
-const MOST_PARAMETERS: usize = 12;
+const MAX_PARAMETERS: usize = 12;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Parameter {
@@ -14,28 +14,33 @@ pub struct Parameter {
     pub about: &'static str,
     /// For a choice, the place of a word in its list.
     default: f64,
-    kind: Kind,
+    kind: ParameterKind,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-enum Kind {
-    Number { least: f64, most: f64 },
-    Count { least: usize, most: usize },
+enum ParameterKind {
+    Number { min: f64, max: f64 },
+    Count { min: usize, max: usize },
     Choice(&'static [&'static str]),
 }
 
 impl Parameter {
     pub const fn number(name: &'static str, default: f64, range: RangeInclusive<f64>, about: &'static str) -> Self {
-        Self { name, about, default, kind: Kind::Number { least: *range.start(), most: *range.end() } }
+        Self { name, about, default, kind: ParameterKind::Number { min: *range.start(), max: *range.end() } }
     }
 
     pub const fn count(name: &'static str, default: usize, range: RangeInclusive<usize>, about: &'static str) -> Self {
-        Self { name, about, default: default as f64, kind: Kind::Count { least: *range.start(), most: *range.end() } }
+        Self {
+            name,
+            about,
+            default: default as f64,
+            kind: ParameterKind::Count { min: *range.start(), max: *range.end() },
+        }
     }
 
     /// The first word is the default.
     pub const fn choice(name: &'static str, words: &'static [&'static str], about: &'static str) -> Self {
-        Self { name, about, default: 0.0, kind: Kind::Choice(words) }
+        Self { name, about, default: 0.0, kind: ParameterKind::Choice(words) }
     }
 
     /// The default, as a user would write it.
@@ -46,15 +51,15 @@ impl Parameter {
     /// The values that it takes, in words.
     pub fn values(&self) -> String {
         match self.kind {
-            Kind::Number { least, most } => format!("{least} to {most}"),
-            Kind::Count { least, most } => format!("{least} to {most}, whole"),
-            Kind::Choice(words) => words.join(", "),
+            ParameterKind::Number { min, max } => format!("{min} to {max}"),
+            ParameterKind::Count { min, max } => format!("{min} to {max}, whole"),
+            ParameterKind::Choice(words) => words.join(", "),
         }
     }
 
     fn text(&self, value: f64) -> String {
         match self.kind {
-            Kind::Choice(words) => words[value as usize].into(),
+            ParameterKind::Choice(words) => words[value as usize].into(),
             _ => value.to_string(),
         }
     }
@@ -63,11 +68,11 @@ impl Parameter {
         // YAML writes infinity with a dot.
         let number = if text == ".inf" { Some(f64::INFINITY) } else { text.parse().ok() };
         match self.kind {
-            Kind::Number { least, most } => number.filter(|number| (least..=most).contains(number)),
-            Kind::Count { least, most } => {
-                number.filter(|number| number.fract() == 0.0 && (least as f64..=most as f64).contains(number))
+            ParameterKind::Number { min, max } => number.filter(|number| (min..=max).contains(number)),
+            ParameterKind::Count { min, max } => {
+                number.filter(|number| number.fract() == 0.0 && (min as f64..=max as f64).contains(number))
             }
-            Kind::Choice(words) => words.iter().position(|word| *word == text).map(|place| place as f64),
+            ParameterKind::Choice(words) => words.iter().position(|word| *word == text).map(|index| index as f64),
         }
     }
 }
@@ -77,27 +82,33 @@ impl Parameter {
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Parameters {
     declared: &'static [Parameter],
-    values: [f64; MOST_PARAMETERS],
+    values: [f64; MAX_PARAMETERS],
 }
 
 impl Parameters {
     pub fn new(declared: &'static [Parameter]) -> Self {
-        let values = std::array::from_fn(|place| declared.get(place).map_or(0.0, |parameter| parameter.default));
+        let values = std::array::from_fn(|index| declared.get(index).map_or(0.0, |parameter| parameter.default));
         Self { declared, values }
     }
 
     /// Sets one from a user's text.
     pub fn set(&mut self, name: &str, text: &str) -> Result<()> {
-        let Some(place) = self.place(name) else {
-            return Err(self.refusal(format_args!("has no parameter {name:?}")));
+        let Some(index) = self.index(name) else {
+            return Err(self.bad_input(format_args!("has no parameter {name:?}")));
         };
-        let value = self.declared[place].parse(text.trim());
-        self.values[place] = value.ok_or_else(|| self.refusal(format_args!("does not take {text:?} for {name}")))?;
+        let value = self.declared[index].parse(text.trim());
+        self.values[index] = value.ok_or_else(|| self.bad_input(format_args!("does not take {text:?} for {name}")))?;
         Ok(())
     }
 
     pub fn number(&self, parameter: &Parameter) -> f64 {
-        self.place(parameter.name).map_or(parameter.default, |place| self.values[place])
+        self.index(parameter.name).map_or(parameter.default, |index| self.values[index])
+    }
+
+    /// The value of a length parameter, or `default` if that value is 0.
+    pub fn length_or(&self, parameter: &Parameter, default: f64) -> f64 {
+        let given = self.number(parameter);
+        if given > 0.0 { given } else { default }
     }
 
     pub fn count(&self, parameter: &Parameter) -> usize {
@@ -106,8 +117,8 @@ impl Parameters {
 
     /// The chosen word. A number has none.
     pub fn choice(&self, parameter: &Parameter) -> &'static str {
-        match self.place(parameter.name).map_or(parameter, |place| &self.declared[place]).kind {
-            Kind::Choice(words) => words[self.count(parameter)],
+        match self.index(parameter.name).map_or(parameter, |index| &self.declared[index]).kind {
+            ParameterKind::Choice(words) => words[self.count(parameter)],
             _ => "",
         }
     }
@@ -118,11 +129,11 @@ impl Parameters {
         changed.map(|(parameter, value)| (parameter.name, parameter.text(value)))
     }
 
-    fn place(&self, name: &str) -> Option<usize> {
+    fn index(&self, name: &str) -> Option<usize> {
         self.declared.iter().position(|parameter| parameter.name == name)
     }
 
-    fn refusal(&self, fault: fmt::Arguments) -> Failure {
+    fn bad_input(&self, fault: fmt::Arguments) -> Failure {
         let valid: Vec<_> = self.declared.iter().map(|it| format!("{} ({})", it.name, it.values())).collect();
         Failure::bad_input(match valid[..] {
             [] => format!("{fault}; it takes none"),

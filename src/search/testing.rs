@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use super::{Budget, Edge};
+use super::{Budget, GraphEdge};
 use crate::collision::Validity;
 use crate::space::{Axis, Euclidean, Space};
 
@@ -38,7 +38,7 @@ impl<S: Space + ?Sized> Validity for Balls<'_, S> {
 }
 
 /// The cost of each vertex from vertex 0, by the textbook's algorithm with no heap.
-pub fn dijkstra(vertices: usize, edges: impl IntoIterator<Item = Edge>) -> Vec<f64> {
+pub fn dijkstra(vertices: usize, edges: impl IntoIterator<Item = GraphEdge>) -> Vec<f64> {
     let mut leaving = vec![Vec::new(); vertices];
     edges.into_iter().for_each(|edge| leaving[edge.from].push(edge));
     let (mut costs, mut open) = (vec![f64::INFINITY; vertices], Vec::from_iter(0..vertices));

@@ -2,41 +2,15 @@
 
 use std::num::NonZeroU32;
 
-use super::nearest::{Neighbour, Shortlist};
-use super::{MEMORY, Points};
+use super::budget::MEMORY_LIMIT;
+use super::{Direction, Neighbour, NeighbourList, StateStore, Vertex};
 use crate::space::{Space, State};
 
 /// How many vertices `roughly_nearest` chooses among.
 const ROUGH_CANDIDATES: usize = 8;
 
-pub type Vertex = usize;
-
-/// Which way the robot travels along a tree's edges.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Direction {
-    FromRoot,
-    ToRoot,
-}
-
-impl Direction {
-    /// A parent's and a child's state in the order of travel.
-    pub fn order<T>(self, parent: T, child: T) -> (T, T) {
-        match self {
-            Self::FromRoot => (parent, child),
-            Self::ToRoot => (child, parent),
-        }
-    }
-
-    pub fn reversed(self) -> Self {
-        match self {
-            Self::FromRoot => Self::ToRoot,
-            Self::ToRoot => Self::FromRoot,
-        }
-    }
-}
-
 #[derive(Clone, Copy, Debug, Default)]
-struct Node {
+struct TreeNode {
     parent: Option<u32>,
     /// Vertex 0 is a root, so it is nobody's child.
     first_child: Option<NonZeroU32>,
@@ -50,9 +24,9 @@ struct Node {
 #[derive(Clone)]
 pub struct Tree {
     direction: Direction,
-    points: Points,
-    nodes: Vec<Node>,
-    most_vertices: usize,
+    states: StateStore,
+    nodes: Vec<TreeNode>,
+    max_vertices: usize,
 }
 
 impl Tree {
@@ -61,8 +35,8 @@ impl Tree {
         Self::bounded(direction, usize::MAX)
     }
 
-    pub fn bounded(direction: Direction, most_vertices: usize) -> Self {
-        Self { direction, points: Points::default(), nodes: Vec::new(), most_vertices }
+    pub fn bounded(direction: Direction, max_vertices: usize) -> Self {
+        Self { direction, states: StateStore::default(), nodes: Vec::new(), max_vertices }
     }
 
     pub fn direction(&self) -> Direction {
@@ -75,15 +49,16 @@ impl Tree {
 
     /// Whether planners must stop growing it. The step in hand may still finish.
     pub fn is_full(&self) -> bool {
-        self.len() >= self.most_vertices || self.len() * (size_of::<Node>() + self.points.bytes_per_point()) >= MEMORY
+        self.len() >= self.max_vertices
+            || self.len() * (size_of::<TreeNode>() + self.states.bytes_per_state()) >= MEMORY_LIMIT
     }
 
-    pub fn points(&self) -> &Points {
-        &self.points
+    pub fn states(&self) -> &StateStore {
+        &self.states
     }
 
     pub fn state(&self, vertex: Vertex) -> &[f64] {
-        self.points.state(vertex)
+        self.states.state(vertex)
     }
 
     pub fn parent(&self, vertex: Vertex) -> Option<Vertex> {
@@ -104,19 +79,78 @@ impl Tree {
         Some(self.direction.order(self.state(self.parent(vertex)?), self.state(vertex)))
     }
 
+    /// A vertex and its ancestors, up to its root.
+    pub fn ancestry(&self, vertex: Vertex) -> impl Iterator<Item = Vertex> {
+        std::iter::successors(Some(vertex), |&vertex| self.parent(vertex))
+    }
+
     /// The states between a vertex and its root, in the order of travel.
     pub fn path(&self, vertex: Vertex) -> Vec<State> {
-        let ancestry = std::iter::successors(Some(vertex), |&vertex| self.parent(vertex));
-        let mut path: Vec<_> = ancestry.map(|vertex| State::from_slice(self.state(vertex))).collect();
+        let mut path: Vec<_> = self.ancestry(vertex).map(|vertex| State::from_slice(self.state(vertex))).collect();
         if self.direction == Direction::FromRoot {
             path.reverse();
         }
         path
     }
 
+    /// The path from the start to a goal through two trees of opposite directions. The two vertices have the same state.
+    pub fn path_through(&self, vertex: Vertex, other: &Self, other_vertex: Vertex) -> Vec<State> {
+        let (mut path, rest) = self.direction.order(self.path(vertex), other.path(other_vertex));
+        path.extend(rest.into_iter().skip(1));
+        path
+    }
+
+    /// RRT's Steer: the state on the edge from a vertex to a target that is at most `range` from the vertex.
+    pub fn steer(&self, space: &(impl Space + ?Sized), near: Neighbour, target: &[f64], range: f64) -> State {
+        if near.distance <= range {
+            return State::from_slice(target);
+        }
+        let state = self.state(near.vertex);
+        let fraction = range / near.distance;
+        match self.direction {
+            Direction::FromRoot => space.interpolate(state, target, fraction),
+            Direction::ToRoot => space.interpolate(target, state, 1.0 - fraction),
+        }
+    }
+
+    /// The length of the edge that would make a state the child of a vertex.
+    pub fn edge_length(&self, space: &(impl Space + ?Sized), parent: Vertex, child: &[f64]) -> f64 {
+        let (from, to) = self.direction.order(self.state(parent), child);
+        space.distance(from, to)
+    }
+
+    /// The cost of the edge that would make a state the child of a vertex whose distance is known.
+    pub fn edge_cost(&self, space: &(impl Space + ?Sized), parent: Neighbour, child: &[f64]) -> f64 {
+        let (from, to) = self.direction.order(self.state(parent.vertex), child);
+        if space.cost_is_distance() { parent.distance } else { space.cost(from, to) }
+    }
+
+    /// A vertex, with its distance as the parent of a state.
+    pub fn neighbour(&self, space: &(impl Space + ?Sized), vertex: Vertex, child: &[f64]) -> Neighbour {
+        Neighbour { vertex, distance: self.edge_length(space, vertex, child) }
+    }
+
+    /// The root that has exactly a given state.
+    pub fn root_at(&self, state: &[f64]) -> Option<Vertex> {
+        self.roots().find(|&root| self.state(root) == state)
+    }
+
+    /// Makes some states the only roots. It adds those that are missing, and removes other roots with their branches.
+    pub fn set_roots(&mut self, space: &(impl Space + ?Sized), roots: &[State]) {
+        let is_wanted = |state: &[f64]| roots.iter().any(|root| root[..] == *state);
+        if !self.roots().all(|root| is_wanted(self.state(root))) {
+            self.prune(|tree, vertex| tree.parent(vertex).is_some() || is_wanted(tree.state(vertex)));
+        }
+        for root in roots {
+            if self.root_at(root).is_none() {
+                self.add_root(space, root);
+            }
+        }
+    }
+
     pub fn add_root(&mut self, space: &(impl Space + ?Sized), state: &[f64]) -> Vertex {
         if self.nodes.is_empty() {
-            self.points = Points::new(space, state);
+            self.states = StateStore::new(space, state);
         }
         self.push(state)
     }
@@ -134,7 +168,7 @@ impl Tree {
         self.detach(vertex);
         self.attach(vertex, parent, length);
         let mut at = vertex;
-        while let Some(next) = self.next_under(vertex, at) {
+        while let Some(next) = self.next_descendant(vertex, at) {
             self.nodes[next].cost = self.parent(next).map_or(0.0, |parent| self.cost(parent)) + self.nodes[next].length;
             at = next;
         }
@@ -155,7 +189,7 @@ impl Tree {
 
     /// The vertex that would be the nearest parent of a state. The tree is not empty.
     pub fn nearest(&self, space: &(impl Space + ?Sized), state: &[f64]) -> Neighbour {
-        self.neighbours(space, state, self.direction, Shortlist::new(1, f64::INFINITY)).found[0]
+        self.neighbours(space, state, self.direction, NeighbourList::new(1, f64::INFINITY)).found[0]
     }
 
     /// As `nearest`, but chosen among the few that are nearest in a straight line. On curves this is far cheaper,
@@ -164,8 +198,8 @@ impl Tree {
         if space.is_straight() {
             return self.nearest(space, state);
         }
-        let near = self.points.straight_neighbours(space, state, Shortlist::new(ROUGH_CANDIDATES, f64::INFINITY));
-        let mut best = Shortlist::new(1, f64::INFINITY);
+        let near = self.states.straight_neighbours(space, state, NeighbourList::new(ROUGH_CANDIDATES, f64::INFINITY));
+        let mut best = NeighbourList::new(1, f64::INFINITY);
         for Neighbour { vertex, .. } in near.found {
             let (from, to) = self.direction.order(self.state(vertex), state);
             best.offer(vertex, space.distance(from, to));
@@ -179,9 +213,9 @@ impl Tree {
         space: &(impl Space + ?Sized),
         state: &[f64],
         direction: Direction,
-        list: Shortlist,
-    ) -> Shortlist {
-        self.points.neighbours(space, state, direction, list)
+        list: NeighbourList,
+    ) -> NeighbourList {
+        self.states.neighbours(space, state, direction, list)
     }
 
     fn children(&self, vertex: Vertex) -> impl Iterator<Item = Vertex> {
@@ -189,20 +223,20 @@ impl Tree {
     }
 
     /// The vertex after another in a depth-first walk over the descendants of `top`.
-    fn next_under(&self, top: Vertex, at: Vertex) -> Option<Vertex> {
-        let mut way_up = std::iter::successors(Some(at), |&at| self.parent(at)).take_while(|&at| at != top);
-        linked(self.nodes[at].first_child.or_else(|| way_up.find_map(|at| self.nodes[at].next_sibling)))
+    fn next_descendant(&self, top: Vertex, at: Vertex) -> Option<Vertex> {
+        let mut ancestors = self.ancestry(at).take_while(|&at| at != top);
+        linked(self.nodes[at].first_child.or_else(|| ancestors.find_map(|at| self.nodes[at].next_sibling)))
     }
 
     fn push(&mut self, state: &[f64]) -> Vertex {
-        self.nodes.push(Node::default());
-        self.points.push(state)
+        self.nodes.push(TreeNode::default());
+        self.states.push(state)
     }
 
     fn attach(&mut self, vertex: Vertex, parent: Vertex, length: f64) {
         let next_sibling = std::mem::replace(&mut self.nodes[parent].first_child, NonZeroU32::new(vertex as u32));
         let cost = self.cost(parent) + length;
-        self.nodes[vertex] = Node { parent: Some(parent as u32), next_sibling, length, cost, ..self.nodes[vertex] };
+        self.nodes[vertex] = TreeNode { parent: Some(parent as u32), next_sibling, length, cost, ..self.nodes[vertex] };
     }
 
     fn detach(&mut self, vertex: Vertex) {
@@ -217,7 +251,7 @@ impl Tree {
 
     /// Keeps the listed vertices, among which parents come before their children, and returns the other states.
     fn rebuild(&mut self, kept: &[Vertex]) -> Vec<State> {
-        let empty = Self { points: self.points.emptied(), ..Self::bounded(self.direction, self.most_vertices) };
+        let empty = Self { states: self.states.emptied(), ..Self::bounded(self.direction, self.max_vertices) };
         let old = std::mem::replace(self, empty);
         let mut renumbered = vec![None; old.len()];
         for &vertex in kept {

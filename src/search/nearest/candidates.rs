@@ -6,13 +6,13 @@ use fearless_simd::{f32x16, prelude::*, u32x16};
 use super::kd::LANES;
 
 /// Up to this many are sorted by comparing each with all.
-const MOST_RANKED: usize = 128;
+const MAX_RANKED: usize = 128;
 
 /// Halving stops after this many steps, since equal distances may keep it from ever coming near its count.
-const MOST_HALVINGS: usize = 24;
+const MAX_HALVINGS: usize = 24;
 
 #[derive(Default)]
-pub struct Candidates {
+pub struct CandidateList {
     len: usize,
     /// Squared distances, none above the true one. Both lists have a vector's room beyond `len`.
     squares: Vec<f32>,
@@ -23,7 +23,7 @@ pub struct Candidates {
     pub sorted: Vec<(f32, u32)>,
 }
 
-impl Candidates {
+impl CandidateList {
     pub fn len(&self) -> usize {
         self.len
     }
@@ -46,10 +46,10 @@ impl Candidates {
 
     /// A square within which lie `count` of them, or a few more. It holds more than that, all within `limit`.
     #[inline(always)]
-    pub fn square_holding<S: Simd>(&mut self, simd: S, count: usize, limit: f32) -> f32 {
+    pub fn limit_containing<S: Simd>(&mut self, simd: S, count: usize, limit: f32) -> f32 {
         let (mut low, mut high) = (0.0, if limit.is_finite() { limit } else { self.greatest() });
         let blocks = self.blocks();
-        for _ in 0..MOST_HALVINGS {
+        for _ in 0..MAX_HALVINGS {
             let (middle, mut within) = (0.5 * (low + high), 0);
             for block in blocks {
                 within += f32x16::load_array_ref(simd, block).simd_le(middle).to_bitmask().count_ones() as usize;
@@ -64,7 +64,7 @@ impl Candidates {
 
     /// Drops those beyond a limit.
     #[inline(always)]
-    pub fn weed<S: Simd>(&mut self, simd: S, limit: f32) {
+    pub fn retain_within<S: Simd>(&mut self, simd: S, limit: f32) {
         let blocks = self.blocks().len();
         self.clear();
         for first in (0..blocks).map(|block| block * LANES) {
@@ -80,15 +80,15 @@ impl Candidates {
             self.squares[..self.len].iter().zip(&self.vertices).map(|(&square, vertex)| (square, vertex.to_bits()));
         self.sorted.clear();
         self.sorted.extend(listed.clone());
-        if self.len > MOST_RANKED {
+        if self.len > MAX_RANKED {
             self.sorted.sort_unstable_by_key(|(square, _)| square.to_bits());
         } else if self.len > 1 {
             // With its place in the low bits, each key is unique, and the number of lesser keys is where it belongs.
-            let key = |(square, place): (&f32, u32)| square.to_bits() & !(MOST_RANKED as u32 - 1) | place;
+            let key = |(square, place): (&f32, u32)| square.to_bits() & !(MAX_RANKED as u32 - 1) | place;
             self.keys.clear();
             self.keys.extend(self.squares[..self.len].iter().zip(0..).map(key));
             self.keys.extend([u32::MAX; LANES - 1]);
-            let mut ranks = [0; MOST_RANKED];
+            let mut ranks = [0; MAX_RANKED];
             for (block, ranks) in self.keys.as_chunks().0.iter().zip(ranks.as_chunks_mut().0) {
                 let (block, mut rank) = (u32x16::load_array_ref(simd, block), u32x16::splat(simd, 0));
                 for &key in &self.keys[..self.len] {
@@ -109,32 +109,32 @@ impl Candidates {
 
     #[inline(always)]
     fn greatest(&self) -> f32 {
-        f32::from_bits(self.squares[..self.len].iter().fold(0, |most, square| square.to_bits().max(most)))
+        f32::from_bits(self.squares[..self.len].iter().fold(0, |max, square| square.to_bits().max(max)))
     }
 
     #[cold]
     fn grow(&mut self) {
-        let room = 2 * (self.len + 2 * LANES);
-        self.squares.resize(room, 0.0);
-        self.vertices.resize(room, 0.0);
+        let capacity = 2 * (self.len + 2 * LANES);
+        self.squares.resize(capacity, 0.0);
+        self.vertices.resize(capacity, 0.0);
     }
 }
 
 /// Which points may be the nearest.
-pub enum Lead {
-    Nobody,
-    Alone(usize),
-    Open,
+pub enum NearestOutcome {
+    NoneWithinLimit,
+    Unique(usize),
+    Ambiguous,
 }
 
 /// In each lane, the least square so far with its vertex, and the least but one. It serves a search for one point.
-pub struct Leaders<S: Simd> {
+pub struct LaneMinima<S: Simd> {
     first: f32x16<S>,
     second: f32x16<S>,
     vertices: f32x16<S>,
 }
 
-impl<S: Simd> Leaders<S> {
+impl<S: Simd> LaneMinima<S> {
     #[inline(always)]
     pub fn new(simd: S) -> Self {
         let none = f32x16::splat(simd, f32::INFINITY);
@@ -155,12 +155,12 @@ impl<S: Simd> Leaders<S> {
     }
 
     #[inline(always)]
-    pub fn within(&self, limit: f32) -> Lead {
+    pub fn within(&self, limit: f32) -> NearestOutcome {
         let lanes = self.first.simd_le(limit).to_bitmask();
         match lanes.count_ones() + u32::from(self.second.simd_le(limit).any_true()) {
-            0 => Lead::Nobody,
-            1 => Lead::Alone(self.vertices[lanes.trailing_zeros() as usize].to_bits() as usize),
-            _ => Lead::Open,
+            0 => NearestOutcome::NoneWithinLimit,
+            1 => NearestOutcome::Unique(self.vertices[lanes.trailing_zeros() as usize].to_bits() as usize),
+            _ => NearestOutcome::Ambiguous,
         }
     }
 }

@@ -5,23 +5,23 @@ use std::f32::consts::{FRAC_PI_2, FRAC_PI_4, PI, TAU};
 
 use fearless_simd::{f32x16, prelude::*};
 
-use super::kd::Row;
+use super::kd::LaneRow;
 
 /// In radians and turning radii: what the rough arc tangent may be out by, and an exact curve may miss its end by.
-const LEAST_MARGIN: f32 = 4e-3;
+const MIN_MARGIN: f32 = 4e-3;
 
 /// Rounding moves a position by less than this share of the largest coordinate.
 const POSITION_ROUNDING: f32 = 4e-7;
 
 #[derive(Clone, Copy)]
-pub struct Curves {
+pub struct CurveModel {
     pub turning_radius: f32,
     pub reverses: bool,
 }
 
 /// The bounds for one pose.
-pub struct Bound {
-    curves: Curves,
+pub struct CurveBound {
+    curves: CurveModel,
     /// Its x, y and yaw, and the cosine and sine of that.
     pose: [f32; 5],
     /// A curve to the pose is the curve from it to the opposite position, driven in a mirror of time.
@@ -30,23 +30,23 @@ pub struct Bound {
     margin: f32,
 }
 
-impl Bound {
+impl CurveBound {
     /// `largest` bounds the coordinates of all the poses.
     #[inline(always)]
-    pub fn new(curves: Curves, point: &[f32], leaves: bool, largest: f32) -> Self {
-        let margin = LEAST_MARGIN + 3.0 * (POSITION_ROUNDING * largest / curves.turning_radius).sqrt();
+    pub fn new(curves: CurveModel, point: &[f32], leaves: bool, largest: f32) -> Self {
+        let margin = MIN_MARGIN + 3.0 * (POSITION_ROUNDING * largest / curves.turning_radius).sqrt();
         let scale = if leaves { 1.0 } else { -1.0 } / curves.turning_radius;
         Self { curves, pose: std::array::from_fn(|place| point[place]), scale, margin }
     }
 
     /// How much longer than its bound a Dubins curve is, unless it lies at a jump in length.
-    pub fn looseness(&self) -> f32 {
+    pub fn max_slack(&self) -> f32 {
         3.0 * self.margin * self.curves.turning_radius
     }
 
     /// Takes the rows of a block, in the order of `pose`.
     #[inline(always)]
-    pub fn squares<S: Simd>(&self, simd: S, rows: &[Row]) -> f32x16<S> {
+    pub fn squares<S: Simd>(&self, simd: S, rows: &[LaneRow]) -> f32x16<S> {
         let [x, y, yaw, cos, sin] = self.pose;
         let turn = f32x16::load_array_ref(simd, &rows[2]) - yaw;
         let length = if self.curves.reverses {
@@ -57,8 +57,8 @@ impl Bound {
             let (end_cos, end_sin) = (f32x16::load_array_ref(simd, &rows[3]), f32x16::load_array_ref(simd, &rows[4]));
             let (ahead, left) = (dx * cos + dy * sin, dy * cos - dx * sin);
             let (along, across) = (end_cos * cos + end_sin * sin, end_sin * cos - end_cos * sin);
-            let to_the_left = self.least_starting_left([ahead, left], [along, across], turn);
-            to_the_left.min(self.least_starting_left([ahead, -left], [along, -across], -turn))
+            let to_the_left = self.shortest_starting_left([ahead, left], [along, across], turn);
+            to_the_left.min(self.shortest_starting_left([ahead, -left], [along, -across], -turn))
         };
         let bound = (length - 2.0 * self.margin).max(0.0) * self.curves.turning_radius;
         bound * bound
@@ -66,7 +66,12 @@ impl Bound {
 
     /// The words LSL, LSR and LRL of `space::dubins`, for an end pose as seen from the start, in turning radii.
     #[inline(always)]
-    fn least_starting_left<S: Simd>(&self, end: [f32x16<S>; 2], heading: [f32x16<S>; 2], turn: f32x16<S>) -> f32x16<S> {
+    fn shortest_starting_left<S: Simd>(
+        &self,
+        end: [f32x16<S>; 2],
+        heading: [f32x16<S>; 2],
+        turn: f32x16<S>,
+    ) -> f32x16<S> {
         let ([x, y], [cos, sin]) = (end, heading);
         let never = f32x16::splat(x.simd, f32::INFINITY);
 

@@ -10,117 +10,117 @@ use smallvec::SmallVec;
 pub const LANES: usize = 16;
 
 /// One number of each point in a block. Lanes that hold no point yet are NaN, which is within no limit.
-pub type Row = [f32; LANES];
+pub type LaneRow = [f32; LANES];
 
 /// Boxes and splits use no more than this many leading axes. Any further ones count in the leaves alone.
-const BOXED: usize = 8;
+const BOXED_AXES: usize = 8;
 
 /// A cell is built afresh when one half holds more than this share of it. Trees grow outwards, which would otherwise
 /// make one long branch.
-const LOPSIDED: f32 = 0.8;
+const MAX_IMBALANCE: f32 = 0.8;
 
 /// A point is `width` numbers, of which the first `axes` say where it is.
 #[derive(Clone, Copy, Default)]
-pub struct Layout {
+pub struct PointLayout {
     pub axes: usize,
     pub width: usize,
 }
 
-impl Layout {
+impl PointLayout {
     /// The more axes, the less a split prunes.
     fn leaf_size(self) -> usize {
         if self.axes <= 3 { 6 * LANES } else { 12 * LANES }
     }
 
     /// Up to this many points, one scan is as quick as any tree, and needs no building.
-    fn most_to_scan(self) -> usize {
+    fn max_single_leaf(self) -> usize {
         if self.axes <= 3 { 16 * LANES } else { 64 * LANES }
     }
 
     #[inline(always)]
-    fn boxed(self, values: &[f32], padding: f32) -> [f32; BOXED] {
+    fn boxed(self, values: &[f32], padding: f32) -> [f32; BOXED_AXES] {
         std::array::from_fn(|axis| if axis < self.axes { values[axis] } else { padding })
     }
 }
 
 #[derive(Clone)]
-pub struct Cell {
-    low: [f32; BOXED],
-    high: [f32; BOXED],
+pub struct KdCell {
+    low: [f32; BOXED_AXES],
+    high: [f32; BOXED_AXES],
     len: usize,
-    content: Content,
+    content: CellContent,
 }
 
 #[derive(Clone)]
-enum Content {
+enum CellContent {
     /// Blocks of `width` rows.
-    Leaf(Vec<Row>),
+    Leaf(Vec<LaneRow>),
     Split {
         axis: usize,
         value: f32,
-        halves: Box<[Cell; 2]>,
+        halves: Box<[KdCell; 2]>,
     },
 }
 
-impl Default for Cell {
+impl Default for KdCell {
     fn default() -> Self {
         Self {
-            low: [f32::INFINITY; BOXED],
-            high: [f32::NEG_INFINITY; BOXED],
+            low: [f32::INFINITY; BOXED_AXES],
+            high: [f32::NEG_INFINITY; BOXED_AXES],
             len: 0,
-            content: Content::Leaf(Vec::new()),
+            content: CellContent::Leaf(Vec::new()),
         }
     }
 }
 
-impl Cell {
+impl KdCell {
     pub fn len(&self) -> usize {
         self.len
     }
 
     /// Its blocks, if it is a single leaf.
     #[inline(always)]
-    pub fn as_leaf(&self) -> Option<&[Row]> {
-        if let Content::Leaf(rows) = &self.content { Some(rows) } else { None }
+    pub fn as_leaf(&self) -> Option<&[LaneRow]> {
+        if let CellContent::Leaf(rows) = &self.content { Some(rows) } else { None }
     }
 
-    pub fn push(&mut self, layout: Layout, point: &[f32]) {
-        let (mut cell, mut most, boxed) = (self, layout.most_to_scan(), layout.boxed(point, 0.0));
+    pub fn push(&mut self, layout: PointLayout, point: &[f32]) {
+        let (mut cell, mut max_leaf, boxed) = (self, layout.max_single_leaf(), layout.boxed(point, 0.0));
         loop {
-            if cell.is_due(layout, most) {
+            if cell.needs_rebuild(layout, max_leaf) {
                 cell.rebuild(layout);
             }
             cell.enclose(&boxed);
             match &mut cell.content {
-                Content::Leaf(rows) => return append(rows, cell.len - 1, point),
-                Content::Split { axis, value, halves } => cell = &mut halves[usize::from(point[*axis] >= *value)],
+                CellContent::Leaf(rows) => return append(rows, cell.len - 1, point),
+                CellContent::Split { axis, value, halves } => cell = &mut halves[usize::from(point[*axis] >= *value)],
             }
-            most = layout.leaf_size();
+            max_leaf = layout.leaf_size();
         }
     }
 
     /// Compares as one instruction does. `f32::min` takes several, to handle NaN.
     #[inline]
-    fn enclose(&mut self, point: &[f32; BOXED]) {
+    fn enclose(&mut self, point: &[f32; BOXED_AXES]) {
         self.len += 1;
         for ((low, high), &value) in self.low.iter_mut().zip(&mut self.high).zip(point) {
             (*low, *high) = (if *low < value { *low } else { value }, if *high > value { *high } else { value });
         }
     }
 
-    /// Whether it is a leaf of `most` points, or is lopsided and large enough for that to matter.
-    fn is_due(&self, layout: Layout, most: usize) -> bool {
+    /// Whether it is a leaf of `max_leaf` points, or is lopsided and large enough for that to matter.
+    fn needs_rebuild(&self, layout: PointLayout, max_leaf: usize) -> bool {
         match &self.content {
-            Content::Leaf(_) => self.len >= most,
-            Content::Split { halves, .. } => {
+            CellContent::Leaf(_) => self.len >= max_leaf,
+            CellContent::Split { halves, .. } => {
                 self.len >= 8 * layout.leaf_size()
-                    && halves[0].len.max(halves[1].len) as f32 > LOPSIDED * self.len as f32
+                    && halves[0].len.max(halves[1].len) as f32 > MAX_IMBALANCE * self.len as f32
             }
         }
     }
 
     #[cold]
-    fn rebuild(&mut self, layout: Layout) {
+    fn rebuild(&mut self, layout: PointLayout) {
         let mut places: Vec<_> = (0..self.len as u32).map(|place| (0.0, place)).collect();
         let mut points = Vec::with_capacity(self.len * layout.width);
         std::mem::take(self).drain(layout.width, &mut points);
@@ -129,38 +129,38 @@ impl Cell {
 
     fn drain(self, width: usize, points: &mut Vec<f32>) {
         match self.content {
-            Content::Leaf(rows) => (0..self.len).for_each(|place| {
+            CellContent::Leaf(rows) => (0..self.len).for_each(|place| {
                 points.extend(rows[place / LANES * width..][..width].iter().map(|row| row[place % LANES]));
             }),
-            Content::Split { halves, .. } => (*halves).into_iter().for_each(|half| half.drain(width, points)),
+            CellContent::Split { halves, .. } => (*halves).into_iter().for_each(|half| half.drain(width, points)),
         }
     }
 
     /// A balanced cell of the points at some places in a list, split at the median of the widest axis. Each place has
     /// room for its coordinate on that axis.
-    fn build(layout: Layout, places: &mut [(f32, u32)], points: &[f32]) -> Self {
+    fn build(layout: PointLayout, places: &mut [(f32, u32)], points: &[f32]) -> Self {
         let point = |place: u32| &points[place as usize * layout.width..][..layout.width];
         let mut cell = Self::default();
         places.iter().for_each(|&(_, place)| cell.enclose(&layout.boxed(point(place), 0.0)));
         if places.len() < layout.leaf_size() {
             let mut rows = Vec::with_capacity(places.len().div_ceil(LANES) * layout.width);
             places.iter().enumerate().for_each(|(len, &(_, place))| append(&mut rows, len, point(place)));
-            return Self { content: Content::Leaf(rows), ..cell };
+            return Self { content: CellContent::Leaf(rows), ..cell };
         }
         let extent = |axis: &usize| cell.high[*axis] - cell.low[*axis];
-        let axis = (0..layout.axes.min(BOXED)).max_by(|a, b| extent(a).total_cmp(&extent(b))).unwrap_or(0);
+        let axis = (0..layout.axes.min(BOXED_AXES)).max_by(|a, b| extent(a).total_cmp(&extent(b))).unwrap_or(0);
         places.iter_mut().for_each(|(value, place)| *value = point(*place)[axis]);
         let middle = places.len() / 2;
         let (_, &mut (value, _), _) = places.select_nth_unstable_by(middle, |a, b| a.0.total_cmp(&b.0));
         let halves = <[_; 2]>::from(places.split_at_mut(middle)).map(|half| Self::build(layout, half, points));
-        Self { content: Content::Split { axis, value, halves: Box::new(halves) }, ..cell }
+        Self { content: CellContent::Split { axis, value, halves: Box::new(halves) }, ..cell }
     }
 }
 
 /// Adds a point to a leaf that holds `len`. It grows by a block at a time, since spare room in thousands of leaves
 /// would add up.
 #[inline]
-fn append(rows: &mut Vec<Row>, len: usize, point: &[f32]) {
+fn append(rows: &mut Vec<LaneRow>, len: usize, point: &[f32]) {
     let (first, lane) = (len / LANES * point.len(), len % LANES);
     if lane == 0 {
         rows.reserve_exact(point.len());
@@ -170,17 +170,17 @@ fn append(rows: &mut Vec<Row>, len: usize, point: &[f32]) {
 }
 
 /// The leaves about a point, the nearer half of each cell first.
-pub struct Walk<'a, S: Simd> {
+pub struct LeafWalk<'a, S: Simd> {
     point: f32x8<S>,
     /// Infinite for an axis that does not wrap.
     periods: f32x8<S>,
     /// Cells with their squared distance.
-    pending: SmallVec<[(&'a Cell, f32); 32]>,
+    pending: SmallVec<[(&'a KdCell, f32); 32]>,
 }
 
-impl<'a, S: Simd> Walk<'a, S> {
+impl<'a, S: Simd> LeafWalk<'a, S> {
     #[inline(always)]
-    pub fn new(simd: S, root: &'a Cell, layout: Layout, point: &[f32], periods: &[f32]) -> Self {
+    pub fn new(simd: S, root: &'a KdCell, layout: PointLayout, point: &[f32], periods: &[f32]) -> Self {
         let (point, periods) = (layout.boxed(point, 0.0), layout.boxed(periods, f32::INFINITY));
         let mut pending = SmallVec::new();
         pending.push((root, 0.0));
@@ -189,14 +189,14 @@ impl<'a, S: Simd> Walk<'a, S> {
 
     /// The blocks of the next leaf that may hold a point whose squared distance is within a limit.
     #[inline(always)]
-    pub fn next_within(&mut self, limit: f32) -> Option<&'a [Row]> {
+    pub fn next_within(&mut self, limit: f32) -> Option<&'a [LaneRow]> {
         loop {
             let (mut cell, mut gap) = self.pending.pop()?;
             while gap <= limit {
                 // The splitting plane picks the half, so that the descent need not wait for the gaps.
                 let (halves, nearer) = match &cell.content {
-                    Content::Leaf(rows) => return Some(rows),
-                    Content::Split { axis, value, halves } => (halves, usize::from(self.point[*axis] >= *value)),
+                    CellContent::Leaf(rows) => return Some(rows),
+                    CellContent::Split { axis, value, halves } => (halves, usize::from(self.point[*axis] >= *value)),
                 };
                 self.pending.push((&halves[1 - nearer], self.squared_gap(&halves[1 - nearer])));
                 (cell, gap) = (&halves[nearer], self.squared_gap(&halves[nearer]));
@@ -205,7 +205,7 @@ impl<'a, S: Simd> Walk<'a, S> {
     }
 
     #[inline(always)]
-    fn squared_gap(&self, cell: &Cell) -> f32 {
+    fn squared_gap(&self, cell: &KdCell) -> f32 {
         let simd = self.point.simd;
         let below = f32x8::load_array_ref(simd, &cell.low) - self.point;
         let above = self.point - f32x8::load_array_ref(simd, &cell.high);

@@ -1,37 +1,35 @@
 use rand::{RngExt, SeedableRng};
 
-use super::Shortlist;
-use crate::collision::vehicle::VehicleSpace;
 use crate::collision::vehicle::testing::disc;
-use crate::model::vehicle::VehicleModel;
+use crate::collision::vehicle::{Vehicle, VehicleSpace};
 use crate::search::testing::cube;
-use crate::search::{Direction, Points, Tree};
+use crate::search::{Direction, NeighbourList, StateStore, Tree};
 use crate::space::{Axis, Euclidean, Rng, Space, State};
 
-fn floor(vehicle: VehicleModel, offset: f64) -> VehicleSpace {
+fn floor(vehicle: Vehicle, offset: f64) -> VehicleSpace {
     VehicleSpace::new(&vehicle, &Default::default(), &[offset; 3], &[offset + 1.0; 3])
 }
 
 /// Adds the states one by one, and compares queries with a full sort along the way.
 fn assert_neighbours(space: &dyn Space, mut state: impl FnMut(&mut Rng) -> State) {
     let rng = &mut Rng::seed_from_u64(0);
-    let mut points = Points::new(space, &state(rng));
+    let mut states = StateStore::new(space, &state(rng));
     for size in 1..2500 {
-        points.push(&state(rng));
+        states.push(&state(rng));
         if size > 20 && size % 37 != 0 {
             continue;
         }
         let query = if rng.random() { state(rng) } else { space.sample(rng) };
         for direction in [Direction::ToRoot, Direction::FromRoot] {
             let distance = |vertex| {
-                let (from, to) = direction.order(points.state(vertex), &query[..]);
+                let (from, to) = direction.order(states.state(vertex), &query[..]);
                 space.distance(from, to)
             };
             let mut all: Vec<_> = (0..size).map(distance).collect();
             all.sort_by(f64::total_cmp);
             for (count, radius) in [(1, f64::INFINITY), (9, 4.0), (40, f64::INFINITY), (usize::MAX, all[size / 8])] {
                 let expected = all.iter().copied().filter(|&distance| distance <= radius).take(count);
-                let mut found = points.neighbours(space, &query, direction, Shortlist::new(count, radius)).found;
+                let mut found = states.neighbours(space, &query, direction, NeighbourList::new(count, radius)).found;
                 assert!(found.iter().all(|near| near.distance == distance(near.vertex)));
                 assert_eq!(found.iter().map(|near| near.distance).collect::<Vec<_>>(), expected.collect::<Vec<_>>());
                 found.sort_by_key(|near| near.vertex);

@@ -8,35 +8,36 @@ use rand::RngExt;
 use rand::seq::IndexedRandom;
 
 use super::ball::in_unit_ball;
-use crate::search::near::unit_ball;
+use crate::search::near::unit_ball_volume;
 use crate::space::vector::{distance, dot};
 use crate::space::{Axis, Rng, Space, State};
 
 /// A set that so many draws miss is next to empty: the path is all but optimal.
-const MOST_DRAWS: usize = 200;
+const MAX_DRAWS: usize = 200;
 
 pub fn sample_informed(space: &dyn Space, start: &[f64], goals: &[State], best: f64, rng: &mut Rng) -> Option<State> {
     if !best.is_finite() {
         return None;
     }
-    let is_open = |axis: Axis| axis != Axis::Wrapping && axis.width() > 0.0;
-    let open = || space.axes().iter().enumerate().filter(|(_, axis)| is_open(**axis));
-    let position = |state: &[f64]| open().map(|(at, _)| state[at]).collect::<State>();
+    let is_bounded = |axis: Axis| axis != Axis::Wrapping && axis.width() > 0.0;
+    let bounded_axes = || space.axes().iter().enumerate().filter(|(_, axis)| is_bounded(**axis));
+    let position = |state: &[f64]| bounded_axes().map(|(at, _)| state[at]).collect::<State>();
     let length = best / space.least_cost_rate();
     let spheroid = |goal: &State| Spheroid { foci: [position(start), position(goal)], length };
     let spheroids: smallvec::SmallVec<[_; 1]> = goals.iter().map(spheroid).collect();
-    let is_smaller = spheroids.iter().map(Spheroid::volume).sum::<f64>() < open().map(|(_, it)| it.width()).product();
-    for _ in 0..MOST_DRAWS {
+    let is_smaller =
+        spheroids.iter().map(Spheroid::volume).sum::<f64>() < bounded_axes().map(|(_, it)| it.width()).product();
+    for _ in 0..MAX_DRAWS {
         let mut state = space.at_unit(&(0..space.degrees_of_freedom()).map(|_| rng.random()).collect::<State>());
         if is_smaller {
             let Some(point) = in_union(&spheroids, rng)? else { continue };
-            if !open().zip(&point).all(|((_, axis), &value)| axis.holds(value)) {
+            if !bounded_axes().zip(&point).all(|((_, axis), &value)| axis.holds(value)) {
                 continue;
             }
-            open().zip(point).for_each(|((at, _), value)| state[at] = value);
+            bounded_axes().zip(point).for_each(|((at, _), value)| state[at] = value);
         }
-        let so_far = space.least_cost(start, &state);
-        if goals.iter().any(|goal| so_far + space.least_cost(&state, goal) < best) {
+        let cost_to_come = space.least_cost(start, &state);
+        if goals.iter().any(|goal| cost_to_come + space.least_cost(&state, goal) < best) {
             return Some(space.project(state));
         }
     }
@@ -47,8 +48,8 @@ pub fn sample_informed(space: &dyn Space, start: &[f64], goals: &[State], best: 
 /// drawn that many times as often, and so is kept that many times as seldom.
 fn in_union(spheroids: &[Spheroid], rng: &mut Rng) -> Option<Option<State>> {
     let point = spheroids.choose_weighted(rng, Spheroid::volume).ok()?.sample(rng);
-    let cover = spheroids.iter().filter(|spheroid| spheroid.contains(&point)).count().max(1);
-    Some(rng.random_bool(1.0 / cover as f64).then_some(point))
+    let multiplicity = spheroids.iter().filter(|spheroid| spheroid.contains(&point)).count().max(1);
+    Some(rng.random_bool(1.0 / multiplicity as f64).then_some(point))
 }
 
 /// The points whose distances to two foci add up to less than a length.
@@ -63,25 +64,25 @@ impl Spheroid {
     }
 
     /// Its radius across the line of the foci.
-    fn girth(&self) -> f64 {
+    fn minor_radius(&self) -> f64 {
         (self.length.powi(2) - distance(&self.foci[0], &self.foci[1]).powi(2)).max(0.0).sqrt() / 2.0
     }
 
     fn volume(&self) -> f64 {
         let dimension = self.foci[0].len();
-        if self.girth() == 0.0 {
+        if self.minor_radius() == 0.0 {
             return 0.0;
         }
-        unit_ball(dimension) * self.length / 2.0 * self.girth().powi(dimension as i32 - 1)
+        unit_ball_volume(dimension) * self.length / 2.0 * self.minor_radius().powi(dimension as i32 - 1)
     }
 
     /// A ball of the spheroid's girth, stretched along the line of the foci.
     fn sample(&self, rng: &mut Rng) -> State {
-        let ([from, to], girth) = (&self.foci, self.girth());
-        let apart = distance(from, to).max(f64::MIN_POSITIVE);
-        let line: State = from.iter().zip(to).map(|(from, to)| (to - from) / apart).collect();
+        let ([from, to], minor_radius) = (&self.foci, self.minor_radius());
+        let focal_distance = distance(from, to).max(f64::MIN_POSITIVE);
+        let line: State = from.iter().zip(to).map(|(from, to)| (to - from) / focal_distance).collect();
         let ball = in_unit_ball(from.len(), rng);
-        let stretch = (self.length / 2.0 - girth) * dot(&ball, &line);
-        (0..from.len()).map(|at| from[at].midpoint(to[at]) + girth * ball[at] + stretch * line[at]).collect()
+        let stretch = (self.length / 2.0 - minor_radius) * dot(&ball, &line);
+        (0..from.len()).map(|at| from[at].midpoint(to[at]) + minor_radius * ball[at] + stretch * line[at]).collect()
     }
 }

@@ -2,21 +2,20 @@
 
 use super::ball::{normal, shifted};
 use crate::collision::Validity;
-use crate::search::Search;
 use crate::space::{Rng, Space, State};
 
 /// A world with few obstacles fails nearly every test, and the budget is looked at only between samples.
-const MOST_PAIRS: usize = 100;
+const MAX_PAIRS: usize = 100;
 
 /// The standard deviation along each axis, in the space's steps.
 const SPREAD: f64 = 0.5;
 
 /// Boor, Overmars and van der Stappen (1999): of two close states, one free and one not, the free one.
-pub fn sample_gaussian(search: &mut Search, rng: &mut Rng) -> Option<State> {
-    (0..MOST_PAIRS).find_map(|_| {
-        let first = search.space.sample(rng);
-        let second = close_to(search.space, &first, rng);
-        match (search.validity.state_is_free(&first), search.validity.state_is_free(&second)) {
+pub fn sample_gaussian(space: &dyn Space, validity: &mut impl Validity, rng: &mut Rng) -> Option<State> {
+    (0..MAX_PAIRS).find_map(|_| {
+        let first = space.sample(rng);
+        let second = close_to(space, &first, rng);
+        match (validity.state_is_free(&first), validity.state_is_free(&second)) {
             (true, false) => Some(first),
             (false, true) => Some(second),
             _ => None,
@@ -25,9 +24,8 @@ pub fn sample_gaussian(search: &mut Search, rng: &mut Rng) -> Option<State> {
 }
 
 /// Hsu, Jiang, Reif and Sun (2003): the free state midway between two close ones that are not.
-pub fn sample_bridge(search: &mut Search, rng: &mut Rng) -> Option<State> {
-    let (space, validity) = (search.space, &mut search.validity);
-    (0..MOST_PAIRS).find_map(|_| {
+pub fn sample_bridge(space: &dyn Space, validity: &mut impl Validity, rng: &mut Rng) -> Option<State> {
+    (0..MAX_PAIRS).find_map(|_| {
         let first = Some(space.sample(rng)).filter(|first| !validity.state_is_free(first))?;
         let second = Some(close_to(space, &first, rng)).filter(|second| !validity.state_is_free(second))?;
         Some(midway(space, &first, &second)).filter(|middle| validity.state_is_free(middle))

@@ -1,10 +1,10 @@
-use super::*;
 use crate::collision::Validity;
 use crate::collision::vehicle::VehicleSpace;
 use crate::collision::vehicle::testing::disc;
 use crate::search::testing::{Balls, cube, iterations};
-use crate::search::{Parameters, Query};
-use crate::space::{Axis, Euclidean, Space};
+use crate::search::{GOAL_BIAS, Parameters, Query, SAMPLER, Sampler, Search};
+use crate::space::{Axis, Euclidean, Rng, Space, State};
+use rand::SeedableRng;
 
 const COUNT: usize = 4000;
 

@@ -1,0 +1,18 @@
+//! Variant 3 of RRT# (Arslan and Tsiotras, section 6): a new vertex is included only if it is itself
+//! promising.
+
+use super::rrt_sharp::{InclusionKeys, PARAMETERS, solve};
+use crate::planners::algorithm::{Algorithm, Solve};
+
+pub const RRT_SHARP_V3: Algorithm = Algorithm {
+    name: "rrt-sharp-v3",
+    about: "RRT# with only promising vertices",
+    parameters: PARAMETERS,
+    is_optimal: true,
+    solve: Solve::Afresh(|search| solve(search, includes)),
+};
+
+/// Line 14 of Algorithm 5.
+pub fn includes(keys: &InclusionKeys) -> bool {
+    keys.new < keys.goal
+}
