@@ -1,4 +1,4 @@
-//! How long a solve may run.
+//! The limits of a solve in time, iterations and memory, and the clock that enforces them.
 
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
@@ -7,32 +7,36 @@ use std::time::{Duration, Instant};
 use super::{Journal, SearchStatus, Trace, Watch};
 use crate::failure::{Failure, Reason, Result};
 
-/// The first shortening may outlast the deadline by this much, so that a path found at the last moment is fit to follow.
+/// The first shortening may run this long past the deadline, so that even a path found at the last moment is shortened.
 const GRACE: Duration = Duration::from_millis(10);
 
 /// The bytes that one tree or graph may take.
 pub const MEMORY_LIMIT: usize = 180_000_000;
 
+/// How long a solve may run, and who may observe or stop it.
 #[derive(Clone, Debug)]
 pub struct Budget {
-    /// To find a path.
+    /// The time to find a path.
     pub time: Duration,
-    /// To improve it, from when it is found. Zero returns the first path.
+    /// The time to improve the path, counted from when it is found. Zero returns the first path.
     pub improve: Duration,
-    /// For finding and improving together. A solve that this ends gives the same answer on every run.
+    /// The iterations for finding and improving together. A solve that ends by this limit gives the same answer on
+    /// every run.
     pub iterations: Option<u64>,
-    /// Makes the solve fail, even if it has a path.
+    /// Setting this flag makes the solve fail, even if it has a path.
     pub cancel: Arc<AtomicBool>,
-    /// Where a benchmark collects the progress of searches.
+    /// A benchmark collects the progress of its searches here.
     pub journal: Option<Journal>,
+    /// The command line shows progress and interrupts the solve through this.
     pub watch: Option<&'static Watch>,
 }
 
 impl Budget {
-    /// As the time to improve: whatever is left of `time`, so that every planner of a comparison runs equally long.
+    /// As the value of `improve`, this means whatever is left of `time`. Every planner of a comparison then runs
+    /// equally long.
     pub const REST: Duration = Duration::MAX;
 
-    /// Fails if a solve that has no path yet is to give up.
+    /// Fails if a solve that has no path yet has been cancelled or interrupted.
     pub fn check_wanted(&self) -> Result<()> {
         self.check_cancel()?;
         if self.is_interrupted(false) { Err(interrupted()) } else { Ok(()) }
@@ -55,7 +59,7 @@ fn interrupted() -> Failure {
     Failure::new(Reason::Cancelled, "the search was interrupted before it had a path")
 }
 
-/// A budget being spent.
+/// Measures how much of a budget one search has spent.
 pub struct Clock<'a> {
     budget: &'a Budget,
     started: Instant,
@@ -70,13 +74,13 @@ impl<'a> Clock<'a> {
         clock
     }
 
-    /// Takes note of a better path. The first starts the time for improving.
+    /// Records that the search has a better path. The first path starts the time for improving.
     pub fn path_found(&mut self, cost: f64) {
         self.found_at.get_or_insert_with(|| self.started.elapsed());
         self.publish_status(Some(cost));
     }
 
-    /// Takes one iteration from the budget, or says why there is none.
+    /// Takes one iteration from the budget, or fails with the reason why none is left.
     pub fn tick(&mut self) -> Result<()> {
         self.check_cancel()?;
         if self.is_interrupted() {
@@ -105,6 +109,7 @@ impl<'a> Clock<'a> {
         self.budget.check_cancel()
     }
 
+    /// Whether the search may go on. Unlike `tick`, this uses no iteration.
     pub fn has_time(&self) -> bool {
         !self.is_stopped() && self.started.elapsed() < self.deadline()
     }
@@ -113,7 +118,7 @@ impl<'a> Clock<'a> {
         self.started.elapsed() >= self.deadline() / 2
     }
 
-    /// Whether shortening must stop where it is.
+    /// Whether path shortening must stop at once.
     pub fn is_overdue(&self) -> bool {
         let grace = if self.found_at.is_none() { GRACE } else { Duration::ZERO };
         self.is_stopped() || self.started.elapsed() >= self.deadline().saturating_add(grace)
@@ -133,6 +138,7 @@ impl<'a> Clock<'a> {
         }
     }
 
+    /// The time from the start at which the search must end.
     fn deadline(&self) -> Duration {
         match self.found_at {
             Some(found_at) if self.budget.improve != Budget::REST => found_at.saturating_add(self.budget.improve),

@@ -1,5 +1,5 @@
-//! What RRT and all its descendants do alike: sample, find the nearest vertex, steer, and test the edge. A planner
-//! that takes its vertices from here has the same ones as any other on the same seed.
+//! The growth loop that RRT and all its descendants share: sample, find the nearest vertex, steer, and check the edge.
+//! With the same seed, all planners that use it get the same vertices.
 
 use super::{Neighbour, NeighbourList, Parameter, RANGE, Sampler, Search, Tree, Vertex};
 use crate::failure::{Failure, Reason, Result};
@@ -15,30 +15,32 @@ pub const ZOOM_AFTER: Parameter = Parameter::count(
 /// A zoomed sample lies within this many times the distance between the target and the tree.
 const ZOOM_REACH: f64 = 2.0;
 
-/// The default range, in the space's own steps. Rewiring gains from longer steps than two trees that race to meet.
+/// The default of the parameter `range`, as a multiple of the space's range. Rewiring gains from longer steps than
+/// RRT-Connect does.
 const DEFAULT_STEP: f64 = 3.0;
 
-/// A target is first tried from this many vertices of a tree that has already grown.
+/// In a tree that has already grown, this many vertices near each target first try an edge to it.
 const FIRST_TRIES: usize = 32;
 
-/// A state for the tree, and the vertex from which its edge is proven free.
+/// A new state for a tree, and the vertex from which its edge is proven free.
 pub struct Extension {
     pub state: State,
     pub nearest: Neighbour,
 }
 
-/// The growth of one tree until it holds a target, and then for as long as the budget lets it improve.
+/// Grows one tree until it contains a target, and then for as long as the budget allows improvement.
 pub struct Growth {
     pub range: f64,
     sampler: Sampler,
-    /// The vertex of each target that is in the tree.
+    /// The vertex of each target, once that target is in the tree.
     reached: Vec<Option<Vertex>>,
-    /// How many vertices have been compared with the targets.
+    /// The first vertex that has not yet been compared with the targets.
     next_to_scan: usize,
-    /// Those that have yet to try for a target.
+    /// The vertices that have not yet tried an edge to a target.
     untried: Vec<Vertex>,
-    /// How many more samples may fail before the zoom begins, if it ever does.
+    /// The number of samples that are left before goal zoom begins. It is `None` if goal zoom is off.
     samples_until_zoom: Option<usize>,
+    /// Why the last iteration was refused.
     failure: Option<Failure>,
 }
 
@@ -55,7 +57,7 @@ pub fn max_step(search: &Search) -> f64 {
 }
 
 impl Growth {
-    /// From the start towards the goals.
+    /// Prepares to grow a tree from the start towards the goals.
     pub fn new(search: &Search, tree: &Tree) -> Self {
         Self::towards(search, tree, search.goals)
     }
@@ -76,10 +78,10 @@ impl Growth {
         Self { range, sampler, reached, next_to_scan: tree.len(), untried, samples_until_zoom, failure: None }
     }
 
-    /// Takes note of what the last iteration did to the tree, and says whether there is to be another.
+    /// Records what the last iteration did to the tree, and returns whether the budget allows another.
     pub fn next_iteration(&mut self, search: &mut Search, tree: &Tree) -> bool {
         let continues = self.next_iteration_untraced(search, tree);
-        // Rewiring has dropped many of the edges that were proven, so a picture shows the tree instead.
+        // Rewiring has dropped many of the traced edges, so the final tree replaces them in the trace.
         if !continues && let Some(trace) = search.validity.trace.take() {
             trace.take();
             trace.extend((0..tree.len()).filter_map(|vertex| tree.edge(vertex)));
@@ -87,7 +89,7 @@ impl Growth {
         continues
     }
 
-    /// As `next_iteration`, for a tree that is only part of a graph.
+    /// Does what `next_iteration` does, but leaves the trace alone. It is for a tree that is only part of a graph.
     pub fn next_iteration_untraced(&mut self, search: &mut Search, tree: &Tree) -> bool {
         self.scan_new_vertices(tree);
         search.report(self.best_cost(tree), tree.len());
@@ -95,12 +97,13 @@ impl Growth {
         self.failure.is_none()
     }
 
-    /// The step towards the next sample, if it is free.
+    /// Steers from the nearest vertex towards the next sample. Returns that step if it is free.
     pub fn step(&mut self, search: &mut Search, tree: &Tree) -> Option<Extension> {
         self.step_with(search, tree, |_| None)
     }
 
-    /// As `step`, for a planner that has samples of its own. Where `sample` gives none, the sampler does.
+    /// Does what `step` does, for a planner that draws samples of its own. If `sample` returns `None`, the sampler
+    /// draws one.
     pub fn step_with(
         &mut self,
         search: &mut Search,
@@ -120,8 +123,10 @@ impl Growth {
             .then_some(Extension { state, nearest })
     }
 
-    /// Goal bias alone keeps pulling at the one vertex nearest to a goal, though that is behind the wall of its shelf or
-    /// cage. RRT-GoalZoom (LaValle and Kuffner, 2001) draws the tree to all sides of it instead.
+    /// Draws the next sample. After many samples without a path, half of them are drawn around a target.
+    ///
+    /// Goal bias alone keeps extending the one vertex that is nearest to the goal, even if that is behind a wall.
+    /// RRT-GoalZoom (LaValle and Kuffner, 2001) leads the tree to all sides of the goal instead.
     pub fn sample(&mut self, search: &mut Search, tree: &Tree) -> State {
         let space = search.space;
         let best = self.best_cost(tree);
@@ -134,8 +139,10 @@ impl Growth {
         self.sampler.draw(search, best)
     }
 
-    /// The papers end a path anywhere in a goal region. Here it ends at one exact state, so the region is the
-    /// states in range that have a free edge to it, and that edge is the next step.
+    /// Returns a free edge from a new vertex to a target that is not yet in the tree, if one is in range.
+    ///
+    /// The papers end a path anywhere in a goal region, but Umbra ends it at one exact state. So the goal region is the
+    /// set of states in range that have a free edge to the goal, and that edge is the next step.
     pub fn step_to_target(&mut self, search: &mut Search, tree: &Tree) -> Option<Extension> {
         while let Some(vertex) = self.untried.pop() {
             for (target, _) in self.sampler.targets.iter().zip(&self.reached).filter(|(_, at)| at.is_none()) {
@@ -151,7 +158,7 @@ impl Growth {
         None
     }
 
-    /// The cheapest of the targets that are in the tree.
+    /// The vertex of the cheapest target that is in the tree.
     pub fn best(&self, tree: &Tree) -> Option<Vertex> {
         self.reached.iter().flatten().copied().min_by(|&a, &b| tree.cost(a).total_cmp(&tree.cost(b)))
     }

@@ -1,4 +1,5 @@
-//! Which vertices are near a new one: the two rules under which Karaman and Frazzoli (2011) prove optimality.
+//! The size of the near set: the two rules under which Karaman and Frazzoli (2011) prove asymptotic optimality, and
+//! PRM's fixed rule.
 
 use std::f64::consts::{E, TAU};
 
@@ -29,14 +30,15 @@ pub const RADIUS: Parameter = Parameter::number(
 
 pub const K: Parameter = Parameter::count("k", 0, 0..=100_000, "Only the k nearest vertices are near; 0 takes all");
 
-/// The default radius is that within which so many of so many random pairs of states lie.
+/// The default radius is the distance within which `NEAR_PAIRS` out of `SAMPLED_PAIRS` random pairs of states lie.
 const NEAR_PAIRS: usize = 16;
 const SAMPLED_PAIRS: usize = 512;
 
+/// Decides which vertices count as near to a new state.
 #[derive(Clone, Copy)]
 pub struct NearRule {
     formula: NearFormula,
-    /// Nothing further away is near.
+    /// No vertex that is further away than this is near.
     max_distance: f64,
 }
 
@@ -57,9 +59,11 @@ enum NearFormula {
 }
 
 impl NearRule {
-    /// The whole space's volume stands for that of its free part, which errs towards a larger ball.
+    /// The k-nearest or the shrinking-ball rule, as the parameter `near` chooses. It uses the volume of the whole space
+    /// for that of the free space, which errs towards a larger ball.
     pub fn new(search: &Search, max_distance: f64) -> Self {
-        let (space, factor) = (search.space, search.parameters.number(&NEAR_FACTOR));
+        let space = search.space;
+        let factor = search.parameters.number(&NEAR_FACTOR);
         // A joint whose limits are equal adds no dimension, and would leave no volume.
         let widths = || space.axes().iter().map(|axis| axis.width()).filter(|&width| width > 0.0);
         let locked = space.axes().len() - widths().count();
@@ -78,7 +82,8 @@ impl NearRule {
 
     /// The rule of PRM and sPRM, which takes no account of the number of vertices.
     pub fn fixed(search: &Search) -> Self {
-        let (count, radius) = (search.parameters.count(&K), search.parameters.number(&RADIUS));
+        let count = search.parameters.count(&K);
+        let radius = search.parameters.number(&RADIUS);
         let max_distance = match (count, radius) {
             (0, 0.0) => default_radius(search.space),
             (_, 0.0) => f64::INFINITY,
@@ -87,7 +92,7 @@ impl NearRule {
         Self { formula: NearFormula::Fixed { count: if count == 0 { usize::MAX } else { count } }, max_distance }
     }
 
-    /// An empty list for the vertices near a state that is about to join so many others.
+    /// An empty list with the limits for the near set of a state, in a tree or graph that has this many other vertices.
     pub fn empty_list(&self, vertices: usize) -> NeighbourList {
         let n = vertices.max(1) as f64 + 1.0;
         match self.formula {
@@ -100,7 +105,8 @@ impl NearRule {
     }
 }
 
-/// Found by trial, since no formula gives the share of a ball that is cut off by many bounds, or made of curves.
+/// Estimates a radius by sampling. No formula gives the volume of a ball that is cut off by many bounds, or that is
+/// measured along curves.
 fn default_radius(space: &dyn Space) -> f64 {
     let rng = &mut Rng::seed_from_u64(0);
     let mut distances: Vec<_> =

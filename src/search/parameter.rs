@@ -5,14 +5,15 @@ use std::ops::RangeInclusive;
 
 use crate::failure::{Failure, Result};
 
-/// No planner has more. Values are kept in place, so that a planner with its values can be copied.
+/// No planner has more parameters than this. Their values are stored inline, so that a `Planner` is `Copy`.
 const MAX_PARAMETERS: usize = 12;
 
+/// The declaration of one parameter: its name, its description, its default and the values that it accepts.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Parameter {
     pub name: &'static str,
     pub about: &'static str,
-    /// For a choice, the place of a word in its list.
+    /// For a choice, this is the index of a word in its list.
     default: f64,
     kind: ParameterKind,
 }
@@ -38,7 +39,7 @@ impl Parameter {
         }
     }
 
-    /// The first word is the default.
+    /// Declares a choice among some words. The first word is the default.
     pub const fn choice(name: &'static str, words: &'static [&'static str], about: &'static str) -> Self {
         Self { name, about, default: 0.0, kind: ParameterKind::Choice(words) }
     }
@@ -48,7 +49,7 @@ impl Parameter {
         self.text(self.default)
     }
 
-    /// The values that it takes, in words.
+    /// Describes the values that the parameter accepts.
     pub fn values(&self) -> String {
         match self.kind {
             ParameterKind::Number { min, max } => format!("{min} to {max}"),
@@ -77,8 +78,8 @@ impl Parameter {
     }
 }
 
-/// The values of one planner's parameters. A shared step that asks for one which the planner does not declare gets
-/// its default. Looking one up compares names, so do it before a loop.
+/// The values of one planner's parameters. A shared step that asks for a parameter which the planner does not declare
+/// gets the default. A lookup compares names, so do it before a loop and not inside it.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Parameters {
     declared: &'static [Parameter],
@@ -91,7 +92,7 @@ impl Parameters {
         Self { declared, values }
     }
 
-    /// Sets one from a user's text.
+    /// Sets a parameter from a user's text.
     pub fn set(&mut self, name: &str, text: &str) -> Result<()> {
         let Some(index) = self.index(name) else {
             return Err(self.bad_input(format_args!("has no parameter {name:?}")));
@@ -115,7 +116,7 @@ impl Parameters {
         self.number(parameter) as usize
     }
 
-    /// The chosen word. A number has none.
+    /// The chosen word, which is empty if the parameter is a number.
     pub fn choice(&self, parameter: &Parameter) -> &'static str {
         match self.index(parameter.name).map_or(parameter, |index| &self.declared[index]).kind {
             ParameterKind::Choice(words) => words[self.count(parameter)],
@@ -123,7 +124,7 @@ impl Parameters {
         }
     }
 
-    /// The name and value of each that is not at its default.
+    /// The name and the value of each parameter that is not at its default.
     pub fn changed(&self) -> impl Iterator<Item = (&'static str, String)> {
         let changed = self.declared.iter().zip(self.values).filter(|(parameter, value)| *value != parameter.default);
         changed.map(|(parameter, value)| (parameter.name, parameter.text(value)))

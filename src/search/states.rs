@@ -1,4 +1,4 @@
-//! States in one flat buffer, numbered as they come, and which of them are near another.
+//! Stores states in one flat buffer, with a nearest-neighbour index over them.
 
 use super::nearest::Metric;
 use super::{Direction, NearestIndex, NeighbourList};
@@ -8,19 +8,20 @@ use crate::space::{Axis, Space};
 /// The index of a state in a store, a tree or a graph.
 pub type Vertex = usize;
 
+/// A list of states, numbered in the order in which they were added.
 #[derive(Clone, Default)]
 pub struct StateStore {
     dimension: usize,
     len: usize,
     coordinates: Vec<f64>,
-    /// How many leading coordinates give the distance by Pythagoras, if that is all there is to it. Asking the space
-    /// instead would take a third of a search's time.
+    /// If the distance is simply the Euclidean norm of the leading coordinates, this is their number. Asking the space
+    /// for each distance would take a third of a search's time.
     euclidean_axes: Option<usize>,
     index: NearestIndex,
 }
 
 impl StateStore {
-    /// None yet. They will lie about `origin`.
+    /// An empty store for states that lie around `origin`.
     pub fn new(space: &(impl Space + ?Sized), origin: &[f64]) -> Self {
         let axes = space.axes();
         let index = NearestIndex::new(axes, origin);
@@ -29,7 +30,7 @@ impl StateStore {
         Self { dimension: origin.len(), euclidean_axes: is_euclidean.then_some(axes.len()), index, ..Self::default() }
     }
 
-    /// None, in the same space.
+    /// An empty store for the same space.
     pub fn emptied(&self) -> Self {
         Self { len: 0, coordinates: Vec::new(), index: self.index.emptied(), ..*self }
     }
@@ -54,8 +55,8 @@ impl StateStore {
         self.len - 1
     }
 
-    /// The nearest points to a state, measured as its parents in a tree of the given direction: from them to it if
-    /// that is `FromRoot`.
+    /// Fills a list with the stored states that are nearest to a state. They are measured as its parents in a tree of
+    /// the given direction: for `FromRoot`, from each of them to the state.
     pub fn neighbours(
         &self,
         space: &(impl Space + ?Sized),
@@ -81,7 +82,7 @@ impl StateStore {
         list
     }
 
-    /// The nearest points in a straight line.
+    /// Fills a list with the stored states that are nearest in a straight line.
     pub fn straight_neighbours(
         &self,
         space: &(impl Space + ?Sized),

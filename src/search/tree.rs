@@ -1,4 +1,4 @@
-//! A tree of states in flat buffers, with one or more roots.
+//! A search tree in flat buffers, with one or more roots.
 
 use std::num::NonZeroU32;
 
@@ -6,18 +6,18 @@ use super::budget::MEMORY_LIMIT;
 use super::{Direction, Neighbour, NeighbourList, StateStore, Vertex};
 use crate::space::{Space, State};
 
-/// How many vertices `roughly_nearest` chooses among.
+/// `roughly_nearest` chooses among this many vertices.
 const ROUGH_CANDIDATES: usize = 8;
 
 #[derive(Clone, Copy, Debug, Default)]
 struct TreeNode {
     parent: Option<u32>,
-    /// Vertex 0 is a root, so it is nobody's child.
+    /// Vertex 0 is always a root, so no child has the index 0.
     first_child: Option<NonZeroU32>,
     next_sibling: Option<NonZeroU32>,
-    /// Of the edge to the parent. In cost zones, planners that minimise cost give that in its place.
+    /// The length of the edge to the parent. Planners that minimise a cost store the edge's cost here instead.
     length: f64,
-    /// Always the parent's cost plus `length`, so never less than an ancestor's, even after rounding.
+    /// This is always the parent's cost plus `length`, so it is never less than an ancestor's, even after rounding.
     cost: f64,
 }
 
@@ -30,7 +30,7 @@ pub struct Tree {
 }
 
 impl Tree {
-    /// One that only memory bounds.
+    /// An empty tree that only the memory limit bounds.
     pub fn new(direction: Direction) -> Self {
         Self::bounded(direction, usize::MAX)
     }
@@ -47,7 +47,7 @@ impl Tree {
         self.nodes.len()
     }
 
-    /// Whether planners must stop growing it. The step in hand may still finish.
+    /// Whether planners must stop growing the tree. They may still finish the current step.
     pub fn is_full(&self) -> bool {
         self.len() >= self.max_vertices
             || self.len() * (size_of::<TreeNode>() + self.states.bytes_per_state()) >= MEMORY_LIMIT
@@ -65,7 +65,7 @@ impl Tree {
         self.nodes[vertex].parent.map(|parent| parent as Vertex)
     }
 
-    /// The length of the way between a vertex and its root.
+    /// The cost of the path between a vertex and its root.
     pub fn cost(&self, vertex: Vertex) -> f64 {
         self.nodes[vertex].cost
     }
@@ -155,14 +155,15 @@ impl Tree {
         self.push(state)
     }
 
+    /// Adds a state as the child of a vertex. `length` is the length or the cost of the edge between them.
     pub fn add(&mut self, state: &[f64], parent: Vertex, length: f64) -> Vertex {
         let vertex = self.push(state);
         self.attach(vertex, parent, length);
         vertex
     }
 
-    /// Gives a vertex a parent that lowers its cost, and passes the saving on to its descendants. No descendant
-    /// can lower it, so no cycle can arise.
+    /// Gives a vertex a parent that lowers its cost, and passes the saving on to its descendants. No descendant can
+    /// lower that cost, so no cycle can arise.
     pub fn reparent(&mut self, vertex: Vertex, parent: Vertex, length: f64) {
         debug_assert!(self.cost(parent) + length < self.cost(vertex));
         self.detach(vertex);
@@ -174,8 +175,8 @@ impl Tree {
         }
     }
 
-    /// Removes the vertices that fail a test, and their descendants untested. Returns the removed states. Those
-    /// that stay are numbered afresh.
+    /// Removes the vertices that fail a test, and their descendants without testing them. Returns the removed states.
+    /// The remaining vertices get new numbers.
     pub fn prune(&mut self, mut keep: impl FnMut(&Self, Vertex) -> bool) -> Vec<State> {
         let mut kept = Vec::with_capacity(self.len());
         kept.extend(self.roots().filter(|&root| keep(self, root)));
@@ -187,13 +188,13 @@ impl Tree {
         if kept.len() == self.len() { Vec::new() } else { self.rebuild(&kept) }
     }
 
-    /// The vertex that would be the nearest parent of a state. The tree is not empty.
+    /// The vertex that would be the nearest parent of a state. The tree must not be empty.
     pub fn nearest(&self, space: &(impl Space + ?Sized), state: &[f64]) -> Neighbour {
         self.neighbours(space, state, self.direction, NeighbourList::new(1, f64::INFINITY)).found[0]
     }
 
-    /// As `nearest`, but chosen among the few that are nearest in a straight line. On curves this is far cheaper,
-    /// since in a dense tree thousands of vertices may be as near as a detour to turn round is long.
+    /// Approximates `nearest` by the best of the few vertices that are nearest in a straight line. On curves this is
+    /// far cheaper, because thousands of vertices in a dense tree may lie within the length of a turning loop.
     pub fn roughly_nearest(&self, space: &(impl Space + ?Sized), state: &[f64]) -> Neighbour {
         if space.is_straight() {
             return self.nearest(space, state);
@@ -264,7 +265,7 @@ impl Tree {
         (0..old.len()).filter(|&vertex| renumbered[vertex].is_none()).map(|vertex| old.state(vertex).into()).collect()
     }
 
-    /// Leaves the roots alone, so that a search can go on once the tree is full.
+    /// Removes everything but the roots, so that a search can go on after the tree has filled up.
     pub fn restart(&mut self) {
         self.prune(|tree, vertex| tree.parent(vertex).is_none());
     }

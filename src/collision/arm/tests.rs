@@ -10,8 +10,8 @@ use super::narrow_phase::{CollisionSolid, HullTree, PlacedSolid, ShapeDetail, fi
 use super::testing::{Case, cuboid_mesh, object, random_pose, random_shape, reference_distance, scene_of};
 use super::transform::RigidTransform;
 use super::*;
-use crate::geometry::{Geometry, Mesh};
 use crate::collision::{ClearanceGradient, Obstruction, Validity};
+use crate::geometry::{Geometry, Mesh};
 use crate::scene::{Attached, Matrix, PlanningScene};
 use crate::space::{Rng, Space, State};
 use crate::testing::{limb, robot, shared_arms, umbra_arm};

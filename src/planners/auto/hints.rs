@@ -3,8 +3,8 @@
 use parry3d_f64::glamx::DVec2;
 
 use crate::collision::vehicle::VehicleChecker;
-use crate::space::State;
 use crate::space::dubins::Curve;
+use crate::space::{Space, State};
 
 /// A curve is shifted off obstacles at this many points, in up to this many passes.
 const SHIFT_POINTS: u32 = 48;

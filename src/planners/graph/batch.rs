@@ -1,5 +1,5 @@
-//! What the three forms of FMT* share: a batch of samples with the edges between those that are near, and the front
-//! that marches over it. Lines are those of Algorithm 8 in Salzman and Halperin's paper on LBT-RRT.
+//! What the three forms of FMT* share: a batch of samples with the edges between near ones, and the wavefront that
+//! marches over it. Line numbers refer to Algorithm 8 of Salzman and Halperin's paper on LBT-RRT.
 
 use super::best_path::BestPath;
 use super::near_edges::PairwiseEdges;
@@ -7,13 +7,13 @@ use crate::failure::{Failure, Result};
 use crate::search::{EdgeId, EdgeStatus, Graph, GraphEdge, NearRule, Sampler, Search, StateStore, Vertex, VertexQueue};
 use crate::space::State;
 
-/// The start, which is vertex 0, then the goals, then free samples.
+/// The vertices and edges of FMT*. Vertex 0 is the start, the goals come next, and free samples follow.
 pub struct SampleBatch {
     pub states: StateStore,
-    /// Its edges are untested.
+    /// All the edges of this graph are untested.
     pub graph: Graph,
     first_sample: usize,
-    /// Of any batch so far.
+    /// The size of the largest batch so far.
     max_vertices: usize,
     sampler: Sampler,
     near: NearRule,
@@ -21,20 +21,20 @@ pub struct SampleBatch {
     failure: Option<Failure>,
 }
 
-/// The sets H and W, and the cost of each vertex that has left W.
+/// The open set H, and the cost of each vertex that has left the unvisited set W.
 pub struct Wavefront {
     open: VertexQueue,
-    /// Infinite in W.
+    /// The cost of each vertex, which is infinite while the vertex is in W.
     pub costs: Vec<f64>,
 }
 
 impl Wavefront {
-    /// Line 9: the edges to a vertex from H.
+    /// The edges that lead to a vertex from H (line 9).
     pub fn edges_from_open(&self, graph: &Graph, vertex: Vertex) -> impl Iterator<Item = (EdgeId, GraphEdge)> {
         graph.incoming(vertex).filter(|(_, edge)| self.open.contains(edge.from))
     }
 
-    /// Line 10: the cheapest of those, whether or not it is free.
+    /// The edge from H that gives a vertex the least cost, whether or not it is free (line 10).
     pub fn cheapest_edge_from_open(&self, graph: &Graph, vertex: Vertex) -> Option<(EdgeId, GraphEdge)> {
         let cost = |(_, edge): &(EdgeId, GraphEdge)| self.costs[edge.from] + edge.cost;
         self.edges_from_open(graph, vertex).min_by(|a, b| cost(a).total_cmp(&cost(b)))
@@ -59,8 +59,8 @@ impl SampleBatch {
         self.states = start_and_goals(search);
     }
 
-    /// Lines 1 to 4: draws free samples until there are so many, or the iterations run out, and finds the neighbours
-    /// of each. Says whether the batch is ready to march over.
+    /// Draws free samples until the batch has `samples` of them or the budget ends, and finds their neighbours (lines 1
+    /// to 4). Returns whether the batch is ready for a march.
     pub fn fill(&mut self, search: &mut Search, samples: usize) -> bool {
         let before = self.states.len();
         while self.states.len() - self.first_sample < samples && self.failure.is_none() {
@@ -76,8 +76,9 @@ impl SampleBatch {
         self.states.len() > before && self.find_neighbours(search)
     }
 
-    /// Lines 5 to 18. `join` is offered each vertex of W that is next to the cheapest of H. It gives the cost at which
-    /// the vertex joins the tree, if it does. Returns the goal that the front reaches.
+    /// Expands the wavefront until it reaches a goal, and returns that goal (lines 5 to 18). `join` receives each
+    /// vertex of W that is next to the cheapest vertex of H, and returns the cost at which it joins the tree, if it
+    /// does.
     pub fn march(
         &self,
         search: &mut Search,
@@ -129,7 +130,8 @@ impl SampleBatch {
 
     fn find_neighbours(&mut self, search: &Search) -> bool {
         self.graph = Graph::with_vertices(self.states.len());
-        let (mut pairing, list) = (PairwiseEdges::starting_at(0), self.near.empty_list(self.states.len() - 1));
+        let mut pairing = PairwiseEdges::starting_at(0);
+        let list = self.near.empty_list(self.states.len() - 1);
         (0..self.states.len()).all(|_| {
             for edge in pairing.next_edges(search.space, &self.states, list.clone()).all() {
                 self.graph.add_edge(edge, EdgeStatus::Untested);

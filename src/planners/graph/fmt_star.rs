@@ -18,7 +18,8 @@ pub const FMT: Algorithm = Algorithm {
     solve: Solve::Afresh(solve),
 };
 
-/// Where the listing would return failure, the batch is doubled, as long as the budget lasts.
+/// Runs FMT*. Where the paper would return failure, this doubles the batch and tries again, for as long as the budget
+/// lasts.
 fn solve(search: &mut Search) -> Result<Vec<State>> {
     let mut batch = SampleBatch::new(search);
     let mut samples = search.parameters.count(&SAMPLES);
@@ -29,9 +30,9 @@ fn solve(search: &mut Search) -> Result<Vec<State>> {
     batch.finish(search)
 }
 
-/// Lines 5 to 18.
+/// Marches over a batch once, and keeps the path if it is the best so far (lines 5 to 18).
 pub fn fast_marching_tree(search: &mut Search, batch: &mut SampleBatch) {
-    // A vertex's last try. If the same edge is still its best, it is still blocked.
+    // This holds the edge that each vertex tried last. If the same edge is still its best, that edge is still blocked.
     let mut via = vec![None; batch.states.len()];
     let goal = batch.march(search, |search, front, x| {
         let (id, edge) = front.cheapest_edge_from_open(&batch.graph, x)?;

@@ -1,4 +1,5 @@
-//! What RRG and its descendants do alike: they take RRT's vertices, and consider the edges to all that are near.
+//! The growth loop that RRG and its descendants share. They take RRT's vertices, and consider the edges between each
+//! new vertex and its near set.
 
 use super::near_edges::NearEdges;
 use crate::failure::Result;
@@ -8,16 +9,17 @@ use crate::space::State;
 /// A state that a free edge leads to, and that is not yet a vertex.
 pub struct NewVertex {
     pub state: State,
-    /// The number that it would have.
+    /// The number that the vertex will have if it is added.
     pub vertex: Vertex,
-    /// From the nearest vertex, and proven free.
+    /// The edge from the nearest vertex, which is proven free.
     pub free_edge: GraphEdge,
-    /// Its other edges, untested. Where the way back along `free_edge` is the same line, that is not among them.
+    /// The vertex's other edges, which are untested. If edges are straight, the reverse of `free_edge` is not among
+    /// them.
     pub near: NearEdges,
 }
 
 pub struct GraphGrowth {
-    /// The vertices, with free edges. It begins as RRT's tree, and holds the best path.
+    /// All vertices, joined by free edges. This begins as RRT's tree, and contains the best path.
     pub tree: Tree,
     growth: Growth,
     near: NearRule,
@@ -31,16 +33,17 @@ impl GraphGrowth {
         Self { near: NearRule::new(search, growth.range), tree, growth, is_full: false }
     }
 
-    /// Whether there is to be another iteration.
+    /// Returns whether the budget and the memory limit allow another iteration.
     pub fn next_iteration(&mut self, search: &mut Search, graph: &Graph) -> bool {
         self.is_full = graph.is_full();
         self.growth.next_iteration_untraced(search, &self.tree) && !self.is_full
     }
 
-    /// Sample, Nearest, Steer, the test of that edge, and Near.
+    /// Runs Sample, Nearest, Steer, the collision check of that edge, and Near.
     pub fn propose_vertex(&mut self, search: &mut Search) -> Option<NewVertex> {
         let Extension { state, nearest } = self.growth.step(search, &self.tree)?;
-        let (vertex, list) = (self.tree.len(), self.near.empty_list(self.tree.len()));
+        let vertex = self.tree.len();
+        let list = self.near.empty_list(self.tree.len());
         let free_edge =
             GraphEdge { from: nearest.vertex, to: vertex, cost: self.tree.edge_cost(search.space, nearest, &state) };
         let near = NearEdges::near(search.space, self.tree.states(), vertex, &state, list, |near, leaves| {
@@ -49,7 +52,7 @@ impl GraphGrowth {
         Some(NewVertex { state, vertex, free_edge, near })
     }
 
-    /// Makes it a vertex, under the nearest one.
+    /// Adds a proposed vertex to the tree, as a child of the nearest vertex.
     pub fn add_vertex(&mut self, new: &NewVertex) {
         self.tree.add(&new.state, new.free_edge.from, new.free_edge.cost);
     }
@@ -61,7 +64,7 @@ impl GraphGrowth {
         }
     }
 
-    /// Takes into the tree a graph's free path to a goal, if its cost beats the best so far.
+    /// Copies a graph's free path to a goal into the tree, if its cost beats the best so far.
     pub fn adopt_path(&mut self, graph: &Graph, via: &[Option<EdgeId>], goal: Vertex, cost: f64) {
         if cost < self.growth.best_cost(&self.tree) {
             let edges: Vec<_> = graph.edges_to_root(via, goal).collect();

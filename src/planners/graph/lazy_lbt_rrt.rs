@@ -31,7 +31,7 @@ pub struct LazyLbtRrt {
     pub growth: GraphGrowth,
     /// The lower-bound graph.
     pub lower: LpaStar,
-    /// Those of its edges that are proven free.
+    /// The edges of the lower-bound graph that are proven free.
     approximation: LpaStar,
     factor: f64,
 }
@@ -43,11 +43,12 @@ impl LazyLbtRrt {
         Self { growth: GraphGrowth::new(search), lower: root(), approximation: root(), factor }
     }
 
-    /// Lines 3 to 16 of Algorithm 5.
+    /// Adds one vertex and considers its edges (lines 3 to 16 of Algorithm 5).
     pub fn iterate(&mut self, search: &mut Search) {
         let Some(new) = self.growth.propose_vertex(search) else { return };
         self.growth.add_vertex(&new);
-        let (heuristic, goal) = (search.heuristic(&new.state), search.is_goal(&new.state).then_some(new.vertex));
+        let heuristic = search.heuristic(&new.state);
+        let goal = search.is_goal(&new.state).then_some(new.vertex);
         for roadmap in [&mut self.lower, &mut self.approximation] {
             roadmap.add_vertex(heuristic);
             roadmap.goals.extend(goal);
@@ -64,14 +65,15 @@ impl LazyLbtRrt {
         }
     }
 
-    /// Algorithm 7.
+    /// Inserts an edge into the lower-bound graph without a collision check (Algorithm 7).
     fn consider_edge_goal_biased(&mut self, search: &mut Search, edge: GraphEdge) {
         if self.lower.insert_edge(edge, EdgeStatus::Untested) {
             self.restore_invariant(search);
         }
     }
 
-    /// Lines 3 to 14. When the goal is first reached, thousands of edges may fall here, so the deadline is watched.
+    /// Checks edges of the lower bound's path to the goal until the approximation is within the factor again (lines 3
+    /// to 14). When the goal is first reached, this may delete thousands of edges, so it watches the deadline.
     fn restore_invariant(&mut self, search: &mut Search) {
         'line_3: while let Some((mut x, bound)) = self.lower.shortest_path() {
             while self.approximation.shortest_path().is_some_and(|(_, cost)| cost > self.factor * bound)

@@ -32,9 +32,11 @@ fn solve(search: &mut Search) -> Result<Vec<State>> {
     batch.finish(search)
 }
 
-/// Lines 6 to 29 of Algorithm 9. The front's costs are those of the lower-bound tree. Returns the goal's bound.
+/// Marches over a batch once, and returns the lower bound on the goal's cost (lines 6 to 29 of Algorithm 9). The
+/// wavefront's costs are those of the lower-bound tree.
 pub fn march_with_cache(search: &mut Search, batch: &mut SampleBatch, cache: &mut EdgeCheckCache) -> Option<f64> {
-    let (factor, count) = (1.0 + search.parameters.number(&EPSILON), batch.states.len());
+    let factor = 1.0 + search.parameters.number(&EPSILON);
+    let count = batch.states.len();
     let (mut costs, mut via, mut bounds) = (vec![0.0; count], vec![None; count], vec![0.0; count]);
     cache.resize(count, Vec::new());
     let goal = batch.march(search, |search, front, x| {

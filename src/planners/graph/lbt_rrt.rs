@@ -32,7 +32,7 @@ fn solve(search: &mut Search) -> Result<Vec<State>> {
 }
 
 pub struct LbtRrt {
-    /// Its tree is the approximation tree.
+    /// The tree in here is the approximation tree.
     pub growth: GraphGrowth,
     /// The lower-bound graph.
     pub lower: ShortestPaths,
@@ -52,7 +52,7 @@ impl LbtRrt {
         }
     }
 
-    /// Lines 3 to 16 of Algorithm 5, with the near set in the order of section III-D.
+    /// Adds one vertex and considers its edges, in the order of section III-D (lines 3 to 16 of Algorithm 5).
     pub fn iterate(&mut self, search: &mut Search) {
         let Some(mut new) = self.growth.propose_vertex(search) else { return };
         self.growth.add_vertex(&new);
@@ -64,7 +64,8 @@ impl LbtRrt {
         }
     }
 
-    /// Algorithm 6. As in section III-D, an edge that would break the invariant at once is tested before it goes in.
+    /// Inserts an edge into the lower-bound graph, and restores the invariant (Algorithm 6). As in section III-D, an
+    /// edge that would break the invariant at once is checked before it is inserted.
     fn consider_edge(&mut self, search: &mut Search, edge: GraphEdge) {
         let is_needed = self.exceeds(edge.to, self.lower.cost(edge.from) + edge.cost);
         if is_needed && !edge.is_free(&mut search.validity, self.growth.tree.states()) {

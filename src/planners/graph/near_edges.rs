@@ -1,6 +1,5 @@
-//! The edges between a vertex and those near it, which all graph planners consider.
+//! The edges between a vertex and its near set, which all graph planners consider.
 
-use crate::collision::Validity;
 use crate::search::{Direction, GraphEdge, Neighbour, NeighbourList, StateStore, Vertex};
 use crate::space::Space;
 
@@ -12,9 +11,9 @@ pub struct NearRadii {
 }
 
 pub struct NearEdges {
-    /// Towards the vertex, shortest first.
+    /// The edges that end at the vertex, shortest first.
     pub incoming: Vec<GraphEdge>,
-    /// Away from it, on curves. Elsewhere these are the incoming ones reversed.
+    /// The edges that leave the vertex, if edges are curves. Straight ones are the incoming edges reversed.
     curves_out: Vec<GraphEdge>,
     is_symmetric: bool,
     /// How far the near sets reach, towards the vertex and away from it.
@@ -22,8 +21,8 @@ pub struct NearEdges {
 }
 
 impl NearEdges {
-    /// `list` says which points are near. Of those, `wanted` picks by the other vertex and its distance, and by
-    /// whether the edge leaves `vertex`.
+    /// Finds the edges between a vertex and the near set that `list` bounds. `wanted` filters them: it receives the
+    /// other vertex, and whether the edge leaves `vertex`.
     pub fn near(
         space: &dyn Space,
         states: &StateStore,
@@ -32,7 +31,8 @@ impl NearEdges {
         list: NeighbourList,
         wanted: impl Fn(Neighbour, bool) -> bool,
     ) -> Self {
-        let (is_symmetric, cost_is_distance) = (space.is_straight(), space.cost_is_distance());
+        let is_symmetric = space.is_straight();
+        let cost_is_distance = space.cost_is_distance();
         let list = if vertex < states.len() { list.with_one_more() } else { list };
         let find = |direction: Direction| {
             let list = states.neighbours(space, state, direction, list.clone());
@@ -61,14 +61,15 @@ impl NearEdges {
         self.incoming.iter().copied().chain(self.outgoing())
     }
 
-    /// The edges that each need a collision test: `Search::ways_along` gives those that the test settles.
+    /// The edges that each need their own collision check. `GraphEdge::directions` gives the edges that one check
+    /// decides.
     pub fn distinct(&self) -> impl Iterator<Item = GraphEdge> {
         self.incoming.iter().chain(&self.curves_out).copied()
     }
 }
 
-/// Gives the edges of one vertex after another, when each is near to later vertices as well as to earlier ones. Two
-/// vertices that are near each other are paired once.
+/// Gives the near edges of consecutive vertices, whose near sets contain later vertices as well as earlier ones. Each
+/// pair of vertices that are near each other is given only once.
 pub struct PairwiseEdges {
     first: Vertex,
     radii: Vec<NearRadii>,

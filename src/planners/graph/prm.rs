@@ -45,13 +45,15 @@ fn solve(search: &mut Search, kept: &mut Roadmap) -> Result<Vec<State>> {
 /// each leads to the other.
 #[derive(Default)]
 struct Components {
-    /// A forest, whose roots stand for the sets.
+    /// A union-find forest, whose roots represent the sets.
     parents: Vec<Vertex>,
+    /// The pairs of roots for which an edge leads from the first set to the second, but none leads back.
     one_way: HashSet<[Vertex; 2]>,
 }
 
 impl Components {
-    /// They are incomplete only if the time runs out, after which no edge is tried.
+    /// Finds the components of a graph. They are incomplete only if the time runs out, and then no more edges are
+    /// tried.
     fn of(graph: &Graph, clock: &Clock) -> Self {
         let mut components = Self::default();
         components.grow(graph);

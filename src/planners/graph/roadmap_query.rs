@@ -1,42 +1,36 @@
-//! A roadmap that answers one query after another, while the world may change between them.
+//! One query on a roadmap, which is kept from query to query while the scene may change.
 //!
-//! No query trusts an earlier one's proofs. It proves again the edges that its answer would use, deletes those that
-//! are now blocked, and looks again. So a change costs only the edges that matter, and needs no notice.
+//! No query trusts the collision checks of an earlier one. It checks again the edges that its answer would use, deletes
+//! those that are now blocked, and searches again. So a change of the scene needs no notice, and costs only the edges
+//! that matter.
 
 use super::best_path::BestPath;
 use super::near_edges::{NearEdges, PairwiseEdges};
 use crate::collision::Validity;
 use crate::failure::{Failure, Result};
 use crate::search::{
-    Direction, EdgeId, EdgeStatus, Graph, GraphEdge, LpaStar, NearRule, NeighbourList, Sampler, Search, StateStore,
-    Vertex,
+    Direction, EdgeId, EdgeStatus, Graph, GraphEdge, LpaStar, NearRule, NeighbourList, Roadmap, Sampler, Search,
+    StateStore, Vertex,
 };
 use crate::space::State;
 
 /// A query begins with a search of the whole roadmap, so one with more edges than this is not kept.
 const MAX_KEPT_EDGES: usize = 1 << 19;
 
-/// Equal states are no further apart than this, even on curves.
+/// The computed distance between equal states is at most this, even on curves.
 const SAME_STATE_RADIUS: f64 = 1e-5;
 
-/// What is kept between queries.
-#[derive(Clone, Default)]
-pub struct Roadmap {
-    pub states: StateStore,
-    pub graph: Graph,
-}
-
-/// The start or a goal. It is tried against every new vertex that is as near as its present neighbours, since a
-/// state in a corner is seldom among the nearest of any other.
+/// The start or a goal. It tries an edge to every new vertex that is as near as its present neighbours, because a state
+/// in a corner is seldom among the nearest neighbours of any other.
 #[derive(Clone, Copy)]
 struct QueryEnd {
     vertex: Vertex,
-    /// A start's edges leave it.
+    /// This is `FromRoot` for the start, whose edges leave it, and `ToRoot` for a goal.
     direction: Direction,
     near_radius: f64,
 }
 
-/// A roadmap during one query, which adds to it.
+/// A roadmap during one query, which adds samples and edges to it.
 pub struct RoadmapQuery {
     states: StateStore,
     paths: LpaStar,
@@ -44,7 +38,7 @@ pub struct RoadmapQuery {
     sampler: Sampler,
     ends: Vec<QueryEnd>,
     pairing: PairwiseEdges,
-    /// The vertices below this have been offered their edges, apart from the ends.
+    /// The first sample whose edges have not yet been tried.
     connected: usize,
     best: BestPath,
     failure: Option<Failure>,
@@ -55,7 +49,8 @@ impl RoadmapQuery {
     pub fn resume(search: &Search, roadmap: &mut Roadmap, near: NearRule) -> Self {
         let Roadmap { mut states, mut graph } = std::mem::take(roadmap);
         if states.len() == 0 || states.state(0).len() != search.start.len() {
-            (states, graph) = (StateStore::new(search.space, search.start), Graph::default());
+            states = StateStore::new(search.space, search.start);
+            graph = Graph::default();
         }
         graph.forget_proofs();
         let mut end = |state: &[f64], direction| {
@@ -73,7 +68,8 @@ impl RoadmapQuery {
         let heuristics = (0..states.len()).map(|vertex| search.heuristic(states.state(vertex)));
         let mut paths = LpaStar::new(graph, ends[0].vertex, heuristics);
         paths.goals = ends[1..].iter().map(|end| end.vertex).collect();
-        let (connected, sampler) = (states.len(), Sampler::new(search));
+        let connected = states.len();
+        let sampler = Sampler::new(search);
         Self {
             states,
             paths,
@@ -91,7 +87,7 @@ impl RoadmapQuery {
         &self.paths.graph
     }
 
-    /// The edges between the ends and the roadmap as it was taken over, which it does not have yet.
+    /// The edges between the query's ends and the kept roadmap that the roadmap does not have yet.
     pub fn edges_of_ends(&mut self, search: &Search) -> Vec<GraphEdge> {
         let mut edges = Vec::new();
         for index in 0..self.ends.len() {
@@ -104,9 +100,10 @@ impl RoadmapQuery {
         edges
     }
 
-    /// Adds so many free samples as vertices, or as many as the budget allows. Says whether there are any to connect.
+    /// Adds `count` free samples as vertices, or as many as the budget allows. Returns whether it added any.
     pub fn sample_free(&mut self, search: &mut Search, count: usize) -> bool {
-        (self.connected, self.pairing) = (self.states.len(), PairwiseEdges::starting_at(self.states.len()));
+        self.connected = self.states.len();
+        self.pairing = PairwiseEdges::starting_at(self.states.len());
         while self.states.len() < self.connected + count && self.failure.is_none() {
             self.failure = if self.graph().is_full() { Some(Graph::overflow()) } else { search.clock.tick().err() };
             let best = self.best.cost();
@@ -120,7 +117,7 @@ impl RoadmapQuery {
         self.states.len() > self.connected
     }
 
-    /// The edges to try for the next of those samples, shortest first. A test of one settles its `ways_along`.
+    /// The edges to try for the next new sample, shortest first. One check decides all the `directions` of an edge.
     pub fn next_edges(&mut self, search: &Search) -> Option<Vec<GraphEdge>> {
         if self.connected == self.states.len() || self.graph().is_full() || !search.clock.has_time() {
             return None;
@@ -147,7 +144,7 @@ impl RoadmapQuery {
         Some(edges)
     }
 
-    /// Adds an edge if it is free and there is still time, and says so.
+    /// Adds an edge if it is free and there is still time, and returns whether it did.
     pub fn try_edge(&mut self, search: &mut Search, edge: GraphEdge) -> bool {
         let is_free = search.clock.has_time() && edge.is_free(&mut search.validity, &self.states);
         if is_free {
@@ -158,7 +155,8 @@ impl RoadmapQuery {
         is_free
     }
 
-    /// The query phase: keeps the shortest path whose edges are all proven. Says whether it deleted any.
+    /// PRM's query phase: finds and keeps the shortest path whose edges are all free. Returns whether it deleted any
+    /// edge.
     pub fn query(&mut self, search: &mut Search) -> bool {
         let mut has_deleted = false;
         while (!has_deleted || search.clock.has_time())
@@ -169,7 +167,7 @@ impl RoadmapQuery {
             // Every edge is checked, so that all the blocked ones are deleted in one pass.
             let blocked_edges = path_edges.iter().filter(|&&id| !self.check_edge(search, id)).count();
             if blocked_edges == 0 {
-                let vertices = path_edges.iter().rev().map(|&id| self.graph().edge(id).from).chain([goal]);
+                let vertices = path_edges.iter().rev().map(|&id| self.paths.graph.edge(id).from).chain([goal]);
                 self.best.set(vertices, &self.states, cost);
             } else {
                 has_deleted = true;
@@ -192,8 +190,8 @@ impl RoadmapQuery {
     }
 
     fn update_end(&mut self, search: &Search, index: usize) -> NearEdges {
-        let (QueryEnd { vertex, direction, .. }, list) =
-            (self.ends[index], self.near.empty_list(self.states.len() - 1));
+        let QueryEnd { vertex, direction, .. } = self.ends[index];
+        let list = self.near.empty_list(self.states.len() - 1);
         let edges = NearEdges::near(search.space, &self.states, vertex, self.states.state(vertex), list, |_, _| true);
         self.ends[index].near_radius = match direction {
             Direction::FromRoot => edges.radii.outgoing,
@@ -202,7 +200,8 @@ impl RoadmapQuery {
         edges
     }
 
-    /// Whether an edge is free in today's world. If not, it goes, and so do all those of a vertex that is covered.
+    /// Returns whether an edge is free in the present scene. If it is not, deletes it, and also all edges of an end
+    /// vertex that is in collision.
     fn check_edge(&mut self, search: &mut Search, id: EdgeId) -> bool {
         if self.graph().status(id) == EdgeStatus::Blocked {
             return false;
@@ -210,7 +209,9 @@ impl RoadmapQuery {
         if self.paths.graph.check_once(id, &mut search.validity, &self.states) {
             return true;
         }
-        let (graph, edge, mut blocked) = (self.graph(), self.graph().edge(id), vec![id]);
+        let graph = self.graph();
+        let edge = self.graph().edge(id);
+        let mut blocked = vec![id];
         blocked.extend(edge.directions(search.space).skip(1).filter_map(|back| graph.find(back.from, back.to)));
         for vertex in [edge.from, edge.to] {
             if !search.validity.state_is_free(self.states.state(vertex)) {
@@ -222,7 +223,7 @@ impl RoadmapQuery {
     }
 }
 
-/// Adds an edge to those that are to be tested, unless one of them will settle it.
+/// Adds an edge to a list of edges to check, unless the check of a listed one will decide it.
 fn push_unless_listed(search: &Search, edges: &mut Vec<GraphEdge>, edge: GraphEdge) {
     let is_listed =
         |directed: GraphEdge| edges.iter().any(|other| (other.from, other.to) == (directed.from, directed.to));

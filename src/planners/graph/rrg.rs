@@ -28,7 +28,7 @@ fn solve(search: &mut Search) -> Result<Vec<State>> {
 
 pub struct Rrg {
     pub growth: GraphGrowth,
-    /// Kept up to date, so that the answer is at hand whenever the budget ends.
+    /// The shortest paths are kept up to date, so that the answer is ready whenever the budget ends.
     pub paths: ShortestPaths,
     goals: Vec<Vertex>,
 }
@@ -38,7 +38,7 @@ impl Rrg {
         Self { growth: GraphGrowth::new(search), paths: ShortestPaths::default(), goals: Vec::new() }
     }
 
-    /// Lines 3 to 13.
+    /// Adds one vertex with all its free edges (lines 3 to 13).
     pub fn iterate(&mut self, search: &mut Search) {
         let Some(mut new) = self.growth.propose_vertex(search) else { return };
         self.growth.add_vertex(&new);

@@ -15,7 +15,7 @@ use crate::search::{
 };
 use crate::space::State;
 
-/// A better path may stir the whole graph, so the deadline is looked at after this many vertices.
+/// A better path may change the whole graph, so the deadline is checked after this many vertices.
 const VERTICES_PER_POLL: u32 = 32;
 
 pub const PARAMETERS: &[Parameter] = &[RANGE, GOAL_BIAS, ZOOM_AFTER, SAMPLER, NEAR, NEAR_FACTOR, SHORTCUTS];
@@ -28,16 +28,16 @@ pub const RRT_SHARP: Algorithm = Algorithm {
     solve: Solve::Afresh(|search| solve(search, |_| true)),
 };
 
-/// What is known of a new vertex when it is to be included or rejected.
+/// The keys by which a variant decides whether to include a new vertex.
 pub struct InclusionKeys {
     pub new: QueueKey,
-    /// It has no parent if none of its neighbours has a finite g-value.
+    /// The key of the vertex's parent. There is no parent if no neighbour has a finite g-value.
     pub parent: Option<QueueKey>,
-    /// Of the best goal, and infinite until one is reached. A vertex with a lesser key is promising.
+    /// The key of the best goal, which is infinite until one is reached. A vertex with a lesser key is promising.
     pub goal: QueueKey,
 }
 
-/// Algorithm 1. `includes` is line 14 of Algorithm 5, in which alone the variants differ.
+/// Runs RRT# (Algorithm 1). `includes` is line 14 of Algorithm 5, the only line in which the variants differ.
 pub fn solve(search: &mut Search, includes: fn(&InclusionKeys) -> bool) -> Result<Vec<State>> {
     let mut sharp = RrtSharp::new(search);
     while sharp.growth.next_iteration(search, &sharp.graph) {
@@ -65,10 +65,12 @@ impl RrtSharp {
         Self { growth: GraphGrowth::new(search), graph: Graph::with_vertices(1), estimates, goals: Vec::new() }
     }
 
-    /// Algorithms 2 and 5, from where the steered edge is known to be free.
+    /// Adds a new vertex and its edges, if `includes` accepts it (Algorithms 2 and 5, after the check of the steered
+    /// edge).
     pub fn extend(&mut self, search: &mut Search, mut new: NewVertex, includes: fn(&InclusionKeys) -> bool) {
         let parent = self.choose_parent(search, &mut new);
-        let (lmc, heuristic) = (self.cost_by(parent), search.heuristic(&new.state));
+        let lmc = self.cost_by(parent);
+        let heuristic = search.heuristic(&new.state);
         let parent_key = lmc.is_finite().then(|| self.estimates.key(parent.from));
         if !includes(&InclusionKeys {
             new: QueueKey::new(lmc + heuristic, lmc),
@@ -96,9 +98,10 @@ impl RrtSharp {
         self.estimates.set_lmc(new.vertex, lmc, via);
     }
 
-    /// Algorithm 3.
+    /// Makes all promising vertices consistent (Algorithm 3).
     pub fn reduce_inconsistency(&mut self, search: &mut Search) {
-        let (mut cheaper, mut steps) = (Vec::new(), 1_u32..);
+        let mut cheaper = Vec::new();
+        let mut steps = 1_u32..;
         while let Some((key, x)) = self.estimates.find_min()
             && key < self.goal_key()
             && steps.next().is_some_and(|step| !step.is_multiple_of(VERTICES_PER_POLL) || search.clock.has_time())
@@ -124,7 +127,8 @@ impl RrtSharp {
         self.estimates.with_min_key(&self.goals).map_or(QueueKey::INFINITE, |goal| self.estimates.key(goal))
     }
 
-    /// Lines 7 to 14 of Algorithm 2: the free edge that gives the least `lmc`. Those found blocked are dropped.
+    /// Returns the free edge that gives the least `lmc`, and drops the edges that it finds blocked (lines 7 to 14 of
+    /// Algorithm 2).
     fn choose_parent(&self, search: &mut Search, new: &mut NewVertex) -> GraphEdge {
         loop {
             let mut best_cost = self.cost_by(new.free_edge);

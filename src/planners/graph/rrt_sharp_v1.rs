@@ -12,7 +12,7 @@ pub const RRT_SHARP_V1: Algorithm = Algorithm {
     solve: Solve::Afresh(|search| solve(search, includes)),
 };
 
-/// Line 14 of Algorithm 5.
+/// Whether to include a new vertex (line 14 of Algorithm 5).
 pub fn includes(keys: &InclusionKeys) -> bool {
     keys.parent.is_some()
 }

@@ -19,9 +19,10 @@ pub const SPRM: Algorithm = Algorithm {
     solve: Solve::Roadmap(|search, kept| solve(search, kept, NearRule::fixed(search))),
 };
 
-/// The listing's n is one batch. Further batches are added while the budget lasts.
+/// Runs sPRM with a rule for near sets. The lecture's n is one batch, and more batches follow while the budget lasts.
 pub fn solve(search: &mut Search, kept: &mut Roadmap, near: NearRule) -> Result<Vec<State>> {
-    let (mut roadmap, batch) = (RoadmapQuery::resume(search, kept, near), search.parameters.count(&BATCH));
+    let mut roadmap = RoadmapQuery::resume(search, kept, near);
+    let batch = search.parameters.count(&BATCH);
     for edge in roadmap.edges_of_ends(search) {
         roadmap.try_edge(search, edge);
     }

@@ -33,7 +33,8 @@ const MAX_MILESTONES: usize = 2000;
 
 fn solve(search: &mut Search) -> Result<Vec<State>> {
     let mut roadmap = RoadmapOfTrees { milestones: Vec::new(), sampler: Sampler::new(search), vertices: 0 };
-    let (start, goals) = (search.start, search.goals);
+    let start = search.start;
+    let goals = search.goals;
     let mut ends = std::iter::once(start.into()).chain(goals.iter().cloned());
     loop {
         search.begin_iteration(roadmap.vertices, roadmap.milestones.len() >= MAX_MILESTONES)?;
@@ -53,11 +54,11 @@ fn solve(search: &mut Search) -> Result<Vec<State>> {
 }
 
 struct TreeMilestone {
-    /// One that leaves the root, and one that leads to it. Where edges run both ways, one tree is both.
+    /// A tree that leaves the root, and a tree that leads to it. If edges are symmetric, one tree serves as both.
     trees: Vec<Tree>,
-    /// The milestones that it is joined to, each with the path from root to root.
+    /// The milestones that this one is joined to, each with the path from root to root.
     edges: Vec<(usize, Vec<State>)>,
-    /// The centroid of its vertices, by which milestones are close or not.
+    /// The centroid of the milestone's vertices, from which its distance to other milestones is measured.
     centre: State,
 }
 
@@ -79,7 +80,8 @@ impl RoadmapOfTrees {
             }
             self.vertices += tree.len();
         }
-        let (tree, mut centre) = (&trees[0], State::from_slice(root));
+        let tree = &trees[0];
+        let mut centre = State::from_slice(root);
         for (at, axis) in search.space.axes().iter().enumerate() {
             let offsets = (0..tree.len()).map(|vertex| axis.difference(root[at], tree.state(vertex)[at]));
             centre[at] += offsets.sum::<f64>() / tree.len() as f64;
@@ -88,7 +90,7 @@ impl RoadmapOfTrees {
         Ok(self.milestones.len() - 1)
     }
 
-    /// The closest of the older milestones, and some at random in case distance misleads.
+    /// Chooses the older milestones that a new one tries: the closest, and some at random in case distance misleads.
     fn candidates(&self, search: &mut Search, new: usize) -> Vec<usize> {
         let distance_to =
             |other: usize| search.space.straight_distance(&self.milestones[other].centre, &self.milestones[new].centre);
@@ -110,7 +112,8 @@ impl RoadmapOfTrees {
             return Ok(());
         }
         let Ok([source, target]) = self.milestones.get_disjoint_mut([from, to]) else { return Ok(()) };
-        let (out, into) = (&mut source.trees[0], &mut target.trees[usize::from(!is_symmetric)]);
+        let out = &mut source.trees[0];
+        let into = &mut target.trees[usize::from(!is_symmetric)];
         let before = out.len() + into.len();
         let met = match close_pair(search, out, into) {
             None => join(search, &mut self.sampler, out, into)?,
@@ -118,7 +121,8 @@ impl RoadmapOfTrees {
         };
         self.vertices += out.len() + into.len() - before;
         if let Some((last, first)) = met {
-            let (mut path, mut rest) = (out.path(last), into.path(first));
+            let mut path = out.path(last);
+            let mut rest = into.path(first);
             if is_symmetric {
                 rest.reverse();
                 target.edges.push((from, path.iter().chain(&rest).rev().cloned().collect()));
@@ -129,7 +133,7 @@ impl RoadmapOfTrees {
         Ok(())
     }
 
-    /// The edges to the first milestone that is wanted, last first, by breadth-first search.
+    /// Finds the nearest wanted milestone by breadth-first search, and returns the edges to it, last edge first.
     fn route(&self, from: usize, is_wanted: impl Fn(usize) -> bool) -> Option<Vec<&[State]>> {
         let (mut arrivals, mut queue) = (vec![None; self.milestones.len()], VecDeque::from([from]));
         while let Some(at) = queue.pop_front() {
@@ -147,7 +151,8 @@ impl RoadmapOfTrees {
         None
     }
 
-    /// A path that goes down a branch to a root and up the same branch again leaves that out.
+    /// Joins the edges of `route` into a path. Where that would go down a branch to a root and up the same branch
+    /// again, it leaves that part out.
     fn path(&self, from: usize, is_wanted: impl Fn(usize) -> bool) -> Option<Vec<State>> {
         let mut path: Vec<State> = Vec::new();
         for state in self.route(from, is_wanted)?.into_iter().rev().flatten() {
@@ -165,7 +170,7 @@ fn grow(search: &mut Search, sampler: &mut Sampler, tree: &mut Tree) -> Result<O
     Ok(search.extend(tree, tree.nearest(search.space, &sample), &sample))
 }
 
-/// The ends of a free edge from one tree to the other, among the few shortest.
+/// Tries the few shortest edges from one tree to the other, and returns the ends of the first that is free.
 fn close_pair(search: &mut Search, out: &Tree, into: &Tree) -> Option<(Vertex, Vertex)> {
     let mut pairs: Vec<_> =
         (0..into.len()).map(|first| (out.nearest(search.space, into.state(first)), first)).collect();
@@ -175,7 +180,8 @@ fn close_pair(search: &mut Search, out: &Tree, into: &Tree) -> Option<(Vertex, V
     closest.find(|&(last, first)| search.can_attach(out, last, into.state(first)))
 }
 
-/// The bidirectional RRT. What it grows stays in the milestones.
+/// Runs bidirectional RRT between two trees, and returns the vertices at which they meet. The new vertices stay in the
+/// milestones.
 fn join(
     search: &mut Search,
     sampler: &mut Sampler,

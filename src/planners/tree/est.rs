@@ -1,5 +1,5 @@
-//! Expansive-Space Trees (Hsu, Latombe and Motwani, 1997). A tree grows from each end. A vertex's weight is the
-//! number of vertices about it, and growth favours light ones, so that a tree spreads into what it has not seen.
+//! Expansive-Space Trees (Hsu, Latombe and Motwani, 1997). A tree grows from each end. A vertex's weight is the number
+//! of vertices around it. Growth favours light vertices, so a tree spreads into space that it has not seen.
 
 use rand::RngExt;
 
@@ -41,7 +41,7 @@ fn solve(search: &mut Search) -> Result<Vec<State>> {
     }
 }
 
-/// Connection: a new vertex tries the nearest of the other tree.
+/// The connection step: tries the edge between a new vertex and the nearest vertex of the other tree.
 fn connect(search: &mut Search, tree: &Tree, new: Vertex, other: &Tree) -> Option<Vec<State>> {
     let state = tree.state(new);
     let met = other.nearest(search.space, state).vertex;
@@ -62,9 +62,11 @@ impl WeightedTree {
         Self { weights: vec![1; tree.len()], tree }
     }
 
-    /// Expansion: a state about a light vertex is kept with the inverse of the weight that it would have.
+    /// The expansion step: draws a state around a light vertex, and keeps it with a probability that is the inverse of
+    /// its weight.
     fn expand(&mut self, search: &mut Search, step: f64, radius: f64) -> Option<Vertex> {
-        let (space, tree) = (search.space, &self.tree);
+        let space = search.space;
+        let tree = &self.tree;
         let vertex = self.pick(&mut search.rng);
         let sample = sample_ball(space, tree.state(vertex), step, &mut search.rng);
         let state = tree.steer(search.space, tree.neighbour(search.space, vertex, &sample), &sample, step);
@@ -79,7 +81,7 @@ impl WeightedTree {
         Some(new)
     }
 
-    /// Each vertex with a probability in inverse proportion to its weight.
+    /// Picks a vertex with a probability in inverse proportion to its weight.
     fn pick(&self, rng: &mut Rng) -> Vertex {
         loop {
             let vertex = rng.random_range(0..self.weights.len());

@@ -1,4 +1,4 @@
-//! The counters of Focused Refinement (Boardman, Harden and Martínez, 2018, Algorithm 4).
+//! The sampling schedule of Focused Refinement (Boardman, Harden and Martínez, 2018, Algorithm 4).
 
 use super::path_set::PathSet;
 use crate::search::{Parameter, Search, Tree, Vertex};
@@ -13,13 +13,15 @@ pub const EXPLORE: Parameter =
 pub const RESET: Parameter =
     Parameter::count("reset", 10, 1..=1_000_000, "After how many samples about it the best path is looked up again");
 
+/// Alternates between exploiting, which samples around the best path, and exploring the whole space.
 pub struct FocusedSampler {
     path_set: PathSet,
     exploit: usize,
     explore: usize,
     reset: usize,
-    /// Iterations since the first path, and how many of them exploited.
+    /// The iterations since the first path.
     iterations: usize,
+    /// How many of those iterations exploited.
     exploited: usize,
 }
 
@@ -29,7 +31,7 @@ impl FocusedSampler {
         Self { path_set: PathSet::new(search), exploit, explore, reset, iterations: 0, exploited: 0 }
     }
 
-    /// A new state about the path to a goal, if there is one and it is not the turn of exploring.
+    /// Draws a state around the path to a goal. Returns `None` if there is no path yet, or if this iteration explores.
     pub fn exploit(&mut self, search: &mut Search, tree: &Tree, goal: Option<Vertex>) -> Option<State> {
         let goal = goal?;
         let phase = self.iterations % (self.exploit + self.explore).max(1);

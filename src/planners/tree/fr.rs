@@ -1,5 +1,5 @@
-//! Focused Refinement (Boardman, Harden and Martínez, 2018, Algorithm 4): RRT* that, once it has a path, by turns
-//! exploits the space about that path and explores all of it.
+//! Focused Refinement (Boardman, Harden and Martínez, 2018, Algorithm 4): RRT* that, once it has a path, alternates
+//! between sampling around that path and sampling the whole space.
 
 use super::focus::{EXPLOIT, EXPLORE, FocusedSampler, RESET};
 use super::path_set::WIDTH;
@@ -18,7 +18,7 @@ pub const FR: Algorithm = Algorithm {
     solve: Solve::Afresh(|search| solve(search, |_, _, _, parent| parent)),
 };
 
-/// `better_parent` may put another in the place of the parent that RRT* chooses for a state.
+/// Runs Focused Refinement. `better_parent` may replace the parent that RRT* chooses for a state.
 pub fn solve(
     search: &mut Search,
     better_parent: impl Fn(&mut Search, &Tree, &[f64], ParentEdge) -> ParentEdge,

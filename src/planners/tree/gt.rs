@@ -21,7 +21,7 @@ pub const GT: Algorithm = Algorithm {
     solve: Solve::Regrow(|search, kept| solve(search, kept, rrt_star::insert)),
 };
 
-/// `insert` chooses a step's parent and rewires.
+/// Regrows the goal tree towards the start. `insert` chooses the parent of each new state and rewires its neighbours.
 pub fn solve(
     search: &mut Search,
     kept: &mut GoalTree,

@@ -1,4 +1,4 @@
-//! Samples about a set of states: NewPointPathSet, Algorithm 5 of Boardman, Harden and Martínez (2018).
+//! Sampling around a set of states: NewPointPathSet, Algorithm 5 of Boardman, Harden and Martínez (2018).
 
 use crate::search::{Parameter, Search, max_step};
 use crate::space::{Axis, State};
@@ -14,9 +14,9 @@ pub struct PathSet {
     /// The paper's ε.
     width: f64,
     states: Vec<State>,
-    /// For each axis, the states in order along it.
+    /// For each axis, the indices of the states in order along it.
     orders: Vec<Vec<usize>>,
-    /// The axis whose turn it is.
+    /// The axis along which the next sample is uniform.
     k: usize,
 }
 
@@ -35,12 +35,15 @@ impl PathSet {
         self.states = states;
     }
 
-    /// Uniform along one axis over the set's extent, and along the others about the state that is nearest there.
-    /// An empty set gives none.
+    /// Draws one coordinate uniformly over the set's extent, and the others around the state that is nearest in that
+    /// coordinate. Returns `None` if the set is empty.
     pub fn sample(&mut self, search: &mut Search) -> Option<State> {
-        let (space, k) = (search.space, self.k);
-        let (order, along) = (self.orders.get(k)?, |&state: &usize| self.states[state][k]);
-        let (lower, upper) = (along(order.first()?) - self.width, along(order.last()?) + self.width);
+        let space = search.space;
+        let k = self.k;
+        let order = self.orders.get(k)?;
+        let along = |&state: &usize| self.states[state][k];
+        let lower = along(order.first()?) - self.width;
+        let upper = along(order.last()?) + self.width;
         let [lower, upper] = [lower, upper].map(|end| space.axes()[k].nearest(end));
         let value = Axis::Bounded { lower, upper }.sample(&mut search.rng);
         let above = order.partition_point(|state| along(state) < value);

@@ -22,10 +22,11 @@ pub const REGION_SHARE: Parameter = Parameter::number(
     "The share of samples drawn in the region; the rest find a way round that leaves it",
 );
 
-/// The box stands this share of the range clear of the obstacle, or it would hold no state that passes a corner.
+/// The box extends this fraction of the range beyond the obstacle. Otherwise it would contain no state that passes a
+/// corner.
 const BOX_MARGIN: f64 = 0.1;
 
-/// A hull with rounded corners fills a good part of its box, so this many draws all but never miss it.
+/// A hull with rounded corners fills much of its bounding box, so this many draws almost never all miss it.
 const MAX_DRAWS: usize = 64;
 
 pub struct RegrowthRegion {
@@ -34,7 +35,7 @@ pub struct RegrowthRegion {
 }
 
 enum RegionShape {
-    /// The vertices that were trimmed, made denser by Algorithm 5.
+    /// The neighbourhood of the trimmed vertices, which Algorithm 5 samples.
     Shadow(PathSet),
     /// Theorem 3: a box round the obstacle and the robot.
     Convex(Vec<Axis>),
@@ -43,9 +44,10 @@ enum RegionShape {
 }
 
 impl RegrowthRegion {
-    /// If nothing has been trimmed, it gives no samples.
+    /// Builds the region that the parameter `region` names. If nothing has been trimmed, the region gives no samples.
     pub fn new(search: &Search, kept: &GoalTree) -> Result<Self> {
-        let (space, name) = (search.space, search.parameters.choice(&REGION));
+        let space = search.space;
+        let name = search.parameters.choice(&REGION);
         let shape = match (name, space.is_straight()) {
             ("convex", true) => {
                 RegionShape::Convex(convex_box(space, &enclosed_positions(search, kept), BOX_MARGIN * max_step(search)))
@@ -69,7 +71,7 @@ impl RegrowthRegion {
         Ok(Self { shape, share: if kept.shadow.is_empty() { 0.0 } else { search.parameters.number(&REGION_SHARE) } })
     }
 
-    /// A state in the region, or none if it is the turn of the whole space.
+    /// Draws a state in the region. Returns `None` if this sample is to come from the whole space.
     pub fn sample(&mut self, search: &mut Search) -> Option<State> {
         if !search.rng.random_bool(self.share) {
             return None;
@@ -78,7 +80,8 @@ impl RegrowthRegion {
             RegionShape::Shadow(shadow) => shadow.sample(search),
             RegionShape::Convex(sides) => Some(sample_box(search, sides)),
             RegionShape::Dubins(hull) => {
-                let (bounds, axes) = (hull.bounds(), search.space.axes());
+                let bounds = hull.bounds();
+                let axes = search.space.axes();
                 let sides = [0, 1].map(|at| between(axes[at], bounds.low[at], bounds.high[at]));
                 let mut draws = (0..MAX_DRAWS).map(|_| sample_box(search, &sides));
                 draws.find(|state| hull.touches([DVec2::from_slice(state); 2], 0.0))
@@ -91,8 +94,8 @@ fn unsuitable_region(region: &str, needs: &str, instead: &str) -> Failure {
     Failure::bad_input(format!("the region {region} is for {needs}; use shadow or {instead} here"))
 }
 
-/// The positions whose hull holds the robot and the new obstacle. Where the obstacle's shape among the states is not
-/// known, as in joint space, the trimmed vertices stand for it: they lie in it and behind it.
+/// The positions whose convex hull contains the robot and the new obstacle. If the obstacle's shape in the state space
+/// is unknown, as in joint space, the trimmed vertices replace it: they lie in it and behind it.
 fn enclosed_positions(search: &Search, kept: &GoalTree) -> Vec<State> {
     let corners = kept.obstacle.iter().map(|corner| State::from_slice(corner));
     let mut positions: Vec<_> = if kept.obstacle.is_empty() { kept.shadow.clone() } else { corners.collect() };
@@ -103,7 +106,8 @@ fn enclosed_positions(search: &Search, kept: &GoalTree) -> Vec<State> {
 fn convex_box(space: &dyn Space, positions: &[State], margin: f64) -> Vec<Axis> {
     let side = |(at, &axis): (usize, &Axis)| {
         let values = || positions.iter().map(|state| state[at]);
-        let (min, max) = (values().fold(f64::INFINITY, f64::min), values().fold(f64::NEG_INFINITY, f64::max));
+        let min = values().fold(f64::INFINITY, f64::min);
+        let max = values().fold(f64::NEG_INFINITY, f64::max);
         between(axis, min - margin, max + margin)
     };
     space.axes().iter().enumerate().map(side).collect()

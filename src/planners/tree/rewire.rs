@@ -5,10 +5,10 @@ use crate::collision::Validity;
 use crate::search::{Extension, NearRule, Neighbour, Search, Tree, Vertex, max_step};
 use crate::space::Space;
 
-/// A new parent must save at least this much, so that rounding alone never causes an edge test.
+/// A new parent must save at least this much, so that rounding alone never causes a collision check.
 const MIN_SAVING: f64 = 1e-9;
 
-/// A vertex, and the cost of the edge between it and the new state.
+/// A parent for a new state, and the cost of the edge between them.
 #[derive(Clone, Copy, Debug)]
 pub struct ParentEdge {
     pub vertex: Vertex,
@@ -21,17 +21,17 @@ impl ParentEdge {
     }
 }
 
-/// The near set of one new state after another.
+/// RRT*'s steps for a new state: find its near set, choose its parent, and rewire its neighbours.
 pub struct Rewiring {
     rule: NearRule,
-    /// The space's answer, which is needed for every near vertex.
+    /// This is cached from the space, because it is needed for every near vertex.
     cost_is_distance: bool,
     parents: Vec<Neighbour>,
-    /// On curves, the vertices that are near as children are others than those near as parents.
+    /// The vertices that are near as children. They are used only on curves, where they differ from `parents`.
     children: Vec<Neighbour>,
-    /// The parents still to be tried, each with the cost that it would give the state.
+    /// The parents that are still to be tried, each with the cost that it would give the state.
     candidates: Vec<(f64, ParentEdge)>,
-    /// Those whose edge was found blocked.
+    /// The parents whose edge was found blocked.
     blocked: Vec<Vertex>,
 }
 
@@ -47,26 +47,26 @@ impl Rewiring {
         }
     }
 
-    /// Near and Algorithm 2, for a step whose own edge is known to be free.
+    /// Chooses the cheapest parent (Near and Algorithm 2) for a step whose own edge is known to be free.
     pub fn choose_parent(&mut self, search: &mut Search, tree: &Tree, step: &Extension) -> ParentEdge {
         let free_edge = ParentEdge::new(search.space, tree, step.nearest, &step.state);
         self.cheapest_parent(search, tree, &step.state, tree.cost(free_edge.vertex) + free_edge.cost)
             .unwrap_or(free_edge)
     }
 
-    /// Near and Algorithm 2, for a state that no edge is known to reach.
+    /// Finds the cheapest parent (Near and Algorithm 2) for a state that no edge is known to reach.
     pub fn find_parent(&mut self, search: &mut Search, tree: &Tree, state: &[f64]) -> Option<ParentEdge> {
         search.validity.state_is_free(state).then(|| self.cheapest_parent(search, tree, state, f64::INFINITY))?
     }
 
-    /// InsertNode and Rewire, for the state whose parent was chosen last.
+    /// Adds the state whose parent was chosen last, and rewires its neighbours (InsertNode and Rewire).
     pub fn insert(&self, search: &mut Search, tree: &mut Tree, state: &[f64], parent: ParentEdge) {
         let new = tree.add(state, parent.vertex, parent.cost);
         self.rewire(search, tree, new);
     }
 
-    /// The near vertex with a free edge that gives a state its least cost, if that is below a bound. In order of
-    /// cost, the first free edge is the best.
+    /// Returns the near vertex with a free edge that gives a state its least cost, if that cost is below a bound. The
+    /// edges are checked in order of cost, so the first free one is the best.
     fn cheapest_parent(&mut self, search: &mut Search, tree: &Tree, state: &[f64], bound: f64) -> Option<ParentEdge> {
         self.find_near_sets(search, tree, state);
         self.candidates.clear();
@@ -75,7 +75,7 @@ impl Rewiring {
             (tree.cost(near.vertex) + cost, ParentEdge { vertex: near.vertex, cost })
         }));
         self.blocked.clear();
-        // The first is mostly free, so finding the least each time is cheaper than sorting.
+        // The first candidate is usually free, so finding the minimum each time is cheaper than sorting.
         while let Some(cheapest) = self.cheapest_candidate()
             && let (cost, edge) = self.candidates.swap_remove(cheapest)
             && cost + MIN_SAVING < bound
@@ -88,14 +88,15 @@ impl Rewiring {
         None
     }
 
-    /// Costs are not negative, so their bits are in their order, and integers are compared without a branch.
+    /// The index of the cheapest candidate. Costs are not negative, so their bits sort as they do, and integers are
+    /// compared without a branch.
     fn cheapest_candidate(&self) -> Option<usize> {
         let costs = self.candidates.iter().map(|(cost, _)| cost.to_bits());
         let cheapest = costs.clone().min()?;
         costs.into_iter().position(|cost| cost == cheapest)
     }
 
-    /// Algorithm 3. The tree passes each saving on to descendants.
+    /// Makes the new vertex the parent of each neighbour whose cost that lowers (Algorithm 3).
     fn rewire(&self, search: &mut Search, tree: &mut Tree, new: Vertex) {
         let is_symmetric = search.space.is_straight();
         for near in if is_symmetric { &self.parents } else { &self.children } {

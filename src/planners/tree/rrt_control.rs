@@ -28,14 +28,15 @@ const DURATION: Parameter = Parameter::number(
     "The longest that a control is held, at speed 1; 0 is half the range",
 );
 
-/// A control is held for at least this share of the longest time.
+/// A control is held for at least this fraction of the longest duration.
 const MIN_DURATION_FRACTION: f64 = 0.1;
 
-/// In radians, under one control.
+/// One control turns through at most this many radians.
 const MAX_TURN: f64 = 2.0;
 
 fn solve(search: &mut Search) -> Result<Vec<State>> {
-    let (space, controls) = (search.space, search.parameters.count(&CONTROLS));
+    let space = search.space;
+    let controls = search.parameters.count(&CONTROLS);
     if space.degrees_of_freedom() > space.axes().len() && space.degrees_of_freedom() < space.dimension() {
         return Err(Failure::bad_input("rrt-control has no equations of motion for a body that rotates in space"));
     }
@@ -64,10 +65,11 @@ fn extend(search: &mut Search, tree: &mut Tree, sample: &[f64], controls: usize,
     }
 }
 
-/// The motion under each is also the space's shortest path between its ends, so the edge that is proven is the very
-/// motion. For that a car steers straight or at full lock, as shortest paths do, and no angle changes by half a turn.
+/// Draws a control whose motion is also the space's shortest path between its ends, so that the proven edge is the
+/// motion itself. For that, a car steers straight or at full lock, and no angle changes by half a turn.
 fn random_control(space: &dyn Space, longest: f64, rng: &mut Rng) -> Control {
-    let (fraction, radius) = (rng.random_range(MIN_DURATION_FRACTION..=1.0), space.turning_radius());
+    let fraction = rng.random_range(MIN_DURATION_FRACTION..=1.0);
+    let radius = space.turning_radius();
     if space.is_straight() {
         let axes = || (0..space.degrees_of_freedom()).map(|at| space.axis(at));
         let direction = on_unit_sphere(space.degrees_of_freedom(), rng);

@@ -44,17 +44,17 @@ fn solve(search: &mut Search) -> Result<Vec<State>> {
     growth.path(&tree).map(|_| beacons.path)
 }
 
-/// The best optimised path is kept beside the tree. Within it, its long edges would join vertices that are not near
-/// each other, and no rewiring about a beacon could then improve it.
+/// The best optimised path, whose corners are the beacons. It is kept outside the tree. Inside the tree, its long edges
+/// would join vertices that are not near each other, and no rewiring around a beacon could improve it.
 pub struct Beacons {
     /// The beacons are its inner states.
     pub path: Vec<State>,
     direct_cost: f64,
-    /// Of the tree's path when it was last optimised.
+    /// The cost of the tree's path when it was last optimised.
     tree_cost: f64,
     ratio: usize,
     radius: f64,
-    /// Iterations since the first path.
+    /// The iterations since the first path.
     count: usize,
 }
 
@@ -65,7 +65,7 @@ impl Beacons {
         Self { path: Vec::new(), direct_cost: f64::INFINITY, tree_cost: f64::INFINITY, ratio, radius, count: 0 }
     }
 
-    /// Lines 4 and 5.
+    /// Draws a state around a beacon, if it is the beacons' turn (lines 4 and 5).
     pub fn sample(&mut self, search: &mut Search) -> Option<State> {
         let [_, beacons @ .., _] = &self.path[..] else { return None };
         self.count += 1;
@@ -73,7 +73,7 @@ impl Beacons {
         Some(sample_ball(search.space, beacon, self.radius, &mut search.rng))
     }
 
-    /// Lines 15 to 19, each time that the tree has a better path to a goal.
+    /// Optimises the tree's path and updates the beacons, if the tree has a better path to a goal (lines 15 to 19).
     pub fn follow(&mut self, search: &mut Search, tree: &Tree, goal: Option<Vertex>) {
         let Some(goal) = goal.filter(|&goal| tree.cost(goal) < self.tree_cost) else { return };
         self.tree_cost = tree.cost(goal);
@@ -81,16 +81,18 @@ impl Beacons {
         while optimise_path(search, &mut path) {}
         let cost = search.space.path_cost(&path);
         if cost < self.direct_cost {
-            (self.path, self.direct_cost) = (path, cost);
+            self.path = path;
+            self.direct_cost = cost;
             search.report(cost, tree.len());
         }
     }
 }
 
-/// Section III-A. From the goal back, each state is joined to successive parents until one is out of sight. Returns
-/// whether that changed anything, in which case further states may have come into sight.
+/// Path optimisation (section III-A). Working back from the goal, it joins each state to successive parents until one
+/// is not visible. Returns whether the path changed, in which case more states may have become visible.
 fn optimise_path(search: &mut Search, path: &mut Vec<State>) -> bool {
-    let (space, before) = (search.space, path.len());
+    let space = search.space;
+    let before = path.len();
     for parent in (1..before - 1).rev() {
         let corner = &path[parent - 1..=parent + 1];
         if objective::direct_edge_is_no_worse(space, corner) && search.accepts_edge(&corner[0], &corner[2]) {

@@ -3,7 +3,7 @@
 
 use crate::search::{EdgeId, EdgeStatus, Graph, GraphEdge, Vertex, VertexQueue};
 
-/// A graph whose vertex 0 is the source.
+/// A graph, with the shortest path from its vertex 0 to every other vertex.
 pub struct ShortestPaths {
     pub graph: Graph,
     costs: Vec<f64>,
@@ -15,13 +15,14 @@ pub struct ShortestPaths {
 
 impl Default for ShortestPaths {
     fn default() -> Self {
-        let (graph, queue) = (Graph::with_vertices(1), VertexQueue::default());
+        let graph = Graph::with_vertices(1);
+        let queue = VertexQueue::default();
         Self { graph, costs: vec![0.0], via: vec![None], queue, changed: Vec::new() }
     }
 }
 
 impl ShortestPaths {
-    /// Infinite if no path leads there.
+    /// The cost of the shortest path to a vertex. It is infinite if there is no path.
     pub fn cost(&self, vertex: Vertex) -> f64 {
         self.costs[vertex]
     }
@@ -36,7 +37,8 @@ impl ShortestPaths {
         &self.changed
     }
 
-    /// Puts first the edges that reach their end most cheaply, so that later ones change nothing when inserted.
+    /// Sorts edges by the cost that they give their end. If they are inserted in this order, the later ones seldom
+    /// change anything.
     pub fn sort_by_cost(&self, edges: &mut [GraphEdge]) {
         edges.sort_unstable_by_key(|edge| (self.costs[edge.from] + edge.cost).to_bits());
     }
@@ -52,23 +54,26 @@ impl ShortestPaths {
         self.changed.clear();
         let edge = self.graph.edge(id);
         if self.costs[edge.from] + edge.cost < self.costs[edge.to] {
-            (self.costs[edge.to], self.via[edge.to]) = (self.costs[edge.from] + edge.cost, Some(id));
+            self.costs[edge.to] = self.costs[edge.from] + edge.cost;
+            self.via[edge.to] = Some(id);
             self.queue.set(edge.to, self.costs[edge.to]);
             self.dijkstra();
         }
     }
 
-    /// Only the vertices that were reached through the edge can change. Each starts again from its best neighbour
-    /// among the others.
+    /// Deletes an edge. Only the vertices that were reached through it can change, and each of them starts again from
+    /// its best other neighbour.
     pub fn delete_edge(&mut self, id: EdgeId) {
         self.graph.set_status(id, EdgeStatus::Blocked);
         let orphans = self.reached_through(id);
         for &orphan in &orphans {
-            (self.costs[orphan], self.via[orphan]) = (f64::INFINITY, None);
+            self.costs[orphan] = f64::INFINITY;
+            self.via[orphan] = None;
         }
         for &orphan in &orphans {
             if let Some((id, cost)) = self.graph.cheapest_incoming(orphan, &self.costs) {
-                (self.costs[orphan], self.via[orphan]) = (cost, Some(id));
+                self.costs[orphan] = cost;
+                self.via[orphan] = Some(id);
                 self.queue.set(orphan, cost);
             }
         }
@@ -78,7 +83,8 @@ impl ShortestPaths {
 
     fn reached_through(&self, id: EdgeId) -> Vec<Vertex> {
         let child = |(id, edge): (EdgeId, GraphEdge)| (self.via[edge.to] == Some(id)).then_some(edge.to);
-        let (mut found, mut next) = (Vec::from_iter(child((id, self.graph.edge(id)))), 0);
+        let mut found = Vec::from_iter(child((id, self.graph.edge(id))));
+        let mut next = 0;
         while let Some(&vertex) = found.get(next) {
             found.extend(self.graph.outgoing(vertex).filter_map(child));
             next += 1;
@@ -92,7 +98,8 @@ impl ShortestPaths {
             for (id, GraphEdge { to, cost, .. }) in self.graph.outgoing(vertex) {
                 let cost = self.costs[vertex] + cost;
                 if cost < self.costs[to] {
-                    (self.costs[to], self.via[to]) = (cost, Some(id));
+                    self.costs[to] = cost;
+                    self.via[to] = Some(id);
                     self.queue.set(to, cost);
                 }
             }

@@ -1,5 +1,5 @@
-//! A directed graph in flat buffers. Each direction between two vertices is an edge of its own, with its own cost and
-//! its own collision test, as Dubins curves need.
+//! A directed graph in flat buffers. Each direction between two vertices is a separate edge, with its own cost and its
+//! own collision check, as Dubins curves need.
 
 use crate::collision::Validity;
 use crate::failure::{Failure, Reason};
@@ -7,13 +7,14 @@ use crate::search::budget::MEMORY_LIMIT;
 use crate::search::{StateStore, Vertex};
 use crate::space::Space;
 
-/// No edge costs less, since LPA* is wrong on a cycle that costs nothing.
+/// No edge costs less than this, because LPA* is wrong on a cycle that costs nothing.
 const MIN_COST: f64 = 1e-9;
 
-/// What a planner keeps for a vertex beside its edges: the state, its place in the index, costs and queue entries.
+/// The memory that a planner keeps for a vertex, apart from its edges: the state, its index entry, costs and queue
+/// entries.
 const VERTEX_BYTES: usize = 320;
 
-/// Ends a list of edges.
+/// The index that ends a linked list of edges.
 const END: u32 = u32::MAX;
 
 /// A motion from one vertex to another.
@@ -39,20 +40,20 @@ impl GraphEdge {
     }
 }
 
-/// An edge's place in a graph.
+/// The index of an edge in a graph.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct EdgeId(u32);
 
-/// What the collision test has said of an edge.
+/// The result of an edge's collision check.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum EdgeStatus {
     Untested,
     Free,
-    /// It is no longer part of the graph.
+    /// The edge is no longer part of the graph.
     Blocked,
 }
 
-/// An edge, and the next in each of the two lists that it is in.
+/// An edge, with its links in the outgoing list of one vertex and the incoming list of the other.
 #[derive(Clone, Copy)]
 struct EdgeSlot {
     from: u32,
@@ -79,18 +80,18 @@ impl Graph {
         self.heads.len()
     }
 
-    /// Blocked edges count too, since they keep their memory.
+    /// The number of edges. Blocked edges count too, because they keep their memory.
     pub fn edge_count(&self) -> usize {
         self.slots.len()
     }
 
-    /// Whether planners must stop growing it. The step in hand may still finish.
+    /// Whether planners must stop growing the graph. They may still finish the current step.
     pub fn is_full(&self) -> bool {
         self.edge_count() * (size_of::<EdgeSlot>() + size_of::<EdgeStatus>()) + self.vertex_count() * VERTEX_BYTES
             >= MEMORY_LIMIT
     }
 
-    /// Why a search ends that has filled a graph and has no path.
+    /// The failure of a search that has filled its graph without finding a path.
     pub fn overflow() -> Failure {
         Failure::new(
             Reason::NoPath,
@@ -138,7 +139,7 @@ impl Graph {
         self.status(id) == EdgeStatus::Free
     }
 
-    /// Forgets which edges were proven free, for a world that may have changed.
+    /// Marks all free edges as untested again, because the scene may have changed.
     pub fn forget_proofs(&mut self) {
         for status in &mut self.statuses {
             if *status == EdgeStatus::Free {
@@ -164,13 +165,15 @@ impl Graph {
         self.outgoing(from).find_map(|(id, edge)| (edge.to == to).then_some(id))
     }
 
-    /// The edge by which a vertex is reached most cheaply, given the cost of reaching each other one, and that cost.
+    /// Returns the edge by which a vertex is reached most cheaply, and the cost that it gives the vertex. `costs` holds
+    /// the cost of reaching each other vertex.
     pub fn cheapest_incoming(&self, vertex: Vertex, costs: &[f64]) -> Option<(EdgeId, f64)> {
         let costs_by_edge = self.incoming(vertex).map(|(id, edge)| (id, costs[edge.from] + edge.cost));
         costs_by_edge.filter(|(_, cost)| cost.is_finite()).min_by(|a, b| a.1.total_cmp(&b.1))
     }
 
-    /// The edges that lead to a vertex from a root, last first. `via` gives the edge by which each vertex is reached.
+    /// The edges of the path from a root to a vertex, last edge first. `via` holds the edge by which each vertex is
+    /// reached.
     pub fn edges_to_root(&self, via: &[Option<EdgeId>], vertex: Vertex) -> impl Iterator<Item = EdgeId> {
         std::iter::successors(via[vertex], |&id| via[self.edge(id).from])
     }

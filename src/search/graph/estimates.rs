@@ -4,13 +4,14 @@ use crate::search::{EdgeId, QueueKey, Vertex, VertexQueue};
 
 #[derive(Default)]
 pub struct CostEstimates {
-    /// The cost from the source as it was last passed on to the vertex's successors.
+    /// Each vertex's cost from the source, as it was last passed on to the vertex's successors.
     pub g: Vec<f64>,
-    /// The cost one step ahead: the least `g` of a predecessor plus the edge from it. LPA* calls it `rhs`.
+    /// The one-step lookahead cost: the least sum of a predecessor's `g` and the edge from it. RRT# calls it the
+    /// locally minimum cost, and LPA* calls it `rhs`.
     pub lmc: Vec<f64>,
     /// The edge that gives `lmc`.
     pub via: Vec<Option<EdgeId>>,
-    /// No way on to a goal costs less.
+    /// A lower bound on the cost from each vertex to a goal.
     heuristic: Vec<f64>,
     /// The inconsistent vertices.
     queue: VertexQueue,
@@ -35,7 +36,8 @@ impl CostEstimates {
     }
 
     pub fn set_lmc(&mut self, vertex: Vertex, lmc: f64, via: Option<EdgeId>) {
-        (self.lmc[vertex], self.via[vertex]) = (lmc, via);
+        self.lmc[vertex] = lmc;
+        self.via[vertex] = via;
         self.update_queue(vertex);
     }
 
@@ -49,7 +51,7 @@ impl CostEstimates {
         self.queue.peek()
     }
 
-    /// The one of some vertices that has the least key.
+    /// Returns the one of some vertices that has the least key.
     pub fn with_min_key(&self, vertices: &[Vertex]) -> Option<Vertex> {
         vertices.iter().copied().min_by_key(|&vertex| self.key(vertex))
     }

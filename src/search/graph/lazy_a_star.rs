@@ -1,4 +1,4 @@
-//! A* with lazy edge tests, on a graph that is never stored.
+//! A* with lazy collision checks, on an implicit graph.
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
@@ -8,9 +8,10 @@ use parry3d_f64::utils::hashmap::HashMap;
 
 use crate::search::Clock;
 
-/// The nodes of the cheapest way from the start to the goal, if one is found while the clock has time. `expand` is
-/// given a node and its cost from the start, and names each successor with its own. An edge is put to the test
-/// `edge_is_free` only when the search is about to rely on it.
+/// Returns the nodes of the cheapest path from the start to the goal, if it finds one before the time runs out.
+///
+/// `expand` receives a node and its cost from the start, and calls back with each successor and that successor's cost.
+/// `edge_is_free` is called only when the search is about to rely on an edge.
 pub fn lazy_a_star<N: Copy + Ord + Hash>(
     [start, goal]: [N; 2],
     clock: &Clock,
@@ -18,7 +19,8 @@ pub fn lazy_a_star<N: Copy + Ord + Hash>(
     mut expand: impl FnMut(N, f64, &mut dyn FnMut(N, f64)),
     mut edge_is_free: impl FnMut(N, N) -> bool,
 ) -> Option<Vec<N>> {
-    // Numbers that are not negative sort as their bits do.
+    // An entry holds the priority, the cost, the node and its parent. Floats that are not negative sort as their bits
+    // do.
     let mut open = BinaryHeap::from([Reverse((0, 0, start, start))]);
     let mut parents = HashMap::default();
     while !parents.contains_key(&goal) {

@@ -3,7 +3,7 @@
 
 use crate::search::{CostEstimates, EdgeId, EdgeStatus, Graph, GraphEdge, Vertex};
 
-/// So many vertices are expanded between two chances to stop.
+/// The search asks whether to go on after this many expansions.
 const EXPANSIONS_PER_POLL: usize = 128;
 
 pub struct LpaStar {
@@ -15,7 +15,7 @@ pub struct LpaStar {
 }
 
 impl LpaStar {
-    /// Takes the heuristic of each vertex that the graph already has.
+    /// Starts a search on a graph. `heuristics` holds a value for each vertex that the graph already has.
     pub fn new(graph: Graph, source: Vertex, heuristics: impl IntoIterator<Item = f64>) -> Self {
         let mut estimates = CostEstimates::default();
         heuristics.into_iter().for_each(|heuristic| estimates.push(heuristic));
@@ -33,7 +33,7 @@ impl LpaStar {
         self.graph.add_vertex()
     }
 
-    /// Says whether the edge may have changed the shortest path.
+    /// Inserts an edge, and returns whether it may have changed the shortest path.
     pub fn insert_edge(&mut self, edge: GraphEdge, status: EdgeStatus) -> bool {
         let id = self.graph.add_edge(edge, status);
         let is_cheaper = relax(&mut self.estimates, id, self.graph.edge(id));
@@ -47,12 +47,13 @@ impl LpaStar {
         self.has_changed = true;
     }
 
-    /// The goal that is cheapest to reach, and that cost.
+    /// Returns the goal that is cheapest to reach, and its cost.
     pub fn shortest_path(&mut self) -> Option<(Vertex, f64)> {
         self.shortest_path_while(|| true)
     }
 
-    /// As `shortest_path`, but a long search gives nothing once `go_on` fails. The next takes up where it stopped.
+    /// Does what `shortest_path` does, but a long search returns `None` once `go_on` returns false. The next call
+    /// resumes it.
     pub fn shortest_path_while(&mut self, go_on: impl Fn() -> bool) -> Option<(Vertex, f64)> {
         let mut expansions = 0;
         loop {
@@ -70,8 +71,9 @@ impl LpaStar {
         }
     }
 
-    /// Whether the way to a goal is consistent throughout. The order of the keys promises that, but rounding in the
-    /// heuristic can break the promise, and the way could then hold a deleted edge or a cycle.
+    /// Whether every vertex on the path to a goal is consistent. The order of the keys guarantees that in exact
+    /// arithmetic. But rounding in the heuristic can break the order, and the path could then contain a deleted edge or
+    /// a cycle.
     fn path_is_consistent(&mut self, goal: Vertex) -> bool {
         let mut path = self.graph.edges_to_root(&self.estimates.via, goal).take(self.graph.vertex_count());
         if self.has_changed && path.all(|id| self.estimates.is_consistent(self.graph.edge(id).from)) {
@@ -95,7 +97,7 @@ impl LpaStar {
     }
 }
 
-/// Takes an edge as the way to its end if that is cheaper, and says so.
+/// Makes an edge the route to its end vertex if that is cheaper, and returns whether it did.
 fn relax(estimates: &mut CostEstimates, id: EdgeId, edge: GraphEdge) -> bool {
     let cost = estimates.g[edge.from] + edge.cost;
     let is_cheaper = cost < estimates.lmc[edge.to];
@@ -105,7 +107,7 @@ fn relax(estimates: &mut CostEstimates, id: EdgeId, edge: GraphEdge) -> bool {
     is_cheaper
 }
 
-/// Finds another way to the end of an edge, if it relied on that edge.
+/// Finds another route to the end vertex of an edge, if that vertex was reached by this edge.
 fn stop_relying_on(graph: &Graph, estimates: &mut CostEstimates, id: EdgeId) {
     let vertex = graph.edge(id).to;
     if estimates.via[vertex] == Some(id) {

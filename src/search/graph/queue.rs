@@ -5,7 +5,8 @@ use std::collections::BinaryHeap;
 
 use crate::search::Vertex;
 
-/// Two costs, of which the second breaks ties. The bits of floats that are not negative sort as the floats do.
+/// A priority of two costs, of which the second breaks ties. It stores their bits, because floats that are not negative
+/// sort as their bits do.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub struct QueueKey(u64, u64);
 
@@ -23,7 +24,8 @@ impl From<f64> for QueueKey {
     }
 }
 
-/// A changed key is pushed anew, and the old entry is dropped when it comes to the top.
+/// A min-heap with lazy deletion. A changed key is pushed as a new entry, and the old entry is dropped when it reaches
+/// the top.
 #[derive(Default)]
 pub struct VertexQueue {
     heap: BinaryHeap<Reverse<(QueueKey, Vertex)>>,

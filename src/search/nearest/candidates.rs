@@ -1,25 +1,25 @@
-//! The points that a search has met within its limit. They are counted, weeded and sorted in vector lanes, with no
-//! branch that depends on one of them: a heap or a sorted list would mispredict at nearly every point.
+//! The points that a search has found within its limit. They are counted, filtered and sorted in SIMD lanes, with no
+//! branch that depends on their values. A heap or a sorted list would mispredict a branch at nearly every point.
 
 use fearless_simd::{f32x16, prelude::*, u32x16};
 
 use super::kd::LANES;
 
-/// Up to this many are sorted by comparing each with all.
+/// Up to this many candidates are sorted by rank: by comparing each with all the others.
 const MAX_RANKED: usize = 128;
 
-/// Halving stops after this many steps, since equal distances may keep it from ever coming near its count.
+/// Bisection stops after this many steps, because equal distances may keep it from reaching the wanted count.
 const MAX_HALVINGS: usize = 24;
 
 #[derive(Default)]
 pub struct CandidateList {
     len: usize,
-    /// Squared distances, none above the true one. Both lists have a vector's room beyond `len`.
+    /// Lower bounds on the squared distances. This list and `vertices` have space for one more block beyond `len`.
     squares: Vec<f32>,
-    /// Each is a vertex's number, in a float's bits.
+    /// The vertex numbers, each stored in the bits of a float.
     vertices: Vec<f32>,
     keys: Vec<u32>,
-    /// After `sort`, the squares and their vertices.
+    /// The squared distances with their vertices, as `sort` leaves them.
     pub sorted: Vec<(f32, u32)>,
 }
 
@@ -32,7 +32,7 @@ impl CandidateList {
         self.len = 0;
     }
 
-    /// Adds those of a block that are within a limit.
+    /// Adds the points of a block that are within a limit.
     #[inline(always)]
     pub fn take<S: Simd>(&mut self, squares: f32x16<S>, vertices: f32x16<S>, limit: f32) {
         if self.squares.len() < self.len + 2 * LANES {
@@ -44,13 +44,16 @@ impl CandidateList {
         self.len += within.to_bitmask().count_ones() as usize;
     }
 
-    /// A square within which lie `count` of them, or a few more. It holds more than that, all within `limit`.
+    /// Finds by bisection a squared distance within which `count` candidates lie, or a few more. The list must hold
+    /// more than `count`, all within `limit`.
     #[inline(always)]
     pub fn limit_containing<S: Simd>(&mut self, simd: S, count: usize, limit: f32) -> f32 {
-        let (mut low, mut high) = (0.0, if limit.is_finite() { limit } else { self.greatest() });
+        let mut low = 0.0;
+        let mut high = if limit.is_finite() { limit } else { self.greatest() };
         let blocks = self.blocks();
         for _ in 0..MAX_HALVINGS {
-            let (middle, mut within) = (0.5 * (low + high), 0);
+            let middle = 0.5 * (low + high);
+            let mut within = 0;
             for block in blocks {
                 within += f32x16::load_array_ref(simd, block).simd_le(middle).to_bitmask().count_ones() as usize;
             }
@@ -62,7 +65,7 @@ impl CandidateList {
         high
     }
 
-    /// Drops those beyond a limit.
+    /// Removes the candidates that are beyond a limit.
     #[inline(always)]
     pub fn retain_within<S: Simd>(&mut self, simd: S, limit: f32) {
         let blocks = self.blocks().len();
@@ -90,7 +93,8 @@ impl CandidateList {
             self.keys.extend([u32::MAX; LANES - 1]);
             let mut ranks = [0; MAX_RANKED];
             for (block, ranks) in self.keys.as_chunks().0.iter().zip(ranks.as_chunks_mut().0) {
-                let (block, mut rank) = (u32x16::load_array_ref(simd, block), u32x16::splat(simd, 0));
+                let block = u32x16::load_array_ref(simd, block);
+                let mut rank = u32x16::splat(simd, 0);
                 for &key in &self.keys[..self.len] {
                     rank = block.simd_gt(key).select(rank + 1, rank);
                 }
@@ -100,7 +104,7 @@ impl CandidateList {
         }
     }
 
-    /// The squares, with the last block filled up.
+    /// The squared distances in blocks. The last block is padded with NaN.
     #[inline(always)]
     fn blocks(&mut self) -> &[[f32; LANES]] {
         self.squares[self.len..][..LANES].fill(f32::NAN);
@@ -120,14 +124,15 @@ impl CandidateList {
     }
 }
 
-/// Which points may be the nearest.
+/// The result of a search for the single nearest point by its lower bound.
 pub enum NearestOutcome {
     NoneWithinLimit,
     Unique(usize),
     Ambiguous,
 }
 
-/// In each lane, the least square so far with its vertex, and the least but one. It serves a search for one point.
+/// The least squared distance so far in each lane, with its vertex, and the second least. A search for one point needs
+/// no more.
 pub struct LaneMinima<S: Simd> {
     first: f32x16<S>,
     second: f32x16<S>,
@@ -146,7 +151,8 @@ impl<S: Simd> LaneMinima<S> {
         let leads = squares.simd_lt(self.first);
         let beaten = leads.select(self.first, squares);
         self.second = beaten.simd_lt(self.second).select(beaten, self.second);
-        (self.first, self.vertices) = (leads.select(squares, self.first), leads.select(vertices, self.vertices));
+        self.first = leads.select(squares, self.first);
+        self.vertices = leads.select(vertices, self.vertices);
     }
 
     #[inline(always)]

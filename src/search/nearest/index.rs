@@ -1,5 +1,5 @@
-//! Exact nearest neighbours. A lower bound in single precision picks the candidates, and the true distance ranks them.
-//! The bound is the straight line over a space's axes, or for poses nearly the length of the curve.
+//! The nearest-neighbour index. A lower bound in single precision selects the candidates, and the true distance ranks
+//! them. The bound is the straight-line distance over the space's axes or, for poses, nearly the length of the curve.
 
 use std::cell::RefCell;
 
@@ -13,23 +13,23 @@ use super::neighbours::{Neighbour, NeighbourList};
 use crate::collision::arm::level;
 use crate::space::Axis;
 
-/// Covers f32 rounding, as a share of the coordinates' size.
+/// The allowance for f32 rounding, as a fraction of the coordinates' magnitude.
 const ROUNDING: f32 = 1e-5;
 
-/// A point of up to this many numbers is not on the heap.
+/// A point of up to this many numbers needs no allocation.
 const INLINE: usize = 16;
 
 type IndexPoint = SmallVec<[f32; INLINE]>;
 
 thread_local! {
-    /// Kept, so that a search allocates nothing.
+    /// Searches reuse this buffer, so that they allocate nothing.
     static CANDIDATES: RefCell<CandidateList> = RefCell::default();
 }
 
-/// What a search measures between its state and a point.
+/// The kind of distance that a search measures between its state and a stored point.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Metric {
-    /// Anything that is no shorter than the straight line.
+    /// Any distance that is no shorter than the straight line.
     Straight,
     CurveToPoint,
     CurveFromPoint,
@@ -38,20 +38,21 @@ pub enum Metric {
 #[derive(Clone, Default)]
 pub struct NearestIndex {
     axes: Vec<Axis>,
-    /// Of each axis. Infinite where it does not wrap.
+    /// The period of each axis. It is infinite if the axis does not wrap.
     periods: Vec<f32>,
-    /// Coordinates are kept relative to the first state, since a map's can be too large for f32.
+    /// Coordinates are stored relative to this state, because a map's coordinates can be too large for f32.
     origin: Vec<f64>,
+    /// The largest magnitude of any stored coordinate.
     largest: f32,
     curves: Option<CurveModel>,
     root: KdCell,
 }
 
-/// One pass over the tree.
+/// The parameters of one pass over the k-d tree.
 struct IndexPass<'a> {
     point: &'a [f32],
     bound: Option<CurveBound>,
-    /// So many of the nearest are wanted, among those whose square is within the limit.
+    /// The pass wants this many nearest points, among those whose squared distance is within `limit`.
     count: usize,
     limit: f32,
 }
@@ -63,17 +64,17 @@ impl NearestIndex {
         Self { axes: axes.to_vec(), periods, origin: origin.to_vec(), ..Self::default() }
     }
 
-    /// For poses `[x, y, yaw]`, with Dubins or Reeds-Shepp curves between them.
+    /// Makes this an index of poses `[x, y, yaw]` that are joined by Dubins or Reeds-Shepp curves.
     pub fn on_curves(self, turning_radius: f64, reverses: bool) -> Self {
         Self { curves: Some(CurveModel { turning_radius: turning_radius as f32, reverses }), ..self }
     }
 
-    /// One for the same space, with no points.
+    /// An empty index for the same space.
     pub fn emptied(&self) -> Self {
         Self { curves: self.curves, ..Self::new(&self.axes, &self.origin) }
     }
 
-    /// Its numbers, and a quarter more for cells and part-filled blocks.
+    /// The memory for a state's numbers, and a quarter more for cells and partly filled blocks.
     pub fn bytes_per_state(&self) -> usize {
         5 * self.layout().width
     }
@@ -85,11 +86,12 @@ impl NearestIndex {
         self.root.push(self.layout(), &point);
     }
 
-    /// Fills an empty shortlist. `distance` gives the true distance between `state` and a vertex.
+    /// Fills an empty list with the nearest vertices. `distance` gives the true distance between `state` and a vertex.
     pub fn search(&self, state: &[f64], list: &mut NeighbourList, distance: impl Fn(usize) -> f64) {
         self.search_along(Metric::Straight, state, list, distance);
     }
 
+    /// Does what `search` does, with the lower bound that suits a metric.
     pub fn search_along(
         &self,
         metric: Metric,
@@ -122,12 +124,15 @@ impl NearestIndex {
         });
     }
 
-    /// Where the bound is loose, a point beyond the limit of the first pass may still be nearer than the last on the list.
+    /// Makes a second pass if one is needed. Where the bound is loose, a point beyond the limit of the first pass may
+    /// still be nearer than the last one on the list.
     #[inline]
     fn search_beyond(&self, pass: &mut IndexPass, list: &mut NeighbourList, distance: &dyn Fn(usize) -> f64) {
-        let (seen, needed) = (pass.limit, self.squared_limit(list.radius as f32));
+        let seen = pass.limit;
+        let needed = self.squared_limit(list.radius as f32);
         if needed > seen {
-            (pass.count, pass.limit) = (usize::MAX, needed);
+            pass.count = usize::MAX;
+            pass.limit = needed;
             CANDIDATES.with_borrow_mut(|candidates| {
                 self.gather(pass, candidates);
                 self.offer_all(list, &candidates.sorted, seen, distance);
@@ -153,7 +158,8 @@ impl NearestIndex {
     #[inline(never)]
     fn find_single_nearest(&self, pass: &mut IndexPass) -> NearestOutcome {
         dispatch!(level(), simd => {
-            let (layout, mut minima) = (self.layout(), LaneMinima::new(simd));
+            let layout = self.layout();
+            let mut minima = LaneMinima::new(simd);
             if let Some(leaf) = self.root.as_leaf() {
                 self.scan_for_minima(simd, leaf, pass, &mut minima);
             } else {
@@ -168,7 +174,8 @@ impl NearestIndex {
 
     #[inline(always)]
     fn scan_for_minima<S: Simd>(&self, simd: S, leaf: &[LaneRow], pass: &mut IndexPass, minima: &mut LaneMinima<S>) {
-        let (width, mut rest) = (self.layout().width, leaf);
+        let width = self.layout().width;
+        let mut rest = leaf;
         while let Some((block, later)) = rest.split_at_checked(width) {
             minima
                 .take(self.squared_distances(simd, block, pass.point), f32x16::load_array_ref(simd, &block[width - 1]));
@@ -177,13 +184,14 @@ impl NearestIndex {
         self.lower_limit(pass, minima.least().sqrt());
     }
 
-    /// Widens a reach twice, so that the true distance of the last point, once widened itself, is still within it.
+    /// Lowers the limit to a distance. The distance is widened twice, so that the true distance of the last point is
+    /// still within the limit after it has been widened itself.
     #[inline(always)]
     fn lower_limit(&self, pass: &mut IndexPass, reach: f32) {
         pass.limit = pass.limit.min(self.squared_limit(self.widened(reach)));
     }
 
-    /// Finds all the points within a limit, which it lowers for as long as that leaves enough of them.
+    /// Finds all the points within the limit, and lowers the limit for as long as enough of them remain.
     #[inline(never)]
     fn gather(&self, pass: &mut IndexPass, found: &mut CandidateList) {
         dispatch!(level(), simd => self.gather_in_lanes(simd, pass, found));
@@ -191,7 +199,8 @@ impl NearestIndex {
 
     #[inline(always)]
     fn gather_in_lanes<S: Simd>(&self, simd: S, pass: &mut IndexPass, found: &mut CandidateList) {
-        let (layout, max_slack) = (self.layout(), pass.bound.as_ref().map_or(0.0, CurveBound::max_slack));
+        let layout = self.layout();
+        let max_slack = pass.bound.as_ref().map_or(0.0, CurveBound::max_slack);
         let mut walk = LeafWalk::new(simd, &self.root, layout, pass.point, &self.periods);
         let mut enough = pass.count.saturating_add(pass.count / 4);
         found.clear();
@@ -227,7 +236,7 @@ impl NearestIndex {
         squares
     }
 
-    /// After the axes come a pose's yaw with its cosine and sine, and last the vertex's number.
+    /// The layout of a point: its axes, then for a pose the yaw with its cosine and sine, and last the vertex's number.
     #[inline(always)]
     fn layout(&self) -> PointLayout {
         PointLayout { axes: self.axes.len(), width: self.axes.len() + if self.curves.is_some() { 4 } else { 1 } }

@@ -9,17 +9,17 @@ use smallvec::SmallVec;
 
 pub const LANES: usize = 16;
 
-/// One number of each point in a block. Lanes that hold no point yet are NaN, which is within no limit.
+/// One coordinate of each point in a block. An unused lane holds NaN, which is within no limit.
 pub type LaneRow = [f32; LANES];
 
 /// Boxes and splits use no more than this many leading axes. Any further ones count in the leaves alone.
 const BOXED_AXES: usize = 8;
 
-/// A cell is built afresh when one half holds more than this share of it. Trees grow outwards, which would otherwise
-/// make one long branch.
+/// A cell is rebuilt when one half holds more than this fraction of its points. Search trees grow outwards, which would
+/// otherwise make one long branch.
 const MAX_IMBALANCE: f32 = 0.8;
 
-/// A point is `width` numbers, of which the first `axes` say where it is.
+/// A point has `width` numbers, of which the first `axes` are its position.
 #[derive(Clone, Copy, Default)]
 pub struct PointLayout {
     pub axes: usize,
@@ -27,12 +27,12 @@ pub struct PointLayout {
 }
 
 impl PointLayout {
-    /// The more axes, the less a split prunes.
+    /// The most points in a leaf. Leaves are larger in more dimensions, where a split prunes less.
     fn leaf_size(self) -> usize {
         if self.axes <= 3 { 6 * LANES } else { 12 * LANES }
     }
 
-    /// Up to this many points, one scan is as quick as any tree, and needs no building.
+    /// The most points for which one linear scan is as fast as any tree.
     fn max_single_leaf(self) -> usize {
         if self.axes <= 3 { 16 * LANES } else { 64 * LANES }
     }
@@ -78,14 +78,16 @@ impl KdCell {
         self.len
     }
 
-    /// Its blocks, if it is a single leaf.
+    /// The cell's blocks, if it is a leaf.
     #[inline(always)]
     pub fn as_leaf(&self) -> Option<&[LaneRow]> {
         if let CellContent::Leaf(rows) = &self.content { Some(rows) } else { None }
     }
 
     pub fn push(&mut self, layout: PointLayout, point: &[f32]) {
-        let (mut cell, mut max_leaf, boxed) = (self, layout.max_single_leaf(), layout.boxed(point, 0.0));
+        let mut cell = self;
+        let mut max_leaf = layout.max_single_leaf();
+        let boxed = layout.boxed(point, 0.0);
         loop {
             if cell.needs_rebuild(layout, max_leaf) {
                 cell.rebuild(layout);
@@ -99,16 +101,18 @@ impl KdCell {
         }
     }
 
-    /// Compares as one instruction does. `f32::min` takes several, to handle NaN.
+    /// Counts a point and extends the bounding box to it. These comparisons compile to single instructions, where
+    /// `f32::min` takes several to handle NaN.
     #[inline]
     fn enclose(&mut self, point: &[f32; BOXED_AXES]) {
         self.len += 1;
         for ((low, high), &value) in self.low.iter_mut().zip(&mut self.high).zip(point) {
-            (*low, *high) = (if *low < value { *low } else { value }, if *high > value { *high } else { value });
+            *low = if *low < value { *low } else { value };
+            *high = if *high > value { *high } else { value };
         }
     }
 
-    /// Whether it is a leaf of `max_leaf` points, or is lopsided and large enough for that to matter.
+    /// Whether the cell is a full leaf, or is unbalanced and large enough for that to matter.
     fn needs_rebuild(&self, layout: PointLayout, max_leaf: usize) -> bool {
         match &self.content {
             CellContent::Leaf(_) => self.len >= max_leaf,
@@ -136,8 +140,8 @@ impl KdCell {
         }
     }
 
-    /// A balanced cell of the points at some places in a list, split at the median of the widest axis. Each place has
-    /// room for its coordinate on that axis.
+    /// Builds a balanced cell, split at the median of the widest axis. Each entry of `places` holds working space for a
+    /// coordinate, and the index of a point in `points`.
     fn build(layout: PointLayout, places: &mut [(f32, u32)], points: &[f32]) -> Self {
         let point = |place: u32| &points[place as usize * layout.width..][..layout.width];
         let mut cell = Self::default();
@@ -157,11 +161,12 @@ impl KdCell {
     }
 }
 
-/// Adds a point to a leaf that holds `len`. It grows by a block at a time, since spare room in thousands of leaves
-/// would add up.
+/// Adds a point to a leaf that holds `len` points. The leaf grows by one block at a time, because spare capacity in
+/// thousands of leaves would add up.
 #[inline]
 fn append(rows: &mut Vec<LaneRow>, len: usize, point: &[f32]) {
-    let (first, lane) = (len / LANES * point.len(), len % LANES);
+    let first = len / LANES * point.len();
+    let lane = len % LANES;
     if lane == 0 {
         rows.reserve_exact(point.len());
         rows.resize(first + point.len(), [f32::NAN; LANES]);
@@ -169,19 +174,20 @@ fn append(rows: &mut Vec<LaneRow>, len: usize, point: &[f32]) {
     rows[first..].iter_mut().zip(point).for_each(|(row, &value)| row[lane] = value);
 }
 
-/// The leaves about a point, the nearer half of each cell first.
+/// Visits the leaves around a point, and takes the nearer half of each cell first.
 pub struct LeafWalk<'a, S: Simd> {
     point: f32x8<S>,
-    /// Infinite for an axis that does not wrap.
+    /// The period of each axis. It is infinite if the axis does not wrap.
     periods: f32x8<S>,
-    /// Cells with their squared distance.
+    /// The cells that are still to visit, each with its squared distance.
     pending: SmallVec<[(&'a KdCell, f32); 32]>,
 }
 
 impl<'a, S: Simd> LeafWalk<'a, S> {
     #[inline(always)]
     pub fn new(simd: S, root: &'a KdCell, layout: PointLayout, point: &[f32], periods: &[f32]) -> Self {
-        let (point, periods) = (layout.boxed(point, 0.0), layout.boxed(periods, f32::INFINITY));
+        let point = layout.boxed(point, 0.0);
+        let periods = layout.boxed(periods, f32::INFINITY);
         let mut pending = SmallVec::new();
         pending.push((root, 0.0));
         Self { point: f32x8::load_array(simd, point), periods: f32x8::load_array(simd, periods), pending }
@@ -199,7 +205,8 @@ impl<'a, S: Simd> LeafWalk<'a, S> {
                     CellContent::Split { axis, value, halves } => (halves, usize::from(self.point[*axis] >= *value)),
                 };
                 self.pending.push((&halves[1 - nearer], self.squared_gap(&halves[1 - nearer])));
-                (cell, gap) = (&halves[nearer], self.squared_gap(&halves[nearer]));
+                cell = &halves[nearer];
+                gap = self.squared_gap(&halves[nearer]);
             }
         }
     }

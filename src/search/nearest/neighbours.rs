@@ -1,4 +1,4 @@
-//! The answer to a search for neighbours.
+//! The result of a nearest-neighbour search.
 
 use smallvec::SmallVec;
 
@@ -8,7 +8,7 @@ pub struct Neighbour {
     pub distance: f64,
 }
 
-/// The nearest `count` seen so far within a radius, nearest first.
+/// The `count` nearest vertices that have been offered so far and lie within a radius, nearest first.
 #[derive(Clone)]
 pub struct NeighbourList {
     pub found: SmallVec<[Neighbour; 4]>,
@@ -21,12 +21,12 @@ impl NeighbourList {
         Self { found: SmallVec::new(), count: count.max(1), radius }
     }
 
-    /// With room for one more, for a search about a state that is itself among the points.
+    /// Makes space for one more neighbour. A search needs that if its state is itself in the index.
     pub fn with_one_more(self) -> Self {
         Self { count: self.count.saturating_add(1), ..self }
     }
 
-    /// Nothing further away can enter.
+    /// The distance beyond which no vertex can enter the list.
     pub fn radius(&self) -> f64 {
         self.radius
     }
@@ -48,7 +48,7 @@ impl NeighbourList {
         }
     }
 
-    /// Offers an empty list no more than it has room for, in very nearly their order.
+    /// Fills an empty list. There must be at most `count` neighbours, and they should be nearly in order.
     #[inline]
     pub(super) fn fill(&mut self, neighbours: impl ExactSizeIterator<Item = Neighbour>) {
         if neighbours.len() > self.found.capacity() {

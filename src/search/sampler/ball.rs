@@ -1,4 +1,4 @@
-//! Random points in balls, on spheres and about a centre.
+//! Random points in balls and on spheres.
 
 use std::f64::consts::TAU;
 
@@ -13,7 +13,7 @@ pub fn sample_ball(space: &dyn Space, centre: &[f64], radius: f64, rng: &mut Rng
     shifted(space, space.sample_near(centre, radius, rng), centre, &offset)
 }
 
-/// A state put at an offset from a centre along the axes, or as near to there as the space allows.
+/// Sets a state's position to an offset from a centre, or as near to that as the space allows.
 pub fn shifted(space: &dyn Space, mut state: State, centre: &[f64], offset: &[f64]) -> State {
     for (at, axis) in space.axes().iter().enumerate() {
         state[at] = axis.nearest(centre[at] + offset[at]);

@@ -22,9 +22,10 @@ impl Halton {
     }
 }
 
-/// The digits of a number, mirrored about the point.
+/// Mirrors the digits of a number about the radix point.
 fn radical_inverse(mut number: u64, base: u64) -> f64 {
-    let (mut inverse, mut place) = (0.0, 1.0);
+    let mut inverse = 0.0;
+    let mut place = 1.0;
     while number > 0 {
         place /= base as f64;
         inverse += place * (number % base) as f64;

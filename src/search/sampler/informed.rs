@@ -12,7 +12,7 @@ use crate::search::near::unit_ball_volume;
 use crate::space::vector::{distance, dot};
 use crate::space::{Axis, Rng, Space, State};
 
-/// A set that so many draws miss is next to empty: the path is all but optimal.
+/// If this many draws miss the informed set, it is nearly empty and the path is nearly optimal.
 const MAX_DRAWS: usize = 200;
 
 pub fn sample_informed(space: &dyn Space, start: &[f64], goals: &[State], best: f64, rng: &mut Rng) -> Option<State> {
@@ -44,8 +44,9 @@ pub fn sample_informed(space: &dyn Space, start: &[f64], goals: &[State], best: 
     None
 }
 
-/// One try at a uniform point of a union, or `None` if that is empty. A point that lies in several spheroids is
-/// drawn that many times as often, and so is kept that many times as seldom.
+/// Makes one attempt to draw a uniform point from a union of spheroids. The outer option is `None` if the union is
+/// empty, and the inner one if the point is rejected. A point in n spheroids is drawn n times as often, so it is kept
+/// with probability 1/n.
 fn in_union(spheroids: &[Spheroid], rng: &mut Rng) -> Option<Option<State>> {
     let point = spheroids.choose_weighted(rng, Spheroid::volume).ok()?.sample(rng);
     let multiplicity = spheroids.iter().filter(|spheroid| spheroid.contains(&point)).count().max(1);
@@ -63,7 +64,7 @@ impl Spheroid {
         distance(&self.foci[0], point) + distance(point, &self.foci[1]) < self.length
     }
 
-    /// Its radius across the line of the foci.
+    /// The radius perpendicular to the line through the foci.
     fn minor_radius(&self) -> f64 {
         (self.length.powi(2) - distance(&self.foci[0], &self.foci[1]).powi(2)).max(0.0).sqrt() / 2.0
     }
@@ -76,9 +77,10 @@ impl Spheroid {
         unit_ball_volume(dimension) * self.length / 2.0 * self.minor_radius().powi(dimension as i32 - 1)
     }
 
-    /// A ball of the spheroid's girth, stretched along the line of the foci.
+    /// Draws a uniform point from a ball of the minor radius, and stretches it along the line through the foci.
     fn sample(&self, rng: &mut Rng) -> State {
-        let ([from, to], minor_radius) = (&self.foci, self.minor_radius());
+        let [from, to] = &self.foci;
+        let minor_radius = self.minor_radius();
         let focal_distance = distance(from, to).max(f64::MIN_POSITIVE);
         let line: State = from.iter().zip(to).map(|(from, to)| (to - from) / focal_distance).collect();
         let ball = in_unit_ball(from.len(), rng);

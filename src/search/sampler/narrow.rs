@@ -4,13 +4,15 @@ use super::ball::{normal, shifted};
 use crate::collision::Validity;
 use crate::space::{Rng, Space, State};
 
-/// A world with few obstacles fails nearly every test, and the budget is looked at only between samples.
+/// One sample tries at most this many pairs. In a world with few obstacles nearly every pair fails, and the budget is
+/// checked only between samples.
 const MAX_PAIRS: usize = 100;
 
-/// The standard deviation along each axis, in the space's steps.
+/// The standard deviation along each axis, as a multiple of the space's range.
 const SPREAD: f64 = 0.5;
 
-/// Boor, Overmars and van der Stappen (1999): of two close states, one free and one not, the free one.
+/// Gaussian sampling (Boor, Overmars and van der Stappen, 1999): finds two close states of which exactly one is free,
+/// and returns that one.
 pub fn sample_gaussian(space: &dyn Space, validity: &mut impl Validity, rng: &mut Rng) -> Option<State> {
     (0..MAX_PAIRS).find_map(|_| {
         let first = space.sample(rng);
@@ -23,7 +25,8 @@ pub fn sample_gaussian(space: &dyn Space, validity: &mut impl Validity, rng: &mu
     })
 }
 
-/// Hsu, Jiang, Reif and Sun (2003): the free state midway between two close ones that are not.
+/// The bridge test (Hsu, Jiang, Reif and Sun, 2003): finds two close states in collision, and returns their midpoint if
+/// it is free.
 pub fn sample_bridge(space: &dyn Space, validity: &mut impl Validity, rng: &mut Rng) -> Option<State> {
     (0..MAX_PAIRS).find_map(|_| {
         let first = Some(space.sample(rng)).filter(|first| !validity.state_is_free(first))?;
@@ -38,7 +41,8 @@ fn close_to(space: &dyn Space, centre: &[f64], rng: &mut Rng) -> State {
     shifted(space, space.sample_near(centre, deviation, rng), centre, &offset)
 }
 
-/// A bridge is straight even for a vehicle, whose curve between close poses is mostly a loop.
+/// The midpoint of the straight line between two states. A bridge is straight even for a vehicle, whose curve between
+/// close poses is usually a loop.
 fn midway(space: &dyn Space, first: &[f64], second: &[f64]) -> State {
     if space.is_straight() {
         return space.interpolate(first, second, 0.5);

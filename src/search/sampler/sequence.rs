@@ -17,8 +17,8 @@ pub const SAMPLER: Parameter =
 pub const GOAL_BIAS: Parameter =
     Parameter::number("goal_bias", 0.05, 0.0..=1.0, "The share of samples that are the state to be reached");
 
-/// The Gaussian and bridge tests find nothing in open space, which a path must cross too. So this share of samples
-/// is theirs, and the rest are uniform.
+/// The Gaussian and bridge tests draw this fraction of the samples. The rest are uniform, because those tests find
+/// nothing in open space, which a path must cross too.
 const NARROW_FRACTION: f64 = 0.5;
 
 const ZOOM_TRIES: usize = 20;
@@ -31,7 +31,7 @@ enum SamplingStrategy {
     Bridge,
 }
 
-/// Has a random stream of its own, so that one seed gives every planner the same samples.
+/// Draws a planner's samples. It has its own random stream, so that one seed gives every planner the same samples.
 pub struct Sampler {
     strategy: SamplingStrategy,
     rng: Rng,
@@ -53,7 +53,7 @@ impl Sampler {
         Self { strategy, rng, goal_bias: search.parameters.number(&GOAL_BIAS), targets: search.goals.to_vec() }
     }
 
-    /// The next sample, which may be in collision. `best` is the cost of the best path so far, or infinite.
+    /// Draws the next sample, which may be in collision. `best` is the cost of the best path so far, or infinity.
     pub fn draw(&mut self, search: &mut Search, best: f64) -> State {
         if self.rng.random_bool(self.goal_bias)
             && let Some(target) = self.targets.choose(&mut self.rng)
@@ -63,9 +63,10 @@ impl Sampler {
         self.explore(search, best)
     }
 
-    /// Half the time, a free state within some radius of a target.
+    /// Half of the time, tries to draw a free state within some radius of a target.
     pub fn zoom(&mut self, search: &mut Search, radius: impl FnOnce(&[f64]) -> f64) -> Option<State> {
-        let (space, rng) = (search.space, &mut self.rng);
+        let space = search.space;
+        let rng = &mut self.rng;
         if !rng.random_bool(0.5) {
             return None;
         }
@@ -76,14 +77,15 @@ impl Sampler {
             .find(|state| search.validity.state_is_free(state))
     }
 
-    /// The next sample of `explore`, if it is free.
+    /// Draws one sample as `explore` does, and returns it if it is free.
     pub fn explore_free(&mut self, search: &mut Search, best: f64) -> Option<State> {
         Some(self.explore(search, best)).filter(|state| search.validity.state_is_free(state))
     }
 
-    /// As `draw`, without the goal bias.
+    /// Draws the next sample without goal bias.
     pub fn explore<'a>(&mut self, search: &mut Search<'a, dyn Space + 'a, impl Validity + ?Sized>, best: f64) -> State {
-        let (space, rng) = (search.space, &mut self.rng);
+        let space = search.space;
+        let rng = &mut self.rng;
         let special = match &mut self.strategy {
             SamplingStrategy::Uniform => None,
             SamplingStrategy::Halton(sequence) => Some(space.project(space.at_unit(&sequence.next_point()))),

@@ -4,10 +4,10 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use crate::space::State;
 
-/// More than this would only fill a picture with ink.
+/// A picture with more edges than this would be unreadable.
 const MAX_TRACED: usize = 20_000;
 
-/// Each edge's ends, in the order of travel. Clones share their edges.
+/// A list of edges, each with its ends in the order of travel. Clones share one list.
 #[derive(Clone, Debug, Default)]
 pub struct Trace(Arc<Mutex<Vec<[State; 2]>>>);
 

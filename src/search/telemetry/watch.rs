@@ -1,31 +1,32 @@
-//! What somebody who waits for a solve sees of it, and how they cut it short.
+//! Lets another thread see the progress of a solve, and interrupt it.
 
 use std::sync::{Mutex, OnceLock, PoisonError};
 use std::time::{Duration, Instant};
 
-/// After an interruption, searches that have no path get this long in all. So the replans that were still to come
-/// can take their first answers.
+/// After an interruption, all searches that have no path share this much time. So the replans that were still to come
+/// can find their first paths.
 const INTERRUPT_GRACE: Duration = Duration::from_millis(500);
 
-/// A cancelled solve gives up. An interrupted one stops improving, and returns the best path that it has.
+/// The link between a solve and its observer. An interrupted solve stops improving and returns its best path, unlike a
+/// cancelled one, which fails.
 #[derive(Debug, Default)]
 pub struct Watch {
     interrupted: OnceLock<Instant>,
     status: Mutex<Option<SearchStatus>>,
 }
 
-/// Where the newest search stands.
+/// The progress of the newest search.
 #[derive(Clone, Copy, Debug)]
 pub struct SearchStatus {
     pub started: Instant,
-    /// From `started`.
+    /// The deadline, counted from `started`.
     pub deadline: Duration,
-    /// Of its best path.
+    /// The cost of the best path so far.
     pub cost: Option<f64>,
 }
 
 impl Watch {
-    /// Returns when it was first interrupted.
+    /// Interrupts the solve, and returns the time of the first interruption.
     pub fn interrupt(&self) -> Instant {
         *self.interrupted.get_or_init(Instant::now)
     }

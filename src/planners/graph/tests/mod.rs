@@ -12,7 +12,7 @@ use crate::collision::vehicle::testing::disc;
 use crate::planners::Planner;
 use crate::planners::tree::{Rewiring, rrt, rrt_star};
 use crate::search::testing::{Balls, cube, dijkstra, iterations};
-use crate::search::{Direction, GraphEdge, Growth, NearRule, Query, Search, StateStore, Tree};
+use crate::search::{Direction, GraphEdge, Growth, NearRule, Query, Search, StateStore, Tree, max_step};
 use crate::space::{Space, State};
 
 const BALLS: [[f64; 3]; 4] = [[0.0, 0.0, 1.5], [1.5, 3.0, 1.0], [2.0, -2.5, 0.8], [-2.0, -2.5, 0.6]];
