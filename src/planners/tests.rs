@@ -4,7 +4,8 @@ use std::time::Duration;
 use smallvec::smallvec;
 
 use super::Planner;
-use crate::collision::geometric::{Mobile, Shape, World};
+use crate::collision::Validity;
+use crate::collision::geometric::{World, WorldRobot, WorldShape};
 use crate::failure::{Reason, Result};
 use crate::search::testing::{Balls, cube, iterations};
 use crate::search::{Budget, GoalTree, Query};
@@ -44,8 +45,8 @@ fn improving_comes_near_the_closed_form() {
 
 #[test]
 fn round_a_wall_optimal_planners_come_within_3_percent_and_none_reports_less() {
-    let world = World { bounds: vec![[0.0, 10.0]; 2], mobile: Mobile::Point { radius: 0.0 }, zones: Vec::new() };
-    let wall = [Shape::Box(vec![[4.0, 6.0], [0.0, 7.0]])];
+    let world = World { bounds: vec![[0.0, 10.0]; 2], robot: WorldRobot::Point { radius: 0.0 }, zones: Vec::new() };
+    let wall = [WorldShape::Box(vec![[4.0, 6.0], [0.0, 7.0]])];
     for (planner, seed) in Planner::all().flat_map(|planner| (0..2).map(move |seed| (planner, seed))) {
         let (is_optimal, goals) = (planner.algorithm.is_optimal, &[smallvec![9.0, 3.0]]);
         let query = Query { start: &[1.0, 3.0], goals, seed, budget: &iterations(6000, is_optimal) };

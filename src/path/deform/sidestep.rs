@@ -62,7 +62,7 @@ fn detour(
     let space = checker.space();
     let position = pose(middle) * DVec2::new(0.0, offset);
     let via = State::from_slice(&[position.x, position.y, middle[2]]);
-    if !checker.has_room_at(&via) {
+    if !checker.has_clearance_at(&via) {
         return None;
     }
     let run_up = RUN_UP_OFFSETS * offset.abs() + RUN_UP_RADII * space.turning_radius();
@@ -91,7 +91,7 @@ fn first_clear_leg(
     distances.into_iter().find_map(|distance| {
         let pose = old.at(distance);
         let curve = curve_for(&pose);
-        checker.curve_has_room(&curve).then(|| DetourLeg { distance, pose, length: curve.length() })
+        checker.curve_has_clearance(&curve).then(|| DetourLeg { distance, pose, length: curve.length() })
     })
 }
 

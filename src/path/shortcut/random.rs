@@ -2,6 +2,7 @@
 
 use rand::RngExt;
 
+use crate::collision::Validity;
 use crate::search::{Parameter, Search};
 use crate::space::State;
 

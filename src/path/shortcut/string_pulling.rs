@@ -55,7 +55,7 @@ fn keep_farthest_reachable(
             let (first, second) = direction.order(&path[path.len() - 1], &next);
             checker.space().curve(first, second)
         };
-        let reached = exponential_search(from, count, |index| checker.curve_has_room(&curve_to(index)));
+        let reached = exponential_search(from, count, |index| checker.curve_has_clearance(&curve_to(index)));
         if reached == from && !checker.curve_is_free(&curve_to(from + 1)) {
             return None;
         }

@@ -55,7 +55,7 @@ impl SearchHints<VehicleChecker> for MapHints {
     }
 
     fn passage_centre(self, checker: &mut VehicleChecker, state: &[f64]) -> Option<State> {
-        checker.centred(state)
+        checker.passage_centre(state)
     }
 
     /// Follows the gradient of the signed distance, until the footprint's inscribed circle clears each sampled point.
@@ -66,10 +66,10 @@ impl SearchHints<VehicleChecker> for MapHints {
             let shift_before = shift;
             for point in 0..=SHIFT_POINTS {
                 let pose = curve.at(curve.length() * f64::from(point) / f64::from(SHIFT_POINTS));
-                let clearance = checker.leeway(DVec2::from_slice(&pose) + shift, max_shift);
+                let clearance = checker.signed_distance(DVec2::from_slice(&pose) + shift, max_shift);
                 if clearance.distance < SHIFT_CLEARANCE / 2.0 {
-                    shift += clearance.away * (SHIFT_CLEARANCE - clearance.distance);
-                    let is_usable = clearance.away != DVec2::ZERO && shift.length() < max_shift;
+                    shift += clearance.gradient * (SHIFT_CLEARANCE - clearance.distance);
+                    let is_usable = clearance.gradient != DVec2::ZERO && shift.length() < max_shift;
                     if !is_usable {
                         return None;
                     }

@@ -48,7 +48,7 @@ pub fn path_without_sampling(search: &mut VehicleSearch, previous_path: &[State]
     let [goal] = search.goals else { return None };
     search.requires_clearance = true;
     let checker = &*search.validity.checker;
-    if checker.curve_has_room(&checker.space().curve(search.start, goal)) {
+    if checker.curve_has_clearance(&checker.space().curve(search.start, goal)) {
         return Some(vec![search.start.into(), goal.clone()]);
     }
     let deformed = sidestep(checker, search.start, goal, previous_path);

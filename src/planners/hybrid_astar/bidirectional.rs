@@ -165,7 +165,7 @@ impl<'s, 'a> BidirectionalSearch<'s, 'a> {
         }
         let curve = checker.space().curve(&from.state(), &to.state());
         let length = from.cost + curve.length() + to.cost;
-        if length < self.best_length && checker.curve_has_room(&curve) {
+        if length < self.best_length && checker.curve_has_clearance(&curve) {
             let mut poses: Vec<_> = forward.ancestry(forward_node).map(|node| forward.nodes[node].state()).collect();
             poses.reverse();
             poses.extend(backward.ancestry(backward_node).map(|node| backward.nodes[node].state()));

@@ -80,7 +80,7 @@ impl<'a> CoarseGrid<'a> {
 
     /// Makes a free position the node of its cell, unless the cell already has one. Returns the cell's node.
     pub fn add_node_at(&mut self, position: DVec2) -> Option<usize> {
-        let clearance = self.checker.leeway(position, CLEARANCE_RANGE * self.cell_size).distance.max(0.0);
+        let clearance = self.checker.signed_distance(position, CLEARANCE_RANGE * self.cell_size).distance.max(0.0);
         self.node_or_insert_with(self.cell_at(position), |_| Some(DiscPlacement { position, clearance }))
     }
 
@@ -109,7 +109,7 @@ impl<'a> CoarseGrid<'a> {
         let centre = from.position.midpoint(to.position);
         let line = to.position - from.position;
         let sideways = line.perp().normalize_or_zero();
-        let spacing = (1.5 * self.checker.core()).max(self.cell_size / 4.0);
+        let spacing = (1.5 * self.checker.inscribed_radius()).max(self.cell_size / 4.0);
         let probes_per_side = (self.cell_size / 2.0 / spacing + 0.3) as u32;
         let offsets = (1..=probes_per_side).flat_map(|probe| [1.0, -1.0].map(|side| side * f64::from(probe) * spacing));
         let mut doors = offsets.filter_map(|offset| self.place_disc_midway(centre + offset * sideways, line));
@@ -155,15 +155,15 @@ impl<'a> CoarseGrid<'a> {
 
     /// Places the disc at a point, and pushes it out of the obstacles by no more than `max_distance`.
     fn place_disc_near(&self, point: DVec2, max_distance: f64) -> Option<DiscPlacement> {
-        let allowed_overlap = (1.0 - MIN_GAP_FRACTION) * self.checker.core() + 1e-6;
+        let allowed_overlap = (1.0 - MIN_GAP_FRACTION) * self.checker.inscribed_radius() + 1e-6;
         let mut position = point;
         for _ in 0..MAX_PUSHES {
-            let clearance = self.checker.leeway(position, CLEARANCE_RANGE * self.cell_size);
+            let clearance = self.checker.signed_distance(position, CLEARANCE_RANGE * self.cell_size);
             if clearance.distance >= -allowed_overlap {
                 return Some(DiscPlacement { position, clearance: clearance.distance });
             }
-            position -= clearance.distance * clearance.away;
-            if clearance.away == DVec2::ZERO || position.distance_squared(point) > max_distance * max_distance {
+            position -= clearance.distance * clearance.gradient;
+            if clearance.gradient == DVec2::ZERO || position.distance_squared(point) > max_distance * max_distance {
                 break;
             }
         }
@@ -173,7 +173,7 @@ impl<'a> CoarseGrid<'a> {
     /// Whether the free circles around two placements, and around those that bisection puts between them, cover a strip
     /// that is wide enough for the disc.
     fn line_is_open(&self, from: DiscPlacement, to: DiscPlacement, bisections: u32) -> bool {
-        let radius = self.checker.core();
+        let radius = self.checker.inscribed_radius();
         let line = to.position - from.position;
         let covered_length = |disc: DiscPlacement| {
             ((radius + disc.clearance).powi(2) - (MIN_GAP_FRACTION * radius).powi(2)).max(0.0).sqrt()

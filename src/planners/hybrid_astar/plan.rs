@@ -58,5 +58,5 @@ fn default_cell_size(checker: &VehicleChecker, start: &[f64], goal: &[f64]) -> f
 /// The smallest useful cell size. Cells as wide as the vehicle put a node into every passage that it fits, and the
 /// vehicle cannot follow detail that is much finer than its turning radius.
 fn min_cell_size(checker: &VehicleChecker) -> f64 {
-    (2.0 * checker.core()).max(checker.space().turning_radius() / 4.0)
+    (2.0 * checker.inscribed_radius()).max(checker.space().turning_radius() / 4.0)
 }

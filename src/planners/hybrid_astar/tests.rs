@@ -7,7 +7,8 @@ use super::coarse_grid::CoarseGrid;
 use super::cost_to_go::CostToGo;
 use super::plan::plan_on_grid;
 use crate::collision::vehicle::testing::{clearance, disc, forklift, grid, mapped};
-use crate::collision::vehicle::{CollisionMap, Vehicle, VehicleChecker, VehicleSpace};
+use crate::collision::vehicle::{CollisionMap, VehicleChecker, VehicleSpace};
+use crate::model::vehicle::VehicleModel;
 use crate::path::CurvePath;
 use crate::planners::auto::vehicle::path_without_sampling;
 use crate::scene::PlanningScene;
@@ -26,12 +27,12 @@ fn floor(side: f64, boxes: &[[f64; 4]]) -> PlanningScene {
     mapped(grid((side / 0.05) as usize, [0.0; 3], value))
 }
 
-fn checker(vehicle: &Vehicle, scene: &PlanningScene, [start, goal]: &Ends) -> VehicleChecker {
+fn checker(vehicle: &VehicleModel, scene: &PlanningScene, [start, goal]: &Ends) -> VehicleChecker {
     CollisionMap::new(vehicle, scene).checker(&VehicleSpace::new(vehicle, scene, start, goal))
 }
 
 /// The guided path alone, with no other search to fall back on, judged by brute force.
-fn planned(vehicle: &Vehicle, scene: &PlanningScene, ends: Ends, previous_path: &[State]) -> Option<CurvePath> {
+fn planned(vehicle: &VehicleModel, scene: &PlanningScene, ends: Ends, previous_path: &[State]) -> Option<CurvePath> {
     let (mut checker, budget) = (checker(vehicle, scene, &ends), &iterations(10_000, false));
     let (space, goals) = (checker.space().clone(), &[State::from_slice(&ends[1])]);
     let query = Query { start: &ends[0], goals, seed: 0, budget };

@@ -228,7 +228,7 @@ impl HybridTree {
         if is_near_root && !self.requires_clearance_at_root {
             grid.checker.curve_is_free(&curve)
         } else {
-            grid.checker.curve_has_room(&curve)
+            grid.checker.curve_has_clearance(&curve)
         }
     }
 

@@ -4,8 +4,8 @@ use parry3d_f64::glamx::DVec2;
 use rand::RngExt;
 
 use super::path_set::PathSet;
-use crate::collision::vehicle::Outline;
 use crate::failure::{Failure, Result};
+use crate::geometry::planar::Outline;
 use crate::search::{GoalTree, Parameter, Search, max_step};
 use crate::space::{Axis, Space, State};
 

@@ -1,6 +1,7 @@
 use rand::SeedableRng;
 
 use super::rewire::{Rewiring, connect_grandparent};
+use crate::collision::Validity;
 use crate::collision::vehicle::VehicleSpace;
 use crate::collision::vehicle::testing::disc;
 use crate::search::testing::{Balls, cube, iterations};

@@ -7,6 +7,7 @@ use super::region::RegrowthRegion;
 use super::rewire::Rewiring;
 use super::rrt_star_smart::Beacons;
 use super::{gp, rrt_star};
+use crate::collision::Validity;
 use crate::collision::vehicle::VehicleSpace;
 use crate::collision::vehicle::testing::disc;
 use crate::failure::Result;

@@ -10,7 +10,7 @@ use super::candidates::{CandidateList, LaneMinima, NearestOutcome};
 use super::curves::{CurveBound, CurveModel};
 use super::kd::{KdCell, LaneRow, LeafWalk, PointLayout};
 use super::neighbours::{Neighbour, NeighbourList};
-use crate::collision::arm::level;
+use crate::collision::arm::simd_level;
 use crate::space::Axis;
 
 /// The allowance for f32 rounding, as a fraction of the coordinates' magnitude.
@@ -157,7 +157,7 @@ impl NearestIndex {
     /// Lowers the limit to just beyond the nearest point, and tells whether that is alone within it.
     #[inline(never)]
     fn find_single_nearest(&self, pass: &mut IndexPass) -> NearestOutcome {
-        dispatch!(level(), simd => {
+        dispatch!(simd_level(), simd => {
             let layout = self.layout();
             let mut minima = LaneMinima::new(simd);
             if let Some(leaf) = self.root.as_leaf() {
@@ -194,7 +194,7 @@ impl NearestIndex {
     /// Finds all the points within the limit, and lowers the limit for as long as enough of them remain.
     #[inline(never)]
     fn gather(&self, pass: &mut IndexPass, found: &mut CandidateList) {
-        dispatch!(level(), simd => self.gather_in_lanes(simd, pass, found));
+        dispatch!(simd_level(), simd => self.gather_in_lanes(simd, pass, found));
     }
 
     #[inline(always)]

@@ -1,12 +1,13 @@
 use rand::{RngExt, SeedableRng};
 
+use crate::collision::vehicle::VehicleSpace;
 use crate::collision::vehicle::testing::disc;
-use crate::collision::vehicle::{Vehicle, VehicleSpace};
+use crate::model::vehicle::VehicleModel;
 use crate::search::testing::cube;
 use crate::search::{Direction, NeighbourList, StateStore, Tree};
 use crate::space::{Axis, Euclidean, Rng, Space, State};
 
-fn floor(vehicle: Vehicle, offset: f64) -> VehicleSpace {
+fn floor(vehicle: VehicleModel, offset: f64) -> VehicleSpace {
     VehicleSpace::new(&vehicle, &Default::default(), &[offset; 3], &[offset + 1.0; 3])
 }
 
