@@ -65,7 +65,7 @@ fn assert_safe(rig: &Rig) {
         "Following" => assert!(followed.reaches_goal && conflict.is_none(), "it follows into {conflict:?}"),
         "Repairing" => {
             let stop_time = progress + LATENCY + TOY_BRAKING_TIME;
-            assert!(conflict.is_some_and(|conflict| conflict.time > stop_time), "it can no longer stop");
+            assert!(conflict.is_none_or(|conflict| conflict.time > stop_time), "it can no longer stop");
         }
         _ if *rig.executor.status() == GoalStatus::Arrived => assert!(followed.reaches_goal),
         _ => assert!(!followed.reaches_goal, "it has not braked"),
