@@ -8,6 +8,9 @@ use super::properties::is_in_anchor_name;
 use crate::failure::Result;
 use crate::limits::{NESTING, YAML_BYTES, YAML_VALUES};
 
+/// The largest sum of the depths of all characters that may be nested too deeply. The parser needs under a second for it.
+const MOST_EXCESS_WORK: usize = 250_000_000;
+
 pub fn precheck(text: &str) -> Result<()> {
     YAML_BYTES.check(text.len())?;
     if text.len() > YAML_VALUES.most {
@@ -52,11 +55,17 @@ struct BracketReading {
     depth: usize,
 }
 
+/// Refuses brackets that are nested so deeply, and for so long, that the parser would be slow. The reader checks the
+/// exact limit afterwards.
+///
 /// Outside brackets, only a full parser can tell whether a `[` opens a list or is part of some text. Within them the
 /// syntax is simple. So this follows a reading from every bracket, and of two that agree on the token keeps the deeper.
+/// That gives an upper bound on the depth.
 fn check_bracket_depth(text: &str) -> Result<()> {
     let mut readings: Vec<BracketReading> = Vec::new();
     let mut previous = ' ';
+    let mut first_excess = None;
+    let mut excess_work = 0;
     for (at, c) in text.char_indices() {
         let is_before_blank = || text[at + c.len_utf8()..].starts_with(is_blank);
         readings.retain_mut(|reading| {
@@ -68,9 +77,15 @@ fn check_bracket_depth(text: &str) -> Result<()> {
             readings.push(BracketReading { token: FlowToken::None, depth: 1 });
             readings.sort_unstable_by_key(|reading| (reading.token as u8, usize::MAX - reading.depth));
             readings.dedup_by_key(|reading| reading.token);
-            let deepest = readings.iter().map(|reading| reading.depth).max().unwrap_or(0);
-            let line = || 1 + text[..at].matches('\n').count();
-            NESTING.check(deepest).map_err(|failure| failure.within(format_args!("line {}", line())))?;
+        }
+        let depth = readings.iter().map(|reading| reading.depth).max().unwrap_or(0);
+        if depth > NESTING.most {
+            let start = *first_excess.get_or_insert(at);
+            excess_work += depth;
+            if excess_work > MOST_EXCESS_WORK {
+                let line = 1 + text[..start].matches('\n').count();
+                return NESTING.check(depth).map_err(|failure| failure.within(format_args!("line {line}")));
+            }
         }
     }
     Ok(())
