@@ -21,6 +21,8 @@ mod hints;
 mod limits;
 #[path = "../../src/model/mod.rs"]
 mod model;
+#[path = "../../src/path/mod.rs"]
+mod path;
 #[path = "../../src/planners/mod.rs"]
 mod planners;
 #[path = "../../src/request/mod.rs"]
