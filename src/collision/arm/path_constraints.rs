@@ -8,7 +8,7 @@ use parry3d_f64::math::{Pose, Rotation};
 use super::chain::{KinematicChain, LinkPoses, MomentArms, ROOT_FRAME};
 use super::curve::{JointCurve, Span};
 use super::margin::Margin;
-use crate::model::arm::{FULL_USAGE, LinkConstraint, Robot, Sway};
+use crate::model::arm::{FULL_USAGE, LinearisedMotion, LinkConstraint, Robot};
 
 /// Shortcuts leave this fraction of a tolerance unused. Each later proof asks for less of a reserve.
 const RESERVE: f64 = 0.04;
@@ -126,15 +126,15 @@ impl<'a> PathConstraintChecker<'a> {
         let link_pose = Pose::from_parts(frame.pose.translation, rotation) * mount.pose;
         let revolute_joints = moment_arms.iter().filter(|moment_arm| moment_arm.is_revolute);
         let rotations = revolute_joints.map(|moment_arm| self.poses.motion_bounds[moment_arm.joint]);
-        let motion = Sway {
+        let motion = LinearisedMotion {
             velocity: frame.twist.velocity_at(link_pose * constraint.mount.translation),
-            drift: self.poses.linearisation_error(moment_arms),
+            position_error: self.poses.linearisation_error(moment_arms),
             spin: frame.twist.angular,
             turn: rotations.clone().map(|bound| bound.sweep.abs()).sum(),
-            wobble: rotations.map(|bound| bound.deviation).sum(),
+            turn_error: rotations.map(|bound| bound.deviation).sum(),
         };
         SpanUsage {
-            in_middle: constraint.usage(link_pose, &Sway::default()),
+            in_middle: constraint.usage(link_pose, &LinearisedMotion::default()),
             upper_bound: constraint.usage(link_pose, &motion),
         }
     }

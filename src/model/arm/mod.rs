@@ -12,7 +12,7 @@ mod srdf_queries;
 #[cfg(test)]
 mod tests;
 
-pub use constraint::{Attitude, FULL_USAGE, LinkConstraint, Parameterization, Region, Sway, Zone};
+pub use constraint::{Attitude, FULL_USAGE, LinearisedMotion, LinkConstraint, Parameterization, Region, Zone};
 pub use ik::IkSolver;
 pub use robot::{Joint, JointKind, Limits, Link, Mimic, Robot};
 pub use semantics::{Group, NamedState, Semantics, VirtualJoint};

@@ -4,7 +4,7 @@ use std::f64::consts::{FRAC_PI_2, PI};
 
 use parry3d_f64::math::{Matrix, Rotation, Vector};
 
-use super::residual::{LEAST_TOLERANCE, Residual, Sway, excess};
+use super::residual::{LEAST_TOLERANCE, LinearisedMotion, Residual, excess};
 
 /// People write 3.14 for an axis that is free. Taken literally, that would forbid a thin slice at half a turn.
 const FREE_TOLERANCE: f64 = PI - 0.0016;
@@ -77,18 +77,19 @@ impl Attitude {
     /// Bounds the usage during a short motion by Taylor's theorem. To first order, an angle changes with its gradient
     /// along the angular velocity. The remainder is bounded by how fast the gradient and the angular velocity change.
     /// Where an angle wraps, its size only shrinks.
-    pub(super) fn usage(&self, actual: Rotation, sway: &Sway) -> f64 {
+    pub(super) fn usage(&self, actual: Rotation, motion: &LinearisedMotion) -> f64 {
         let angles = self.angles(actual);
         let mut largest = angles.abs();
-        if sway.turn + sway.wobble > 0.0 {
-            let bounds = self.gradient_bounds(angles, sway.turn + sway.wobble);
+        if motion.turn + motion.turn_error > 0.0 {
+            let bounds = self.gradient_bounds(angles, motion.turn + motion.turn_error);
             let remainder =
-                bounds.length * sway.wobble + (0.25 * bounds.length + 0.5 * bounds.change) * sway.turn.powi(2);
-            let first_order = Vector::from_array(self.gradients(angles).map(|gradient| gradient.dot(sway.spin).abs()));
+                bounds.length * motion.turn_error + (0.25 * bounds.length + 0.5 * bounds.change) * motion.turn.powi(2);
+            let first_order =
+                Vector::from_array(self.gradients(angles).map(|gradient| gradient.dot(motion.spin).abs()));
             largest += first_order + remainder.min(f64::MAX);
             if self.parameterization == Parameterization::Euler {
                 // This bound on the pitch holds even where the other two angles are singular.
-                largest.y = largest.y.min(angles.y.abs() + sway.turn + sway.wobble);
+                largest.y = largest.y.min(angles.y.abs() + motion.turn + motion.turn_error);
             }
         }
         let constrained_axes = (0..3).filter(|&axis| self.tolerances[axis].is_finite());

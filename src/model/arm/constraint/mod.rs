@@ -11,7 +11,7 @@ use parry3d_f64::math::Pose;
 
 pub use attitude::{Attitude, Parameterization};
 pub use region::Region;
-pub use residual::{Residual, Sway};
+pub use residual::{LinearisedMotion, Residual};
 
 use super::Robot;
 
@@ -36,17 +36,17 @@ pub enum Zone {
 impl LinkConstraint {
     /// Whether the constraint is satisfied, given the poses of all links.
     pub fn holds(&self, poses: &[Pose]) -> bool {
-        self.usage(poses[self.link], &Sway::default()) <= FULL_USAGE
+        self.usage(poses[self.link], &LinearisedMotion::default()) <= FULL_USAGE
     }
 
     /// Returns an upper bound on the usage during a short motion about the link's pose. It is exact for no motion.
-    pub fn usage(&self, pose: Pose, sway: &Sway) -> f64 {
+    pub fn usage(&self, pose: Pose, motion: &LinearisedMotion) -> f64 {
         match &self.zone {
             Zone::Position(regions) => regions
                 .iter()
-                .map(|region| region.usage(pose * self.mount.translation, sway))
+                .map(|region| region.usage(pose * self.mount.translation, motion))
                 .fold(f64::INFINITY, f64::min),
-            Zone::Orientation(attitude) => attitude.usage(pose.rotation * self.mount.rotation, sway),
+            Zone::Orientation(attitude) => attitude.usage(pose.rotation * self.mount.rotation, motion),
         }
     }
 

@@ -2,7 +2,7 @@
 
 use parry3d_f64::math::{Pose, Vector};
 
-use super::residual::{LEAST_TOLERANCE, Residual, Sway, excess};
+use super::residual::{LEAST_TOLERANCE, LinearisedMotion, Residual, excess};
 use crate::geometry::{Geometry, PlacedShape};
 
 /// A box, a cylinder or a sphere.
@@ -40,15 +40,15 @@ impl Region {
 
     /// Returns the greatest usage of a point during a short motion. The region is convex, so a straight sweep is
     /// farthest out at one of its ends.
-    pub(super) fn usage(&self, point: Vector, sway: &Sway) -> f64 {
+    pub(super) fn usage(&self, point: Vector, motion: &LinearisedMotion) -> f64 {
         let usage_at = |end: Vector| {
             let local = self.local(end);
             let radius = self.radial(local).length();
             let offsets =
                 Vector::from_array([0, 1, 2].map(|axis| if axis < self.round { radius } else { local[axis] }));
-            ((offsets.abs() + sway.drift) / self.half_sizes).max_element()
+            ((offsets.abs() + motion.position_error) / self.half_sizes).max_element()
         };
-        usage_at(point - sway.velocity).max(usage_at(point + sway.velocity))
+        usage_at(point - motion.velocity).max(usage_at(point + motion.velocity))
     }
 
     /// Returns, for each axis, how far a point lies outside the region scaled by `share`.
