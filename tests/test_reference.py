@@ -107,7 +107,7 @@ def numbers(rows):
 def test_error_codes():
     real = set(map(int, re.findall(r"pub const \w+: i32 = (-?\d+);", source("src/ros/**/*.rs"))))
     assert_same(numbers(table(NODE, "Code")), real, f"The table of codes in {NODE}")
-    real = set(map(int, re.findall(r"=> (2\d\d),", source("src/ros/vehicle/*.rs"))))
+    real = set(map(int, re.findall(r"=> (2\d\d),", source("src/ros/convert/error_codes.rs"))))
     assert_same(numbers(table("docs/nav2.md", "`error_code`")), real, "The table of codes in docs/nav2.md")
 
 
@@ -131,9 +131,9 @@ def test_the_nodes_states_and_reasons():
     where = f'"Status and reason" in {NODE} and docs/safety.md'
     states = {name for name in dir(Status) if name.isupper() and isinstance(getattr(Status, name), int)}
     assert_same({word for word in words if word.isupper()}, states, where)
-    own = set(re.findall(r'(?:::new\(code::\w+,|reason:) "(\w+)"', source("src/ros/**/*.rs"))) - reasons()
+    own = set(re.findall(r'Self::\w+ => "(\w+)"', source("src/execution/fault.rs"))) - reasons()
     # These refuse a request, and so are in no status.
-    own -= {"busy", "no_map", "unknown_planner"}
+    own -= {"busy", "no_map", "unknown_planner", "start_off_map", "goal_off_map"}
     assert_same({word for word in words if word.islower()} - reasons(), own, where)
     advised = names(table("docs/troubleshooting.md", "`reason`")) - reasons()
     assert_same(advised, own - {"preempted", "shutdown"}, "The table of reasons in docs/troubleshooting.md")
