@@ -18,7 +18,8 @@ from umbra_sim.stages import ARM_GOAL
 def fault_injection(monkeypatch):
     if not os.environ.get("UMBRA_TEST_BINARY"):
         pytest.skip("UMBRA_TEST_BINARY is unset")
-    command = [os.environ["UMBRA_TEST_BINARY"], "--ignored", "--nocapture", "--exact", "ros::fault_injection::node", "--"]
+    test = "ros::fault_injection::node"
+    command = [os.environ["UMBRA_TEST_BINARY"], "--ignored", "--nocapture", "--exact", test, "--"]
     monkeypatch.setattr(Planner, "command", command)
 
 
