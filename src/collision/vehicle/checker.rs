@@ -188,6 +188,16 @@ impl VehicleChecker {
         Some([bisect_towards(0.0, length), bisect_towards(length, 0.0)])
     }
 
+    /// If a state is in a narrow passage, returns a free state in the middle of it, if one is quick to find.
+    pub fn passage_centre(&mut self, state: &[f64]) -> Option<State> {
+        narrow_passage::middle(&self.map, state).filter(|middle| self.state_is_free(middle))
+    }
+
+    /// Returns whether it is proven that no motion at all joins two states. It asks `go_on` at each of its steps.
+    pub fn is_cut_off(&self, from: &[f64], to: &[f64], go_on: &mut dyn FnMut() -> bool) -> bool {
+        cut_off::is_cut_off(&self.map, self.inscribed_radius, [from, to].map(DVec2::from_slice), go_on)
+    }
+
     fn footprint_is_clear(&self, pose: DPose2, clearance: f64) -> bool {
         self.map.shape_is_clear(&self.map.footprint, pose, clearance)
     }
@@ -234,17 +244,5 @@ impl Validity for VehicleChecker {
 
     fn edge_has_clearance(&mut self, from: &[f64], to: &[f64]) -> bool {
         self.curve_has_clearance(&self.space.curve(from, to))
-    }
-}
-
-impl VehicleChecker {
-    /// A free state in the middle of the narrow passage that a state is in, if there is one and it is cheap to find.
-    pub fn passage_centre(&mut self, state: &[f64]) -> Option<State> {
-        narrow_passage::middle(&self.map, state).filter(|middle| self.state_is_free(middle))
-    }
-
-    /// Whether it is proven that no motion at all joins two states. The attempt asks `go_on` at each of its steps.
-    pub fn is_cut_off(&self, from: &[f64], to: &[f64], go_on: &mut dyn FnMut() -> bool) -> bool {
-        cut_off::is_cut_off(&self.map, self.inscribed_radius, [from, to].map(DVec2::from_slice), go_on)
     }
 }

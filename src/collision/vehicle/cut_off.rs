@@ -13,7 +13,7 @@ use parry3d_f64::glamx::{DPose2, DVec2, I64Vec2};
 use super::collision_map::CollisionMap;
 use crate::geometry::planar::Outline;
 
-/// The sizes of the squares that are tried in turn, as fractions of the inscribed radius. Finer squares close more gaps.
+/// The sizes of square that are tried in turn, as fractions of the inscribed radius. Finer squares close more gaps.
 const RELATIVE_SQUARE_SIZES: [f64; 4] = [0.6, 0.3, 0.1, 0.03];
 
 /// This bounds the memory that a flood fill takes.

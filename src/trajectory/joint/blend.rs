@@ -46,7 +46,7 @@ impl BlendedPath {
         let widest_size = |corner: usize| {
             let before = &edges[corner];
             let after = &edges[corner + 1];
-            // A blend may take half of an edge. The first edge of a moving start is only there to turn on.
+            // A blend may take half of an edge. After a moving start, it may take most of the first edge.
             let fraction_before = if corner == 0 && starts_moving { 0.95 } else { 0.5 };
             // A parabola passes its corner at a quarter of its size times this change of direction.
             let direction_change = distance(&before.direction, &after.direction);
@@ -106,7 +106,7 @@ impl BlendedPath {
         }
     }
 
-    /// Returns the blend at a corner. It is tangent to both edges, and its parameter has unit speed where it meets them.
+    /// Returns the blend at a corner. It is tangent to both edges, and its parameter has unit speed at its ends.
     fn parabola(&self, corner: usize) -> CubicSegment {
         let before = &self.edges[corner];
         let after = &self.edges[corner + 1];

@@ -179,8 +179,8 @@ impl GivenTrajectory {
 
     /// Returns a joint's velocity at a point. It is zero at the first and at the last point.
     ///
-    /// If none is stated, it is the harmonic mean of the slopes on either side (Fritsch and Butland, 1984). No joint then
-    /// overshoots a point, and a path through points on a line stays on that line.
+    /// If none is stated, it is the harmonic mean of the slopes on either side (Fritsch and Butland, 1984). No joint
+    /// then overshoots a point, and a path through points on a line stays on that line.
     fn velocity_at(&self, index: usize, column: usize) -> f64 {
         let with_neighbours = index.checked_sub(1).and_then(|first| self.points.get(first..first + 3));
         let Some([before, point, after]) = with_neighbours else { return 0.0 };
