@@ -14,6 +14,19 @@
 #![doc = include_str!("../examples/vehicle_replan.rs")]
 //! ```
 //!
+//! An arm also has [forward](Arm::forward_kinematics) and [inverse](Arm::inverse_kinematics) kinematics,
+//! [Cartesian paths](Arm::cartesian_path), [attached objects](Scene::attach) and [constraints](Constraint):
+//!
+//! ```
+#![doc = include_str!("../examples/pick_and_place.rs")]
+//! ```
+//!
+//! A vehicle's [`Map`] may be a costmap, and may change while the vehicle moves:
+//!
+//! ```
+#![doc = include_str!("../examples/map_update.rs")]
+//! ```
+//!
 //! Umbra is no certified safety function. Its proof holds for the model and the scene that it was told of.
 
 #![warn(missing_docs)]
@@ -47,9 +60,12 @@ mod space;
 mod testing;
 mod trajectory;
 
-pub use api::{Arm, ArmDescription, ArmGoal, ArmMotion, ArmRequest, JointState};
+pub use api::{Arm, ArmDescription, ArmGoal, ArmMotion, ArmRequest, Constraint, JointState};
+pub use api::{CartesianPath, CartesianRequest, IkRequest, IkSolution};
 pub use api::{Error, Options, Outcome, Pose, Scene, Shape};
-pub use api::{Footprint, Vehicle, VehicleDescription, VehicleMotion};
+pub use api::{Footprint, Map, Vehicle, VehicleDescription, VehicleMotion};
+/// The version of nalgebra whose `Isometry3` converts to and from [`Pose`].
+pub use nalgebra;
 
 /// The `umbra` command. It is public for that binary alone.
 #[cfg(feature = "cli")]

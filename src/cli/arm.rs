@@ -9,7 +9,7 @@ use crate::api::facade::{ArmSnapshot, LoadedArm};
 use crate::failure::Result;
 use crate::formats::{PlanResult, TrajectoryPoints, requested_planner};
 use crate::report::Recording;
-use crate::request::{ArmProblem, CartesianRequest, MotionRequest};
+use crate::request::{ArmProblem, CartesianQuery, MotionRequest};
 use crate::scene::{Frames, SceneUpdate};
 use crate::space::{Control, State};
 use crate::trajectory::Spline;
@@ -33,7 +33,7 @@ impl ArmRun<'_> {
     }
 
     /// Follows a Cartesian path from the request's start. A path that cannot be followed to its end is a failure.
-    pub fn follow_line(&self, line: &CartesianRequest, mut recorder: Option<&mut Recorder>) -> PlanResult {
+    pub fn follow_line(&self, line: &CartesianQuery, mut recorder: Option<&mut Recorder>) -> PlanResult {
         gather(|result| {
             let began = Instant::now();
             let start = self.start(recorder.as_deref_mut(), &mut result.warnings)?;

@@ -18,7 +18,7 @@ use crate::formats::{
 use crate::model::vehicle::FootprintShape;
 use crate::planners::Planner;
 use crate::report::{ReportSubject, motion_report};
-use crate::request::{CartesianRequest, MotionRequest};
+use crate::request::{CartesianQuery, MotionRequest};
 use crate::scene::SceneUpdate;
 
 /// A scenario whose files have been read.
@@ -36,7 +36,7 @@ enum LoadedRobot {
     Arm {
         arm: LoadedArm,
         request: Box<MotionRequest>,
-        line: Option<Box<CartesianRequest>>,
+        line: Option<Box<CartesianQuery>>,
     },
     Vehicle(Box<VehicleRun>),
     World(Box<WorldTask>),

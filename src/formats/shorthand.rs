@@ -2,7 +2,7 @@
 
 use crate::failure::{Failure, Result};
 use crate::model::arm::Robot;
-use crate::request::{CartesianRequest, Constraints, MotionRequest, OrientationConstraint, PoseTarget};
+use crate::request::{CartesianQuery, Constraints, MotionRequest, OrientationConstraint, PoseTarget};
 use crate::scene::RawPose;
 
 /// MoveGroupInterface's defaults, in metres and radians.
@@ -55,7 +55,7 @@ impl Shorthand {
     }
 
     /// Adds these goals and constraints to a request. If the motion is a Cartesian path, returns the request for that.
-    pub fn expand(&self, robot: &Robot, request: &mut MotionRequest) -> Result<Option<CartesianRequest>> {
+    pub fn expand(&self, robot: &Robot, request: &mut MotionRequest) -> Result<Option<CartesianQuery>> {
         self.refuse_unused_settings()?;
         let link = self.link.clone().unwrap_or_default();
         if let Some(name) = &self.start_state {
@@ -84,14 +84,14 @@ impl Shorthand {
         (!self.line.is_empty()).then(|| self.line_request(request, link)).transpose()
     }
 
-    fn line_request(&self, request: &MotionRequest, link: String) -> Result<CartesianRequest> {
+    fn line_request(&self, request: &MotionRequest, link: String) -> Result<CartesianQuery> {
         if !request.goals.is_empty() || request.has_trajectory_constraints {
             return Err(Failure::bad_input("a line goes with no other goal, and with no trajectory_constraints"));
         }
         if self.line.iter().any(|pose| pose.orientation.is_none()) {
             return Err(Failure::bad_input("each waypoint of a line must be X,Y,Z,QX,QY,QZ,QW"));
         }
-        Ok(CartesianRequest {
+        Ok(CartesianQuery {
             group: request.group.clone(),
             link,
             frame: self.frame.clone(),

@@ -8,7 +8,7 @@ mod robot;
 mod solver;
 mod vehicle;
 
-pub use arm::{ArmProblem, CartesianPath, CartesianRequest, IkRequest};
+pub use arm::{ArmProblem, CartesianSolution, CartesianQuery, DEFAULT_CARTESIAN_STEP, DEFAULT_IK_TIMEOUT, IkQuery};
 pub use conflict::{Conflict, ConflictKind};
 pub use motion::{Constraints, JointConstraint, OrientationConstraint, PoseTarget, PositionConstraint};
 pub use motion::{DEFAULT_START_TOLERANCE, JointGoal, JointTask, MotionRequest, TaskGoal, Verdict};

@@ -13,7 +13,7 @@ use crate::formats::RobotText;
 use crate::geometry::check_sizes;
 use crate::model::arm::Robot;
 use crate::request::{
-    ArmProblem, CartesianPath, CartesianRequest, Constraints, DEFAULT_START_TOLERANCE, IkRequest, MotionRequest,
+    ArmProblem, CartesianSolution, CartesianQuery, Constraints, DEFAULT_START_TOLERANCE, IkQuery, MotionRequest,
     Verdict,
 };
 use crate::scene::{Frames, PlanningScene, SceneUpdate, StateUpdate};
@@ -126,12 +126,12 @@ impl ArmSnapshot<'_> {
     }
 
     /// Returns the positions of all joints at a solution near the snapshot's positions.
-    pub fn inverse_kinematics(&self, request: &IkRequest, warnings: &mut Vec<String>) -> Result<Vec<f64>> {
+    pub fn inverse_kinematics(&self, request: &IkQuery, warnings: &mut Vec<String>) -> Result<Vec<f64>> {
         request.solve(&self.arm.model, &self.scene, &self.positions, warnings)
     }
 
     /// Follows straight lines through the request's waypoints, as far as that is possible.
-    pub fn cartesian_path(&self, request: &CartesianRequest, warnings: &mut Vec<String>) -> Result<CartesianPath> {
+    pub fn cartesian_path(&self, request: &CartesianQuery, warnings: &mut Vec<String>) -> Result<CartesianSolution> {
         request.solve(&self.arm.model, &self.scene, &self.positions, self.arm.start_tolerance, warnings)
     }
 

@@ -16,6 +16,9 @@ use crate::scene::{Frames, PlanningScene, RawPose};
 use crate::space::{Space, State};
 use crate::trajectory::{CurveValidator, Knot, Spline, time_parameterize_within};
 
+/// The `max_step` of the library and the command line, in metres.
+pub const DEFAULT_CARTESIAN_STEP: f64 = 0.01;
+
 /// A link turns by this many radians for each metre of `max_step`, as in MoveIt.
 const TURN_PER_STEP: f64 = 3.5;
 
@@ -35,7 +38,7 @@ const DEEPEST_CUT: f64 = 4e-4;
 const MOST_SKIPPED: usize = 64;
 
 #[derive(Clone, Debug, Default)]
-pub struct CartesianRequest {
+pub struct CartesianQuery {
     pub group: String,
     /// Empty for the group's tip.
     pub link: String,
@@ -56,7 +59,7 @@ pub struct CartesianRequest {
     pub cartesian_speed: f64,
 }
 
-pub struct CartesianPath {
+pub struct CartesianSolution {
     pub problem: ArmProblem,
     pub motion: Spline,
     /// How much of the way the motion covers. The way to each waypoint counts the same.
@@ -73,7 +76,7 @@ struct Station {
     ends_step: bool,
 }
 
-impl CartesianRequest {
+impl CartesianQuery {
     /// The motion from full `start` positions, as far as the line can be followed.
     pub fn solve(
         &self,
@@ -82,7 +85,7 @@ impl CartesianRequest {
         start: &[f64],
         start_tolerance: f64,
         warnings: &mut Vec<String>,
-    ) -> Result<CartesianPath> {
+    ) -> Result<CartesianSolution> {
         let (robot, jumps) = (&model.robot, [self.revolute_jump_threshold, self.prismatic_jump_threshold]);
         if !(self.max_step > 0.0 && self.jump_threshold >= 0.0 && jumps.iter().all(|&jump| jump >= 0.0)) {
             return Err(Failure::bad_input("max_step must be positive, and no jump threshold negative or NaN"));
@@ -106,7 +109,7 @@ impl CartesianRequest {
         let first = Knot::at_rest(0.0, &path[0]);
         let motion = time_parameterize_within(&path, first, &problem.scaled_limits, DEEPEST_CUT, &mut tracer.guard)?;
         let shortfall = shortfall.map(|why| why.within(format_args!("after {:.1}% of the line", 100.0 * fraction)));
-        Ok(CartesianPath { problem, motion, fraction, shortfall })
+        Ok(CartesianSolution { problem, motion, fraction, shortfall })
     }
 
     /// The request to reach the last waypoint, which settles the joints, the link and the constraints.

@@ -14,10 +14,10 @@ use crate::space::Space;
 /// In metres and radians. Away from the edge of the workspace, a solution is far more exact.
 pub(super) const EXACT: f64 = 1e-5;
 
-const DEFAULT_TIMEOUT: Duration = Duration::from_millis(500);
+pub const DEFAULT_IK_TIMEOUT: Duration = Duration::from_millis(500);
 
 #[derive(Clone, Debug, Default)]
-pub struct IkRequest {
+pub struct IkQuery {
     pub group: String,
     pub targets: Vec<PoseTarget>,
     /// The solution keeps these too.
@@ -27,7 +27,7 @@ pub struct IkRequest {
     pub timeout: Duration,
 }
 
-impl IkRequest {
+impl IkQuery {
     /// The full positions of the solution nearest to `seed` among the first few that are found.
     pub fn solve(
         &self,
@@ -36,7 +36,7 @@ impl IkRequest {
         seed: &[f64],
         warnings: &mut Vec<String>,
     ) -> Result<Vec<f64>> {
-        let (began, timeout) = (Instant::now(), if self.timeout.is_zero() { DEFAULT_TIMEOUT } else { self.timeout });
+        let (began, timeout) = (Instant::now(), if self.timeout.is_zero() { DEFAULT_IK_TIMEOUT } else { self.timeout });
         if self.targets.is_empty() {
             return Err(Failure::new(Reason::InvalidGoal, "there is no pose to solve for"));
         }

@@ -21,10 +21,10 @@ use crate::request::JointTask;
 use crate::scene::{Change, PlanningScene};
 use crate::search::{Budget, GoalTree};
 use crate::space::{Axis, Euclidean, Space, State};
-use crate::trajectory::{Knot, Spline, brake, stopping_time, time_parameterize};
-pub use cartesian::{CartesianPath, CartesianRequest};
+use crate::trajectory::{Knot, Spline, brake, follow, stopping_time};
+pub use cartesian::{CartesianQuery, CartesianSolution, DEFAULT_CARTESIAN_STEP};
 use goal_states::Solutions;
-pub use inverse::IkRequest;
+pub use inverse::{DEFAULT_IK_TIMEOUT, IkQuery};
 use manifold::Manifold;
 use validity::ArmValidity;
 

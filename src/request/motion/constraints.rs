@@ -51,6 +51,11 @@ impl OrientationConstraint {
     pub const EULER_ANGLES: u8 = 0;
     /// In `frame`.
     pub const ROTATION_VECTOR: u8 = 1;
+
+    /// Holds a link near its orientation at the start. The tolerances are about the planning frame's axes.
+    pub fn as_at_start(link: String, tolerances: [f64; 3]) -> Self {
+        Self { link, frame: None, orientation: None, tolerances, parameterization: Self::ROTATION_VECTOR }
+    }
 }
 
 /// A pose for a link, with the conventions of `PositionConstraint`.
@@ -69,6 +74,12 @@ pub struct Verdict {
 }
 
 impl Constraints {
+    /// Asks for each named joint to be exactly at its position.
+    pub fn at_joint_positions(joints: impl IntoIterator<Item = (String, f64)>) -> Self {
+        let constraint = |(joint, position)| JointConstraint { joint, position, ..Default::default() };
+        Self { joints: joints.into_iter().map(constraint).collect(), ..Default::default() }
+    }
+
     /// Asks for a target's position, to within `metres`.
     pub fn add_position(&mut self, PoseTarget { link, frame, pose }: &PoseTarget, metres: f64) {
         self.positions.push(PositionConstraint {

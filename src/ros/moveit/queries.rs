@@ -18,7 +18,7 @@ use crate::collision::arm::Contact;
 use crate::execution::Fault;
 use crate::failure::{Failure, Reason, Result};
 use crate::planners::Planner;
-use crate::request::{CartesianRequest, IkRequest, PlanningProblem, PoseTarget};
+use crate::request::{CartesianQuery, IkQuery, PlanningProblem, PoseTarget};
 use crate::ros::convert::error_codes::{code, error_code, moveit_code};
 use crate::ros::convert::time::header;
 use crate::ros::convert::trajectory::joint_trajectory;
@@ -146,7 +146,7 @@ impl StateQuery for GetPositionIK::Request {
     fn answer(&self, start: StartState, _: &ArmPlanning, warnings: &mut Vec<String>) -> Result<Self::Response, Fault> {
         let asked = &self.ik_request;
         let timeout = f64::from(asked.timeout.sec) + f64::from(asked.timeout.nanosec) * 1e-9;
-        let request = IkRequest {
+        let request = IkQuery {
             group: asked.group_name.clone(),
             targets: targets(asked)?,
             constraints: incoming::constraints(&asked.constraints),
@@ -179,7 +179,7 @@ impl StateQuery for GetCartesianPath::Request {
         // Humble's request lacks the last three numbers, so they are sought by name. JSON has no NaN.
         let fields = serde_json::to_value(self).unwrap_or_default();
         let newer = |name: &str| fields.get(name).map_or(0.0, |value| value.as_f64().unwrap_or(f64::NAN));
-        let request = CartesianRequest {
+        let request = CartesianQuery {
             group: self.group_name.clone(),
             link: self.link_name.clone(),
             frame: frame(&self.header),

@@ -6,13 +6,13 @@ use super::*;
 use crate::collision::arm::ArmChecker;
 use crate::collision::arm::testing::{Case, random_robot, scene_of};
 use crate::failure::Reason;
-use crate::request::{IkRequest, PoseTarget};
+use crate::request::{IkQuery, PoseTarget};
 use crate::space::{Rng, Space};
 use crate::testing::{assert_names, shared_arms};
 
-fn request(link: &str, pose: Pose, avoid_collisions: bool) -> IkRequest {
+fn request(link: &str, pose: Pose, avoid_collisions: bool) -> IkQuery {
     let targets = vec![PoseTarget { link: link.into(), frame: None, pose: raw(pose) }];
-    IkRequest { targets, avoid_collisions, timeout: Duration::from_secs(60), ..Default::default() }
+    IkQuery { targets, avoid_collisions, timeout: Duration::from_secs(60), ..Default::default() }
 }
 
 fn is_at(found: Pose, wanted: Pose) -> bool {
@@ -102,9 +102,9 @@ fn failures_have_their_reason() {
         (request("tool", Pose::translation(5.0, 0.0, 0.0), false), Reason::NoIkSolution, "\"tool\""),
         (request("tool", tool, true), Reason::NoIkSolution, "\"rock\""),
         (request("tool", Pose::translation(f64::NAN, 0.0, 0.0), false), Reason::BadInput, "NaN"),
-        (IkRequest { group: "leg".into(), ..request("", tool, false) }, Reason::UnknownGroup, "\"leg\""),
+        (IkQuery { group: "leg".into(), ..request("", tool, false) }, Reason::UnknownGroup, "\"leg\""),
     ] {
-        let asked = IkRequest { timeout: Duration::from_millis(1), ..asked };
+        let asked = IkQuery { timeout: Duration::from_millis(1), ..asked };
         let result = asked.solve(&ARM, &scene, &positions(&LEVEL), &mut Vec::new());
         assert_eq!(result.as_ref().unwrap_err().reason, reason);
         assert_names(result, &[word]);

@@ -1,14 +1,14 @@
 use super::*;
 use crate::collision::arm::testing::scene_of;
-use crate::request::{CartesianPath, CartesianRequest};
+use crate::request::{CartesianSolution, CartesianQuery};
 use crate::testing::assert_names;
 
-fn through(waypoints: &[Pose]) -> CartesianRequest {
+fn through(waypoints: &[Pose]) -> CartesianQuery {
     let waypoints = waypoints.iter().copied().map(raw).collect();
-    CartesianRequest { waypoints, max_step: 0.005, avoid_collisions: true, ..Default::default() }
+    CartesianQuery { waypoints, max_step: 0.005, avoid_collisions: true, ..Default::default() }
 }
 
-fn trace(request: &CartesianRequest, scene: &PlanningScene) -> Result<CartesianPath> {
+fn trace(request: &CartesianQuery, scene: &PlanningScene) -> Result<CartesianSolution> {
     request.solve(&ARM, scene, &positions(&LEVEL), 0.0, &mut Vec::new())
 }
 
@@ -23,7 +23,7 @@ fn the_tool_passes_every_waypoint_in_straight_lines_even_where_they_double_back(
     let turned = shifted(start, 0.2, 0.1, 0.0) * Pose::rotation(Vector::new(0.3, 0.0, 0.5));
     let corners = [start, shifted(start, 0.0, 0.0, -0.15), start, start, shifted(start, 0.2, 0.1, 0.0), turned];
     for max_step in [1e-3, 1.0] {
-        let path = trace(&CartesianRequest { max_step, ..through(&corners[1..]) }, &PlanningScene::default()).unwrap();
+        let path = trace(&CartesianQuery { max_step, ..through(&corners[1..]) }, &PlanningScene::default()).unwrap();
         assert_eq!((path.fraction, &path.shortfall), (1.0, &None));
         assert_safe(&path.motion, &PlanningScene::default(), 0.0);
         assert!(path.motion.end().time < 3.0, "{}", path.motion.end().time);
@@ -57,12 +57,12 @@ fn a_line_ends_before_an_obstacle_a_constraint_a_jump_or_the_end_of_reach() {
     let mut fractions = Vec::new();
     for (request, scene, word) in [
         (down.clone(), &scene, "\"rock\""),
-        (CartesianRequest { path: keep.unwrap().path, ..down.clone() }, &empty, "position constraint"),
+        (CartesianQuery { path: keep.unwrap().path, ..down.clone() }, &empty, "position constraint"),
         (far.clone(), &empty, "reach"),
-        (CartesianRequest { revolute_jump_threshold: 0.05, ..far.clone() }, &empty, "jump"),
-        (CartesianRequest { jump_threshold: 1.5, ..far }, &empty, "jump"),
+        (CartesianQuery { revolute_jump_threshold: 0.05, ..far.clone() }, &empty, "jump"),
+        (CartesianQuery { jump_threshold: 1.5, ..far }, &empty, "jump"),
     ] {
-        let CartesianPath { motion, fraction, shortfall, .. } = trace(&request, scene).unwrap();
+        let CartesianSolution { motion, fraction, shortfall, .. } = trace(&request, scene).unwrap();
         assert_names(shortfall.map_or(Ok(()), Err), &[word]);
         assert_safe(&motion, scene, 0.0);
         let due = start.translation.lerp(request.waypoints[0].position.into(), fraction);
@@ -70,17 +70,17 @@ fn a_line_ends_before_an_obstacle_a_constraint_a_jump_or_the_end_of_reach() {
         fractions.push(fraction);
     }
     assert!((0.47..=0.5).contains(&fractions[1]) && fractions[3].max(fractions[4]) < fractions[2], "{fractions:?}");
-    assert_eq!(trace(&CartesianRequest { avoid_collisions: false, ..down }, &scene).unwrap().fraction, 1.0);
+    assert_eq!(trace(&CartesianQuery { avoid_collisions: false, ..down }, &scene).unwrap().fraction, 1.0);
 }
 
 #[test]
 fn scaling_slows_a_line_and_bad_numbers_are_refused() {
     let down = through(&[shifted(Judge::of_arm().tool(&LEVEL), 0.0, 0.0, -0.2)]);
     let seconds =
-        |request: &CartesianRequest| trace(request, &PlanningScene::default()).map(|path| path.motion.end().time);
-    let slow = CartesianRequest { velocity_scale: 0.5, acceleration_scale: 0.25, ..down.clone() };
+        |request: &CartesianQuery| trace(request, &PlanningScene::default()).map(|path| path.motion.end().time);
+    let slow = CartesianQuery { velocity_scale: 0.5, acceleration_scale: 0.25, ..down.clone() };
     assert!((seconds(&slow).unwrap() / seconds(&down).unwrap() - 2.0).abs() < 1e-3);
-    assert_names(seconds(&CartesianRequest { max_step: f64::NAN, ..down.clone() }), &["max_step"]);
-    assert_names(seconds(&CartesianRequest { cartesian_speed: 0.1, ..down }), &["max_cartesian_speed"]);
+    assert_names(seconds(&CartesianQuery { max_step: f64::NAN, ..down.clone() }), &["max_step"]);
+    assert_names(seconds(&CartesianQuery { cartesian_speed: 0.1, ..down }), &["max_cartesian_speed"]);
     assert_names(seconds(&through(&[])), &["no waypoints"]);
 }

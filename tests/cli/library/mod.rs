@@ -1,10 +1,16 @@
 //! The public library, judged by `k`'s kinematics and by closed forms.
 
+mod attached;
+mod cartesian;
+mod constraints;
+mod kinematics;
+mod maps;
+
 use std::sync::atomic::Ordering;
 use std::time::Duration;
 
 use umbra_planner::{Arm, ArmDescription, ArmGoal, ArmMotion, ArmRequest, Options, Outcome, Pose, Scene, Shape};
-use umbra_planner::{Footprint, Vehicle, VehicleDescription, VehicleMotion};
+use umbra_planner::{Error, Footprint, Vehicle, VehicleDescription, VehicleMotion};
 
 const URDF: &str = "urdf/umbra_arm.urdf";
 const START: [f64; 7] = [-1.2, 0.5, 0.0, 1.3, 0.0, 0.9, 0.0];
@@ -26,16 +32,49 @@ fn sweep() -> ArmRequest {
     ArmRequest::new(joints(START), ArmGoal::Joints(joints(GOAL)))
 }
 
-/// The poses of the last joint's link.
-fn wrists(states: impl IntoIterator<Item = Vec<f64>>) -> Vec<Pose> {
+fn values(named: &[(String, f64)]) -> Vec<f64> {
+    named.iter().map(|(_, position)| *position).collect()
+}
+
+/// The poses of the link that a joint carries, by `k`.
+fn poses_after(joint: &str, states: impl IntoIterator<Item = Vec<f64>>) -> Vec<Pose> {
     let chain = k::Chain::<f64>::from_urdf_file(URDF).unwrap();
-    let wrist = k::SerialChain::from_end(chain.find("joint_7").unwrap());
+    let serial = k::SerialChain::from_end(chain.find(joint).unwrap());
     let pose = |positions: Vec<f64>| {
-        wrist.set_joint_positions_unchecked(&positions);
-        let end = wrist.end_transform();
+        serial.set_joint_positions_unchecked(&positions[..serial.dof()]);
+        let end = serial.end_transform();
         Pose { position: end.translation.vector.into(), orientation: end.rotation.coords.into() }
     };
     states.into_iter().map(pose).collect()
+}
+
+/// The poses of the last joint's link.
+fn wrists(states: impl IntoIterator<Item = Vec<f64>>) -> Vec<Pose> {
+    poses_after("joint_7", states)
+}
+
+/// The point that is `length` along a pose's z axis, by the closed form of a quaternion's matrix.
+fn ahead(pose: Pose, length: f64) -> [f64; 3] {
+    let [x, y, z, w] = pose.orientation;
+    let axis = [2.0 * (x * z + w * y), 2.0 * (y * z - w * x), 1.0 - 2.0 * (x * x + y * y)];
+    [0, 1, 2].map(|index| pose.position[index] + length * axis[index])
+}
+
+/// The angle of the rotation from one pose to the other.
+fn angle(a: Pose, b: Pose) -> f64 {
+    let opposite = b.orientation.map(|value| -value);
+    let chord = distance(&a.orientation, &b.orientation).min(distance(&a.orientation, &opposite));
+    4.0 * (chord / 2.0).asin()
+}
+
+fn samples(motion: &ArmMotion) -> Vec<Vec<f64>> {
+    (0..=500).map(|step| motion.at(motion.duration() * step / 500).positions).collect()
+}
+
+#[track_caller]
+fn assert_refused<T>(result: Result<T, Error>, status: &str, culprit: &str) {
+    let error = result.err().unwrap_or_else(|| panic!("nothing was refused for {culprit:?}"));
+    assert!(error.status() == status && error.to_string().contains(culprit), "{}: {error}", error.status());
 }
 
 fn wrist(positions: Vec<f64>) -> Pose {
@@ -47,8 +86,7 @@ fn distance(a: &[f64], b: &[f64]) -> f64 {
 }
 
 fn nearest_pass(motion: &ArmMotion, point: [f64; 3]) -> f64 {
-    let states = (0..=500).map(|step| motion.at(motion.duration() * step / 500).positions);
-    wrists(states).iter().map(|pose| distance(&pose.position, &point)).fold(f64::MAX, f64::min)
+    wrists(samples(motion)).iter().map(|pose| distance(&pose.position, &point)).fold(f64::MAX, f64::min)
 }
 
 /// A busy machine may make the robot brake before it finds the way.
