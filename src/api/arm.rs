@@ -17,9 +17,9 @@ use crate::trajectory::Knot;
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct ArmDescription {
-    /// URDF or xacro.
+    /// The URDF or xacro file.
     pub urdf: PathBuf,
-    /// Its groups, its named states and the links that may touch.
+    /// The SRDF, which has the groups, the named states and the links that may touch.
     pub srdf: Option<PathBuf>,
     /// MoveIt's `joint_limits.yaml`.
     pub joint_limits: Option<PathBuf>,
@@ -32,10 +32,16 @@ pub struct ArmDescription {
 }
 
 impl ArmDescription {
-    /// With a URDF alone.
+    /// Returns the description that has only a URDF.
     pub fn new(urdf: impl Into<PathBuf>) -> Self {
-        let (srdf, joint_limits, package_paths, xacro_args, padding) = Default::default();
-        Self { urdf: urdf.into(), srdf, joint_limits, package_paths, xacro_args, padding }
+        Self {
+            urdf: urdf.into(),
+            srdf: None,
+            joint_limits: None,
+            package_paths: Vec::new(),
+            xacro_args: Vec::new(),
+            padding: 0.0,
+        }
     }
 }
 
@@ -56,12 +62,12 @@ impl Arm {
         Ok(Self { loaded, warnings })
     }
 
-    /// What loading had to assume or pass over.
+    /// Returns what loading had to assume or pass over.
     pub fn warnings(&self) -> &[String] {
         &self.warnings
     }
 
-    /// A motion to the goal that keeps the joints' limits, and is proven free of the scene and of the arm itself.
+    /// Plans a motion to the goal. It keeps the joints' limits, and is proven free of the scene and of the arm itself.
     pub fn plan(&self, scene: &Scene, request: &ArmRequest, options: &Options) -> Result<ArmMotion, Error> {
         let mut warnings = Vec::new();
         let request = request.to_motion_request(self.loaded.robot())?;
@@ -85,7 +91,7 @@ impl Arm {
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct JointState {
-    /// From the start of the motion.
+    /// The time since the start of the motion.
     pub time: Duration,
     /// In radians or metres.
     pub positions: Vec<f64>,
@@ -107,27 +113,27 @@ pub struct ArmMotion {
 }
 
 impl ArmMotion {
-    /// The joints that move.
+    /// Returns the joints that move.
     pub fn joint_names(&self) -> Vec<String> {
         self.arm.loaded.robot().joint_names(&self.executor.problem().task.joints)
     }
 
-    /// The points to send to a controller. What is proven is the cubic spline through their positions and velocities.
+    /// Returns the points to send to a controller. The cubic spline through their positions and velocities is proven.
     pub fn points(&self) -> Vec<JointState> {
         self.executor.motion().knots.iter().map(JointState::from_knot).collect()
     }
 
-    /// The state on that spline at a time, or up to 4 µs later. Past the end, it is the last point.
+    /// Returns the state on that spline at a time, or up to 4 µs later. Past the end, it is the last point.
     pub fn at(&self, time: Duration) -> JointState {
         JointState::from_knot(&self.executor.motion().cut_point(time.as_secs_f64()))
     }
 
-    /// The time of the last point, at which the arm stands.
+    /// Returns the time of the last point, at which the arm stands.
     pub fn duration(&self) -> Duration {
         duration(self.executor.motion().end().time)
     }
 
-    /// What planning had to assume.
+    /// Returns what planning had to assume.
     pub fn warnings(&self) -> &[String] {
         &self.warnings
     }

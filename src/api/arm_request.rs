@@ -19,7 +19,8 @@ pub enum ArmGoal {
     Pose(String, Pose),
 }
 
-/// One motion to plan, from rest. Start from [`ArmRequest::new`] or [`ArmRequest::with_goal_constraints`], and set fields.
+/// One motion to plan, from rest. Start from [`new`](Self::new) or
+/// [`with_goal_constraints`](Self::with_goal_constraints), and set fields.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct ArmRequest {
@@ -27,7 +28,7 @@ pub struct ArmRequest {
     pub start: Vec<(String, f64)>,
     /// Where to go. It may be an empty list of joints if there are `goal_constraints`.
     pub goal: ArmGoal,
-    /// Alternatives to `goal`, as in MoveIt. The arm ends at `goal`, or where all the constraints of any one entry hold.
+    /// Alternatives to `goal`, as in MoveIt. The arm ends at `goal`, or where all constraints of any one entry hold.
     pub goal_constraints: Vec<Vec<Constraint>>,
     /// These are proven to hold all along the motion, and after each replan. They must hold at the start.
     pub path_constraints: Vec<Constraint>,

@@ -9,7 +9,8 @@ use super::{Arm, Constraint, Error, JointState, Pose, Scene};
 use crate::request::{CartesianQuery, DEFAULT_CARTESIAN_STEP};
 use crate::trajectory::Spline;
 
-/// Straight lines for a link, as in MoveIt's `compute_cartesian_path`. Start from [`CartesianRequest::new`] and set fields.
+/// Straight lines for a link, as in MoveIt's `compute_cartesian_path`. Start from [`CartesianRequest::new`] and
+/// set fields.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct CartesianRequest {
@@ -63,7 +64,7 @@ impl CartesianPath {
         self.joint_names.clone()
     }
 
-    /// Returns the points to send to a controller. The proof is of the cubic spline through their positions and velocities.
+    /// Returns the points to send to a controller. The cubic spline through their positions and velocities is proven.
     pub fn points(&self) -> Vec<JointState> {
         self.motion.knots.iter().map(JointState::from_knot).collect()
     }

@@ -5,7 +5,7 @@ use crate::request::{Constraints, JointConstraint, OrientationConstraint, Positi
 
 /// A condition on a joint or a link, which holds at a goal or all along a path. It means what MoveIt's does.
 ///
-/// Poses are in the arm's root frame. A `link` may also be the name of an attached object, or empty for the group's tip.
+/// Poses are in the arm's root frame. A `link` may also name an attached object, or be empty for the group's tip.
 /// Names and numbers are checked when the constraint is used in a request.
 #[derive(Clone, Debug)]
 pub struct Constraint(Constraints);

@@ -8,12 +8,12 @@ use crate::failure::Failure;
 pub struct Error(pub(super) Failure);
 
 impl Error {
-    /// The `status` that the command line would give, such as `goal_in_collision` or `timed_out`.
+    /// Returns the `status` that the command line would give, such as `goal_in_collision` or `timed_out`.
     pub fn status(&self) -> &'static str {
         self.0.reason.name()
     }
 
-    /// Whether the input itself is at fault, so that neither more time nor another scene would help.
+    /// Returns whether the input itself is at fault, so that neither more time nor another scene would help.
     pub fn is_bad_input(&self) -> bool {
         self.0.reason.is_bad_input()
     }

@@ -10,7 +10,7 @@ use crate::request::{DEFAULT_IK_TIMEOUT, IkQuery, PoseTarget};
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct IkRequest {
-    /// The joint positions that the search begins at. They are read like [`ArmRequest::start`](crate::ArmRequest::start).
+    /// Where the search begins. The positions are read like [`ArmRequest::start`](crate::ArmRequest::start).
     pub seed: Vec<(String, f64)>,
     /// The link or the attached object to place. An empty name means the group's tip.
     pub link: String,

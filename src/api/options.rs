@@ -13,7 +13,7 @@ use crate::planners::Planner;
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Options {
-    /// One that `umbra planners` lists. The default is `auto`.
+    /// The name of a planner that `umbra planners` lists. The default is `auto`.
     pub planner: String,
     /// Names and values of the planner's own parameters, as `--param` takes them.
     pub parameters: Vec<(String, String)>,
@@ -23,10 +23,10 @@ pub struct Options {
     pub time: Duration,
     /// Time spent shortening after the first path. The default, zero, returns the first proven answer.
     pub improve: Duration,
-    /// From the return of a `replan` until the robot follows the new motion, at most. The default is zero, which only
-    /// a simulation achieves.
+    /// The longest time from the return of a `replan` until the robot follows the new motion. The default is zero,
+    /// which only a simulation achieves.
     pub latency: Duration,
-    /// Set from any thread, it ends the search. A motion that is blocked then brakes.
+    /// Setting this flag, from any thread, ends the search. A motion that is blocked then brakes.
     pub cancel: Arc<AtomicBool>,
 }
 

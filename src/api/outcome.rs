@@ -22,7 +22,7 @@ pub enum Outcome {
     Waiting(Error),
 }
 
-/// Searches for as long as there is still room to brake.
+/// Steps the executor until it has an answer. It searches for as long as there is still room to brake.
 pub(super) fn replan<P: PlanningProblem>(
     executor: &mut InlineExecutor<P>,
     scene: &PlanningScene,
@@ -39,7 +39,7 @@ pub(super) fn replan<P: PlanningProblem>(
     }
 }
 
-/// Saturates at both ends.
+/// Converts seconds to a duration. A number that is out of range gives the nearest duration.
 pub(super) fn duration(seconds: f64) -> Duration {
     Duration::try_from_secs_f64(seconds.max(0.0)).unwrap_or(Duration::MAX)
 }

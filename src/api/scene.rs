@@ -24,7 +24,9 @@ impl Scene {
     /// millimetres. The name of an attached object is refused.
     pub fn add(&mut self, name: &str, shape: Shape, pose: Pose) -> Result<Vec<String>, Error> {
         if let Some(link) = self.attached_to.get(name) {
-            return Err(Error::bad_input(format!("object {name:?} is attached to {link:?}; detach or remove it first")));
+            return Err(Error::bad_input(format!(
+                "object {name:?} is attached to {link:?}; detach or remove it first"
+            )));
         }
         self.apply(&ObjectUpdate { id: name.into(), pose: pose.raw(), ..shape.into_object() })
     }
@@ -67,7 +69,11 @@ impl Scene {
         let on_this_arm = |attached: &Arc<Attached>| {
             let link = arm.robot().link_index(self.attached_to.get(&attached.object.id)?)?;
             let has_same_index = link == attached.link;
-            Some(if has_same_index { attached.clone() } else { Arc::new(Attached { link, ..Attached::clone(attached) }) })
+            Some(if has_same_index {
+                attached.clone()
+            } else {
+                Arc::new(Attached { link, ..Attached::clone(attached) })
+            })
         };
         let attached = self.contents.attached.iter().filter_map(on_this_arm).collect();
         arm.padded(PlanningScene { attached, grid: None, ..self.contents.clone() })

@@ -3,22 +3,22 @@
 use std::path::Path;
 use std::time::Duration;
 
-use super::facade::{DEFAULT_DECELERATION, DEFAULT_SPEED, GoalTolerance, LoadedVehicle};
+use super::facade::{DEFAULT_DECELERATION, DEFAULT_SPEED, LoadedVehicle};
 use super::outcome::{duration, replan};
 use super::{Error, Map, Options, Outcome, Scene};
-use crate::collision::vehicle::{self, DEFAULT_COST_WEIGHT};
 use crate::execution::InlineExecutor;
 use crate::failure::Result;
 use crate::geometry::check_sizes;
-use crate::request::VehicleProblem;
+use crate::model::vehicle::{DEFAULT_COST_WEIGHT, FootprintShape, VehicleModel};
+use crate::request::{GoalTolerance, VehicleProblem};
 
 /// A vehicle seen from above, in metres, with x ahead from the point that follows the path.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub enum Footprint {
-    /// With this radius.
+    /// A disc with this radius.
     Disc(f64),
-    /// Corners in either order, convex or not.
+    /// A polygon, convex or not, whose corners may go round either way.
     Polygon(Vec<[f64; 2]>),
 }
 
@@ -26,13 +26,13 @@ pub enum Footprint {
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct VehicleDescription {
-    /// A real vehicle needs it enlarged by its errors in tracking and localisation.
+    /// The outline. A real vehicle needs it enlarged by its errors in tracking and localisation.
     pub footprint: Footprint,
-    /// In metres. Zero turns on the spot.
+    /// The tightest turn, in metres. With zero, the vehicle turns on the spot.
     pub turning_radius: f64,
-    /// In m/s. The default is 1.
+    /// The top speed, in m/s. The default is 1.
     pub speed: f64,
-    /// When braking, in m/s². The default is 1.
+    /// How hard it can brake, in m/s². The default is 1.
     pub deceleration: f64,
     /// Whether it also drives backwards, on Reeds-Shepp curves. By default it does not.
     pub reverse: bool,
@@ -93,7 +93,7 @@ impl Vehicle {
             Footprint::Disc(radius) => FootprintShape::Disc { radius },
             Footprint::Polygon(corners) => FootprintShape::Polygon(corners),
         };
-        let model = vehicle::Vehicle::new(footprint, description.turning_radius, description.allow_unknown)
+        let model = VehicleModel::new(footprint, description.turning_radius, description.allow_unknown)
             .and_then(|model| model.driving(description.reverse, description.cost_weight))
             .map_err(Error)?;
         let tolerance = GoalTolerance { distance: description.goal_tolerance, yaw: description.yaw_tolerance };
@@ -111,12 +111,12 @@ impl Vehicle {
         &self.map
     }
 
-    /// What loading had to assume or pass over.
+    /// Returns what loading had to assume or pass over.
     pub fn warnings(&self) -> &[String] {
         self.map.warnings()
     }
 
-    /// A route between two poses, each x, y and yaw in the map's frame, on which the whole footprint is proven free.
+    /// Plans a route between two poses, each x, y and yaw in the map's frame. The whole footprint is proven free on it.
     pub fn plan(
         &self,
         scene: &Scene,
@@ -139,12 +139,12 @@ pub struct VehicleMotion {
 }
 
 impl VehicleMotion {
-    /// Poses at most 5 cm apart, each x, y and yaw, with the time at which the route reaches it.
+    /// Returns poses at most 5 cm apart, each x, y and yaw, with the time at which the route reaches it.
     pub fn poses(&self) -> Vec<(Duration, [f64; 3])> {
         self.executor.motion().poses().map(|(time, pose)| (duration(time), [pose[0], pose[1], pose[2]])).collect()
     }
 
-    /// In metres.
+    /// Returns the route's length, in metres.
     pub fn length(&self) -> f64 {
         self.executor.motion().length()
     }

@@ -5,11 +5,11 @@ use std::time::Instant;
 use super::args::PlanningArgs;
 use super::measure::{self, TimedDiff, gather};
 use super::recorder::Recorder;
-use crate::api::facade::{DEFAULT_DECELERATION, DEFAULT_SPEED, GoalTolerance, LoadedVehicle};
+use crate::api::facade::{DEFAULT_DECELERATION, DEFAULT_SPEED, LoadedVehicle};
 use crate::failure::Result;
 use crate::formats::{DEFAULT_TIME, Drive, PlanResult};
 use crate::model::vehicle::{DEFAULT_COST_WEIGHT, VehicleModel};
-use crate::request::VehicleProblem;
+use crate::request::{GoalTolerance, VehicleProblem};
 use crate::scene::{Frames, PlanningScene, SceneUpdate};
 use crate::space::Control;
 

@@ -62,7 +62,7 @@ impl PathCache {
     ) -> Result<PathAnswer> {
         let goal = problem.task.goal;
         let start = problem.task.start;
-        let goal_is_free = problem.survey(scene, &start).1.state_is_free(&goal);
+        let goal_is_free = problem.space_and_checker(scene, &start).1.state_is_free(&goal);
         let mut driven_route = None;
         if let Some(last) = &self.last {
             let is_same_query = last.planner == query.planner && is_same_pose(&last.goal, &goal);
@@ -139,7 +139,7 @@ fn time_nearest_start(problem: &VehicleProblem, route: &Route) -> f64 {
 fn rejoin(problem: &mut VehicleProblem, scene: &PlanningScene, route: &Route, tolerance: f64) -> Option<Vec<State>> {
     let start = State::from_slice(&problem.task.start);
     let progress = time_nearest_start(problem, route);
-    let (space, mut checker) = problem.survey(scene, &start);
+    let (space, mut checker) = problem.space_and_checker(scene, &start);
     let (times, ahead): (Vec<_>, Vec<_>) = route.poses().filter(|(time, _)| *time >= progress).unzip();
     let offset = space.straight_distance(&start, ahead.first()?);
     if offset > tolerance || !is_free_from(&mut checker, route, progress) {

@@ -15,7 +15,7 @@ const INTERPOLATION_STEP: f64 = 0.01;
 /// the one nearest to the problem's start have been passed, and do not count.
 pub fn blocked_poses(problem: &mut VehicleProblem, scene: &PlanningScene, path: &[[f64; 3]]) -> Vec<usize> {
     let start = problem.task.start;
-    let (space, mut checker) = problem.survey(scene, &start);
+    let (space, mut checker) = problem.space_and_checker(scene, &start);
     let distance_to = |index: &usize| space.straight_distance(&start, &path[*index]);
     let nearest = (0..path.len()).min_by(|a, b| distance_to(a).total_cmp(&distance_to(b))).unwrap_or(0);
     let mut blocked = Vec::new();

@@ -84,7 +84,7 @@ fn replans() {
     let budget = Budget { time, iterations: None, ..iterations(0, false) };
     let settings = Settings { planner: Default::default(), seed: 0, budget, timeout: time, latency: 0.0 };
     let solve = |scene: &PlanningScene, start: [f64; 3], goal: [f64; 3]| {
-        let task = VehicleTask { start, goal, tolerance: [0.0; 2], speed: 1.0, deceleration: 1.0 };
+        let task = VehicleTask { start, goal, tolerance: Default::default(), speed: 1.0, deceleration: 1.0 };
         Replanner::start(VehicleProblem::new(vehicle.clone(), ground.clone(), task)?, scene, settings.clone())
             .map(InlineExecutor::new)
     };

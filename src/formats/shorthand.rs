@@ -2,15 +2,14 @@
 
 use crate::failure::{Failure, Result};
 use crate::model::arm::Robot;
-use crate::request::{CartesianQuery, Constraints, MotionRequest, OrientationConstraint, PoseTarget};
+use crate::request::{
+    CartesianQuery, Constraints, DEFAULT_CARTESIAN_STEP, MotionRequest, OrientationConstraint, PoseTarget,
+};
 use crate::scene::RawPose;
 
 /// MoveGroupInterface's defaults, in metres and radians.
 const POSITION_TOLERANCE: f64 = 1e-4;
 const ORIENTATION_TOLERANCE: f64 = 1e-3;
-
-/// The longest step of a Cartesian path, in metres.
-const LINE_STEP: f64 = 0.01;
 
 /// A position, with or without an orientation.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -64,12 +63,9 @@ impl Shorthand {
                 request.start.positions.push(position);
             }
         }
-        request.path.orientations.extend(self.keep_orientation.map(|tolerances| OrientationConstraint {
-            link: link.clone(),
-            tolerances,
-            parameterization: OrientationConstraint::ROTATION_VECTOR,
-            ..Default::default()
-        }));
+        if let Some(tolerances) = self.keep_orientation {
+            request.path.orientations.push(OrientationConstraint::as_at_start(link.clone(), tolerances));
+        }
         let named = |name: &String| Constraints { name: name.clone(), ..Default::default() };
         request.goals.extend(self.goal_states.iter().map(named));
         for pose in &self.goal_poses {
@@ -96,7 +92,7 @@ impl Shorthand {
             link,
             frame: self.frame.clone(),
             waypoints: self.line.iter().map(|pose| pose.raw()).collect(),
-            max_step: LINE_STEP,
+            max_step: DEFAULT_CARTESIAN_STEP,
             avoid_collisions: true,
             path: request.path.clone(),
             velocity_scale: request.velocity_scale,

@@ -35,7 +35,7 @@ pub trait PlanningProblem: Clone {
 
     fn duration(motion: &Self::Motion) -> f64;
 
-    /// Plans a motion that equals `motion` up to the time `at`, and then leads to the goal. Only the new part is proven.
+    /// Plans a motion that equals `motion` up to the time `at`, and then leads to the goal. It proves the new part.
     fn route(
         &mut self,
         scene: &PlanningScene,

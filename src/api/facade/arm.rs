@@ -13,8 +13,8 @@ use crate::formats::RobotText;
 use crate::geometry::check_sizes;
 use crate::model::arm::Robot;
 use crate::request::{
-    ArmProblem, CartesianSolution, CartesianQuery, Constraints, DEFAULT_START_TOLERANCE, IkQuery, MotionRequest,
-    Verdict,
+    ArmProblem, CartesianQuery, CartesianSolution, ConstraintEvaluation, Constraints, DEFAULT_START_TOLERANCE, IkQuery,
+    MotionRequest,
 };
 use crate::scene::{Frames, PlanningScene, SceneUpdate, StateUpdate};
 use crate::space::{Axis, Euclidean, State};
@@ -135,8 +135,12 @@ impl ArmSnapshot<'_> {
         request.solve(&self.arm.model, &self.scene, &self.positions, self.arm.start_tolerance, warnings)
     }
 
-    /// Judges each constraint: first those on joints, then positions, then orientations.
-    pub fn check_constraints(&self, constraints: &Constraints, warnings: &mut Vec<String>) -> Result<Vec<Verdict>> {
+    /// Evaluates each constraint: first those on joints, then positions, then orientations.
+    pub fn check_constraints(
+        &self,
+        constraints: &Constraints,
+        warnings: &mut Vec<String>,
+    ) -> Result<Vec<ConstraintEvaluation>> {
         constraints.evaluate(self.arm.robot(), &self.scene, &self.positions, warnings)
     }
 

@@ -4,7 +4,7 @@ use std::f64::consts::TAU;
 
 use crate::failure::Failure;
 use crate::model::arm::{JointKind, Limits};
-use crate::request::{ArmProblem, Constraints, JointConstraint, MotionRequest, PlanningProblem};
+use crate::request::{ArmProblem, Constraints, MotionRequest, PlanningProblem};
 use crate::trajectory::{GivenTrajectory, Spline};
 
 /// Why a given trajectory cannot be followed from where the arm is.
@@ -18,9 +18,7 @@ pub enum FitError {
 
 /// Returns the request whose goal is the end of a trajectory. Resolving it gives the problem for the next two steps.
 pub fn request_to_follow(given: &GivenTrajectory) -> MotionRequest {
-    let constraint =
-        |(joint, position): (&String, f64)| JointConstraint { joint: joint.clone(), position, ..Default::default() };
-    let goal = Constraints { joints: given.destination().map(constraint).collect(), ..Default::default() };
+    let goal = Constraints::at_joint_positions(given.destination().map(|(joint, position)| (joint.clone(), position)));
     MotionRequest { goals: vec![goal], ..Default::default() }
 }
 

@@ -21,4 +21,4 @@ pub use config::{PlannerConfig, with_parameters};
 #[cfg(feature = "ros")]
 pub use given::{FitError, fit_trajectory, request_to_follow, undriven_joint};
 pub use simulation::{ReplanMode, SimulatedExecution};
-pub use vehicle::{DEFAULT_DECELERATION, DEFAULT_SPEED, GoalTolerance, LoadedVehicle};
+pub use vehicle::{DEFAULT_DECELERATION, DEFAULT_SPEED, LoadedVehicle};

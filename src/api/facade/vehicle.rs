@@ -6,7 +6,7 @@ use crate::collision::vehicle::CollisionMap;
 use crate::failure::Result;
 use crate::formats::read_map;
 use crate::model::vehicle::VehicleModel;
-use crate::request::{VehicleProblem, VehicleTask};
+use crate::request::{GoalTolerance, VehicleProblem, VehicleTask};
 use crate::scene::PlanningScene;
 
 /// The speed of a vehicle for which none is given, in m/s.
@@ -14,15 +14,6 @@ pub const DEFAULT_SPEED: f64 = 1.0;
 
 /// The deceleration of a vehicle for which none is given, in m/s².
 pub const DEFAULT_DECELERATION: f64 = 1.0;
-
-/// How far from its goal a route may end, if the goal is blocked or would take a loop.
-#[derive(Clone, Copy, Debug, Default)]
-pub struct GoalTolerance {
-    /// In metres.
-    pub distance: f64,
-    /// In radians.
-    pub yaw: f64,
-}
 
 /// A vehicle, with the collision map of the last scene that it was prepared for. Clones share that map.
 #[derive(Clone)]
@@ -57,13 +48,7 @@ impl LoadedVehicle {
 
     /// Returns the problem of driving between two poses, each x, y and yaw in the map's frame.
     pub fn problem(&self, start: [f64; 3], goal: [f64; 3], tolerance: GoalTolerance) -> Result<VehicleProblem> {
-        let task = VehicleTask {
-            start,
-            goal,
-            tolerance: [tolerance.distance, tolerance.yaw],
-            speed: self.speed,
-            deceleration: self.deceleration,
-        };
+        let task = VehicleTask { start, goal, tolerance, speed: self.speed, deceleration: self.deceleration };
         VehicleProblem::new(self.model.clone(), self.collision_map.clone(), task)
     }
 }

@@ -132,7 +132,7 @@ impl RandomRobot for RandomVehicle {
         let beside = graze::<Self>(&self.body, [&[here], &[ahead]], log_uniform(rng, 1e-3, 0.1), "beside", rng);
         let fuller = Some(with_object(&self.map, beside));
         let scene = fuller.filter(|it| self.is_free(&start, it) && self.is_free(&goal, it)).unwrap_or(self.map.clone());
-        let task = VehicleTask { start, goal, tolerance: [0.0; 2], speed: self.speed, deceleration: 3.0 };
+        let task = VehicleTask { start, goal, tolerance: Default::default(), speed: self.speed, deceleration: 3.0 };
         Some((
             VehicleProblem::new(self.vehicle.clone(), CollisionMap::new(&self.vehicle, &scene), task).unwrap(),
             scene,

@@ -245,8 +245,13 @@ fn drive(turning_radius: f64) -> InlineExecutor<VehicleProblem> {
 
 fn drive_by(planner: Planner, turning_radius: f64) -> InlineExecutor<VehicleProblem> {
     let vehicle = VehicleModel::new(FootprintShape::Disc { radius: 0.3 }, turning_radius, false).unwrap();
-    let task =
-        VehicleTask { start: [0.0; 3], goal: [20.0, 0.0, 0.0], tolerance: [0.0; 2], speed: 1.0, deceleration: 1.0 };
+    let task = VehicleTask {
+        start: [0.0; 3],
+        goal: [20.0, 0.0, 0.0],
+        tolerance: Default::default(),
+        speed: 1.0,
+        deceleration: 1.0,
+    };
     let problem =
         VehicleProblem::new(vehicle.clone(), CollisionMap::new(&vehicle, &PlanningScene::default()), task).unwrap();
     InlineExecutor::new(Replanner::start(problem, &PlanningScene::default(), settings(planner)).unwrap())

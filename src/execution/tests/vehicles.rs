@@ -14,7 +14,7 @@ use crate::execution::{InlineExecutor, PathCache, PathQuery, ReplanOutcome, Repl
 use crate::failure::{Reason, Result};
 use crate::model::vehicle::VehicleModel;
 use crate::planners::Planner;
-use crate::request::{Settings, VehicleProblem, VehicleTask};
+use crate::request::{GoalTolerance, Settings, VehicleProblem, VehicleTask};
 use crate::scene::PlanningScene;
 use crate::search::testing::iterations;
 use crate::space::{Rng, Space, State};
@@ -41,6 +41,7 @@ fn reversing(vehicle: VehicleModel) -> VehicleModel {
 }
 
 fn problem(vehicle: &VehicleModel, [start, goal]: [[f64; 3]; 2], tolerance: [f64; 2]) -> VehicleProblem {
+    let tolerance = GoalTolerance { distance: tolerance[0], yaw: tolerance[1] };
     let task = VehicleTask { start, goal, tolerance, speed: 1.0, deceleration: 1.0 };
     VehicleProblem::new(vehicle.clone(), CollisionMap::new(vehicle, &PlanningScene::default()), task).unwrap()
 }
@@ -89,7 +90,7 @@ fn assert_drivable(vehicle: &VehicleModel, scene: &PlanningScene, poses: &[State
 fn reversed_sweeps_agree_with_brute_force() {
     let (rng, vehicle, mut verdicts) = (&mut Rng::seed_from_u64(0), reversing(forklift(0.7)), [0, 0]);
     let scene = mapped(clutter(rng, 160, 25, 4));
-    let (space, mut checker) = problem(&vehicle, [WEST, EAST], [0.0; 2]).survey(&scene, &WEST);
+    let (space, mut checker) = problem(&vehicle, [WEST, EAST], [0.0; 2]).space_and_checker(&scene, &WEST);
     while verdicts[0].min(verdicts[1]) < 25 {
         let from = space.sample(rng);
         let to = space.sample_near(&from, rng.random_range(0.1..1.5), rng);

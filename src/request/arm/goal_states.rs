@@ -1,265 +1,212 @@
-//! The states at which a task's goals are met, and which the search grows its goal tree from.
+//! Finds collision-free goal states, which become the roots of the goal tree.
 
-use std::f64::consts::PI;
+use rand::SeedableRng;
 
-use rand::{RngExt, SeedableRng};
-
-use super::ArmProblem;
+use super::goal_region::BATCH_SIZE;
+use super::ik_cache::{IkCache, MAX_FAILED_BATCHES};
+use super::problem::ArmProblem;
 use super::validity::ArmValidity;
 use crate::failure::{Failure, Reason, Result};
-use crate::model::arm::{IkSolver, JointKind};
-use crate::request::{JointGoal, TaskGoal};
-use crate::space::{Axis, Euclidean, Rng, Space, State};
+use crate::request::motion::TaskGoal;
+use crate::space::{Rng, Space, State};
 
-/// How many states within a joint goal's tolerances are tried when its target is in collision.
+/// When a joint goal's target is in collision, this many states within its tolerances are tried.
 const GOAL_SAMPLES: usize = 200;
 
-/// Inverse kinematics restarts in batches, whose solutions are ranked by their distance from the start.
-const BATCH: u64 = 16;
+/// A first search gets this many IK solutions of each goal. Each search that misses doubles the number, up to a limit.
+const FIRST_SOLUTIONS: usize = 4;
+const MAX_DOUBLINGS: u32 = 4;
 
-/// It gives up after this many in a row without a free solution.
-const MOST_BATCHES: u64 = 256;
+/// Until a search misses, a solution is left out if it is further from the start than this many times the distance of
+/// the nearest solution, plus this many radians.
+const FAR_FACTOR: f64 = 1.25;
+const FAR_MARGIN: f64 = 0.5;
 
-/// The first batch spreads its seeds from the start out to this many radians. Later ones draw from all over.
-const FIRST_SPREAD: f64 = 3.0;
+/// A blocked solution is kept only if it is among the first so many, since each repair tests all that are kept.
+const MAX_BLOCKED_KEPT: usize = 64;
 
-/// For this many batches, joints that move no constrained link stay at their targets.
-const PLAIN_BYSTANDERS: u64 = 32;
-
-/// Solutions nearer to each other than this are one.
-const SAME_SOLUTION: f64 = 0.02;
-
-/// A first search gets this many solutions of each goal. Each miss doubles that, so many times at most.
-const FIRST_ROOTS: usize = 4;
-const MOST_DOUBLINGS: u32 = 4;
-
-/// Until a search misses, a solution is left out if it is this many times as far as the nearest, and more than
-/// so many radians further still.
-const TOO_FAR: (f64, f64) = (1.25, 0.5);
-
-/// Of the solutions that a scene blocks, only those among the first so many are kept: each repair tests them all.
-const BLOCKED_KEPT: usize = 64;
-
-/// What inverse kinematics has found for a task. New solutions go last, so a repair finds the tree's roots where
-/// it left them, and the next in line takes the place of one that is blocked.
-#[derive(Clone, Default)]
-pub struct Solutions {
-    /// For each goal.
-    found: Vec<Vec<State>>,
-    /// The full positions at which they were last known to hold.
-    positions: Vec<f64>,
-    batches: u64,
-    /// The batches since there last was a free solution, or the search for one was given up.
-    fruitless: u64,
-    misses: u32,
-    /// Where the last path ended. It stays a root while it is free, even once nearer ones are free again.
-    taken: Option<State>,
+/// Tests goal states for collisions, and remembers the first contact for the message of a failure.
+struct GoalChecker<'a, 'b> {
+    validity: &'a mut ArmValidity<'b>,
+    first_contact: Option<String>,
 }
 
-impl Solutions {
-    /// Whether a search that missed would get other roots next time.
-    pub fn can_widen(&self) -> bool {
-        self.batches > 0
+impl GoalChecker<'_, '_> {
+    fn admits(&mut self, state: &[f64]) -> bool {
+        let Err(contact) = self.validity.admit(state) else { return true };
+        self.first_contact.get_or_insert(contact);
+        false
     }
+}
 
-    /// The roots so far may be cut off from the start, so the next search gets more.
-    pub fn widen(&mut self) {
-        self.misses += 1;
-    }
+/// The free ones among the IK solutions of one goal.
+#[derive(Clone, Default)]
+struct FreeSolutions {
+    states: Vec<State>,
+    /// How many of the goal's solutions have been tested.
+    tested: usize,
+}
 
-    pub fn take(&mut self, root: Option<&State>) {
-        self.taken = root.filter(|_| self.can_widen()).cloned();
-    }
-
-    fn is_spent(&self) -> bool {
-        self.fruitless >= MOST_BATCHES
+impl FreeSolutions {
+    /// Tests further solutions until `wanted` are free, or none is left.
+    fn fill(&mut self, wanted: usize, solutions: &mut Vec<State>, checker: &mut GoalChecker) {
+        while self.tested < solutions.len() && self.states.len() < wanted {
+            let is_free = checker.admits(&solutions[self.tested]);
+            if is_free {
+                self.states.push(solutions[self.tested].clone());
+            }
+            if is_free || self.tested < MAX_BLOCKED_KEPT {
+                self.tested += 1;
+            } else {
+                solutions.remove(self.tested);
+            }
+        }
     }
 }
 
 impl ArmProblem {
-    pub(super) fn is_at_goal(&self, state: &[f64]) -> bool {
-        self.task.goals.iter().any(|goal| {
-            let within = |(column, goal): (usize, &JointGoal)| {
-                let error = state[column] - self.target(column, goal, state[column]);
-                (goal.lower - goal.target..=goal.upper - goal.target).contains(&error)
-            };
-            goal.joints.iter().enumerate().all(within) && self.broken(&goal.links, state).is_none()
-        })
-    }
-
-    /// Free states that meet a goal. Inverse kinematics goes on until there is one, or `is_overdue`.
-    pub(super) fn roots(
+    /// Finds free states that satisfy a goal. IK goes on until there is one, until it gives up, or until `is_overdue`.
+    pub(super) fn free_goal_states(
         &self,
-        solutions: &mut Solutions,
-        guard: &mut ArmValidity,
+        cache: &mut IkCache,
+        validity: &mut ArmValidity,
         is_overdue: impl Fn() -> bool,
     ) -> Result<Vec<State>> {
-        let (mut stated, mut solved, mut contact) = (Vec::new(), Vec::new(), None);
+        let mut checker = GoalChecker { validity, first_contact: None };
+        let mut states = Vec::new();
+        let mut ik_goals = Vec::new();
         for goal in &self.task.goals {
-            if goal.links.is_empty() && self.broken(&self.task.path.links, &self.targets(goal)).is_none() {
-                let state = self.free_joint_goal(goal, guard);
-                stated.extend(state.map_err(|touching| contact.get_or_insert(touching)));
+            if goal.links.is_empty() && self.first_broken(&self.task.path.links, &self.target_state(goal)).is_none() {
+                states.extend(self.free_state_of_joint_goal(goal, &mut checker));
             } else {
-                solved.push(goal);
+                ik_goals.push(goal);
             }
         }
-        self.forget_stale(&solved, solutions);
-        let doublings = solutions.misses.min(MOST_DOUBLINGS);
-        let (mut free, mut tested) = (vec![Vec::new(); solved.len()], vec![0; solved.len()]);
-        while !solved.is_empty() {
-            for ((found, free), tested) in solutions.found.iter_mut().zip(&mut free).zip(&mut tested) {
-                while *tested < found.len() && free.len() < FIRST_ROOTS << doublings {
-                    let admitted = guard.admit(&found[*tested]).map_err(|touching| _ = contact.get_or_insert(touching));
-                    free.extend(admitted.map(|()| found[*tested].clone()));
-                    if admitted.is_ok() || *tested < BLOCKED_KEPT {
-                        *tested += 1;
-                    } else {
-                        found.remove(*tested);
-                    }
-                }
+        self.drop_stale_solutions(&ik_goals, cache);
+        if !ik_goals.is_empty() {
+            let mut solutions = self.free_solutions(&ik_goals, !states.is_empty(), cache, &mut checker, is_overdue);
+            if cache.missed_searches == 0 {
+                self.drop_far_states(&mut solutions);
             }
-            let has_root = !stated.is_empty() || free.iter().any(|free| !free.is_empty());
-            solutions.fruitless = if has_root { 0 } else { solutions.fruitless };
-            let is_done = if has_root { solutions.batches >= 1 << doublings } else { solutions.is_spent() };
-            if is_done || (solutions.batches > 0 && is_overdue()) {
-                break;
-            }
-            for (goal, found) in solved.iter().zip(&mut solutions.found) {
-                self.solve_batch(goal, solutions.batches, found);
-            }
-            (solutions.batches, solutions.fruitless) = (solutions.batches + 1, solutions.fruitless + 1);
+            states.append(&mut solutions);
         }
-        let mut free = free.concat();
-        if solutions.misses == 0 {
-            let start = self.start();
-            let nearest = free.iter().map(|root| self.space.distance(&start, root)).fold(f64::INFINITY, f64::min);
-            free.retain(|root| self.space.distance(&start, root) <= TOO_FAR.0 * nearest + TOO_FAR.1);
+        if let Some(reached) = &cache.last_reached
+            && !states.contains(reached)
+            && checker.validity.admit(reached).is_ok()
+        {
+            states.push(reached.clone());
         }
-        stated.append(&mut free);
-        let taken = solutions.taken.clone().filter(|taken| !stated.contains(taken));
-        stated.extend(taken.filter(|taken| guard.admit(taken).is_ok()));
-        if !stated.is_empty() {
-            return Ok(stated);
+        if !states.is_empty() {
+            return Ok(states);
         }
-        let failure = self.no_root(&solved, solutions, contact);
-        solutions.fruitless %= MOST_BATCHES;
+        let failure = self.explain_no_goal_state(&ik_goals, cache, checker.first_contact);
+        // If IK has given up, the next call begins its count again.
+        cache.failed_batches %= MAX_FAILED_BATCHES;
         Err(failure)
     }
 
-    /// A state for each goal that has one, whatever it touches: the first that a search would try.
-    pub fn goal_states(&self) -> Vec<State> {
-        let state = |goal: &TaskGoal| {
-            let mut found = Vec::from_iter(goal.links.is_empty().then(|| self.targets(goal)));
-            for batch in 0..PLAIN_BYSTANDERS {
-                if found.is_empty() {
-                    self.solve_batch(goal, batch, &mut found);
-                }
+    /// Returns a joint goal's target if that is free, or else a free state within the goal's tolerances.
+    fn free_state_of_joint_goal(&self, goal: &TaskGoal, checker: &mut GoalChecker) -> Option<State> {
+        let target = self.target_state(goal);
+        let Err(contact) = checker.validity.admit(&target) else { return Some(target) };
+        let has_tolerance = goal.joints.iter().any(|joint| joint.lower < joint.upper);
+        let sample_count = if has_tolerance { GOAL_SAMPLES } else { 0 };
+        let ranges = self.goal_ranges(goal);
+        let mut rng = Rng::seed_from_u64(0);
+        let is_valid = |state: &State| {
+            self.first_broken(&self.task.path.links, state).is_none() && checker.validity.admit(state).is_ok()
+        };
+        let found = (0..sample_count).map(|_| ranges.sample(&mut rng)).find(is_valid);
+        if found.is_none() {
+            checker.first_contact.get_or_insert(contact);
+        }
+        found
+    }
+
+    /// Returns free IK solutions of the goals. It tests those in the cache first, and solves more batches if it must.
+    fn free_solutions(
+        &self,
+        goals: &[&TaskGoal],
+        has_other_goal_state: bool,
+        cache: &mut IkCache,
+        checker: &mut GoalChecker,
+        is_overdue: impl Fn() -> bool,
+    ) -> Vec<State> {
+        let doublings = cache.missed_searches.min(MAX_DOUBLINGS);
+        let mut free = vec![FreeSolutions::default(); goals.len()];
+        loop {
+            for (free, solutions) in free.iter_mut().zip(&mut cache.solutions) {
+                free.fill(FIRST_SOLUTIONS << doublings, solutions, checker);
             }
-            found.into_iter().next()
-        };
-        self.task.goals.iter().filter_map(state).collect()
+            let has_goal_state = has_other_goal_state || free.iter().any(|free| !free.states.is_empty());
+            if has_goal_state {
+                cache.failed_batches = 0;
+            }
+            let is_done = if has_goal_state { cache.batches >= 1 << doublings } else { cache.has_given_up() };
+            if is_done || (cache.batches > 0 && is_overdue()) {
+                return free.into_iter().flat_map(|free| free.states).collect();
+            }
+            for (goal, solutions) in goals.iter().zip(&mut cache.solutions) {
+                self.solve_ik_batch(goal, cache.batches, solutions);
+            }
+            cache.batches += 1;
+            cache.failed_batches += 1;
+        }
     }
 
-    /// Starts afresh if a joint that is not planned has moved the links away.
-    fn forget_stale(&self, solved: &[&TaskGoal], solutions: &mut Solutions) {
-        let is_stale = |(goal, found): (&&TaskGoal, &Vec<State>)| {
-            let breaks = |state: &State| self.broken(&goal.links, state).or(self.broken(&self.task.path.links, state));
-            solutions.positions != self.task.positions && found.iter().any(|state| breaks(state).is_some())
-        };
-        if solved.len() != solutions.found.len() || solved.iter().zip(&solutions.found).any(is_stale) {
-            *solutions = Solutions { found: vec![Vec::new(); solved.len()], ..Default::default() };
-        }
-        if solutions.positions != self.task.positions {
-            solutions.taken = None;
-        }
-        solutions.positions.clone_from(&self.task.positions);
+    /// Leaves out the states that are much further from the start than the nearest one.
+    fn drop_far_states(&self, states: &mut Vec<State>) {
+        let start = self.start();
+        let from_start = |state: &State| self.space.distance(&start, state);
+        let nearest = states.iter().map(from_start).fold(f64::INFINITY, f64::min);
+        states.retain(|state| from_start(state) <= FAR_FACTOR * nearest + FAR_MARGIN);
     }
 
-    fn no_root(&self, solved: &[&TaskGoal], solutions: &Solutions, contact: Option<String>) -> Failure {
-        let (robot, tries) = (&self.model.robot, solutions.fruitless * BATCH);
+    /// Empties the cache if a joint that is not planned has moved, and a solution therefore no longer holds.
+    fn drop_stale_solutions(&self, goals: &[&TaskGoal], cache: &mut IkCache) {
+        let has_moved = cache.positions != self.task.positions;
+        let has_broken_solution = |(goal, solutions): (&&TaskGoal, &Vec<State>)| {
+            solutions.iter().any(|state| {
+                self.first_broken(&goal.links, state).is_some()
+                    || self.first_broken(&self.task.path.links, state).is_some()
+            })
+        };
+        let is_stale = goals.len() != cache.solutions.len()
+            || (has_moved && goals.iter().zip(&cache.solutions).any(has_broken_solution));
+        if is_stale {
+            *cache = IkCache { solutions: vec![Vec::new(); goals.len()], ..Default::default() };
+        }
+        if has_moved {
+            cache.last_reached = None;
+        }
+        cache.positions.clone_from(&self.task.positions);
+    }
+
+    /// Says why no goal state is free: a collision, the deadline, a path constraint, or no IK solution at all.
+    fn explain_no_goal_state(&self, ik_goals: &[&TaskGoal], cache: &IkCache, contact: Option<String>) -> Failure {
         if let Some(contact) = contact {
-            if solved.is_empty() || solutions.is_spent() {
+            if ik_goals.is_empty() || cache.has_given_up() {
                 return Failure::new(Reason::GoalInCollision, format!("at the goal, {contact}"));
             }
             let message = format!("time ran out with no free state found at the goal, where {contact}");
             return Failure::new(Reason::TimedOut, message);
         }
-        let links = solved.iter().flat_map(|goal| &goal.links);
-        let mut names: Vec<_> = links.map(|constraint| constraint.name(robot)).collect();
+        let robot = &self.model.robot;
+        let path = &self.task.path;
+        let constraints = ik_goals.iter().flat_map(|goal| &goal.links);
+        let mut names: Vec<_> = constraints.map(|constraint| constraint.name(robot)).collect();
         if names.is_empty() {
-            let broken = solved.iter().find_map(|goal| self.broken(&self.task.path.links, &self.targets(goal)));
+            let broken = ik_goals.iter().find_map(|goal| self.first_broken(&path.links, &self.target_state(goal)));
             let name = broken.map(|constraint| constraint.name(robot)).unwrap_or_default();
             return Failure::new(Reason::InvalidGoal, format!("path_constraints: the goal breaks {name}"));
         }
         names.dedup();
-        let has_path = !self.task.path.links.is_empty() || self.task.path.windows.iter().any(Option::is_some);
-        let (names, path) = (names.join(" and "), if has_path { " within the path_constraints" } else { "" });
-        Failure::new(Reason::NoIkSolution, format!("no joint positions were found for {names}{path} in {tries} tries"))
-    }
-
-    /// The target, or else a state within the tolerances.
-    fn free_joint_goal(&self, goal: &TaskGoal, guard: &mut ArmValidity) -> Result<State, String> {
-        let target = self.targets(goal);
-        let Err(touching) = guard.admit(&target) else { return Ok(target) };
-        let (region, mut rng) = (self.region(goal), Rng::seed_from_u64(0));
-        let samples = if goal.joints.iter().any(|goal| goal.lower < goal.upper) { GOAL_SAMPLES } else { 0 };
-        let is_fit = |state: &State| self.broken(&self.task.path.links, state).is_none() && guard.admit(state).is_ok();
-        (0..samples).map(|_| region.sample(&mut rng)).find(is_fit).ok_or(touching)
-    }
-
-    /// Adds the new solutions of one batch, the nearest to the start first.
-    fn solve_batch(&self, goal: &TaskGoal, batch: u64, found: &mut Vec<State>) {
-        let (region, targets, start) = (self.region(goal), self.targets(goal), self.start());
-        let (ik_solver, path) = (IkSolver { ranges: &region.axes, ..self.ik_solver() }, &self.task.path.links);
-        let moves_a_link =
-            |&joint: &usize| goal.links.iter().chain(path).any(|it| ik_solver.robot.moves(joint, it.link));
-        let involved: Vec<bool> = self.task.joints.iter().map(moves_a_link).collect();
-        let (mut rng, known) = (Rng::seed_from_u64(batch), found.len());
-        for attempt in 0..BATCH {
-            let mut seed = match batch {
-                0 => region.sample_near(&targets, FIRST_SPREAD * attempt as f64 / BATCH as f64, &mut rng),
-                _ => region.sample(&mut rng),
-            };
-            // The targets come first. If they are blocked, the rest of the tolerances and other joints may not be.
-            let is_plain = batch == 0 || attempt % 2 == 0;
-            (0..seed.len())
-                .filter(|&at| !involved[at] && (is_plain || batch < PLAIN_BYSTANDERS))
-                .for_each(|at| seed[at] = targets[at]);
-            let share = if is_plain { 0.0 } else { rng.random_range(0.0..0.98_f64).sqrt() };
-            if let Some(mut state) = ik_solver.solve(&seed, &goal.links, share, path) {
-                ik_solver.unwind(&mut state, &start);
-                if !is_plain || found.iter().all(|other| self.space.distance(other, &state) > SAME_SOLUTION) {
-                    found.push(state);
-                }
-            }
-        }
-        found[known..].sort_by(|a, b| self.space.distance(&start, a).total_cmp(&self.space.distance(&start, b)));
-    }
-
-    /// The ranges that a goal leaves to the joints.
-    fn region(&self, goal: &TaskGoal) -> Euclidean {
-        let range = |((goal, target), axis): ((&JointGoal, f64), &Axis)| {
-            let (lower, upper) = (target + (goal.lower - goal.target), target + (goal.upper - goal.target));
-            match *axis {
-                Axis::Wrapping if upper - lower >= 2.0 * PI => Axis::Wrapping,
-                Axis::Wrapping => Axis::Bounded { lower, upper },
-                Axis::Bounded { lower: lowest, upper: highest } => {
-                    Axis::Bounded { lower: lower.max(lowest), upper: upper.min(highest) }
-                }
-            }
-        };
-        Euclidean { axes: goal.joints.iter().zip(self.targets(goal)).zip(&self.space.axes).map(range).collect() }
-    }
-
-    fn targets(&self, goal: &TaskGoal) -> State {
-        let joints = goal.joints.iter().zip(self.start()).enumerate();
-        joints.map(|(column, (goal, start))| self.target(column, goal, start)).collect()
-    }
-
-    /// A goal's target for one joint, in the turn nearest to `near` if the joint may turn freely.
-    fn target(&self, column: usize, goal: &JointGoal, near: f64) -> f64 {
-        let continuous = self.model.robot.joints[self.task.joints[column]].kind == JointKind::Continuous;
-        let is_free = continuous && self.task.path.window(column).is_none();
-        if is_free { near + Axis::Wrapping.difference(near, goal.target) } else { goal.target }
+        let names = names.join(" and ");
+        let within = if path.is_empty() { "" } else { " within the path_constraints" };
+        let tries = cache.failed_batches * BATCH_SIZE;
+        Failure::new(
+            Reason::NoIkSolution,
+            format!("no joint positions were found for {names}{within} in {tries} tries"),
+        )
     }
 }

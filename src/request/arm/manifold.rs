@@ -1,16 +1,19 @@
-//! Joint space as a search sees it under path constraints. Next to no random state keeps a tight constraint, so
-//! samples and steps are projected onto it. Edges stay straight, and the guard proves them like any others.
+//! The constraint manifold: joint space as a search sees it under path constraints on links.
+//!
+//! Almost no random state satisfies a tight constraint, so samples and steps are projected onto the constraints. Edges
+//! stay straight in joint space, and the validity checker proves them like any others.
 
 use crate::model::arm::{IkSolver, LinkConstraint};
 use crate::space::{Axis, Euclidean, Rng, Space, State};
 
-/// Projected states use this share of a tolerance at most. The rest is for the edges between them.
+/// A projected state uses at most this share of a tolerance. The rest is left for the edges between such states.
 const PROJECTED_SHARE: f64 = 0.4;
 
-/// A point on an edge is projected by no more than this share of the way to the nearer end, so that each step
-/// towards a target gains ground.
-const MOST_DETOUR: f64 = 0.8;
+/// Projection may move a point on an edge by this share of its distance to the nearer end, so that each step towards a
+/// target still gets nearer to it. A point that would move further stays on the edge.
+const MAX_PROJECTION: f64 = 0.8;
 
+/// A joint space whose samples and interpolated states are projected onto constraints.
 pub struct Manifold<'a> {
     pub space: &'a Euclidean,
     pub ik_solver: IkSolver<'a>,
@@ -34,8 +37,8 @@ impl Space for Manifold<'_> {
     fn interpolate(&self, from: &[f64], to: &[f64], fraction: f64) -> State {
         let straight = self.space.interpolate(from, to, fraction);
         let projected = self.project(straight.clone());
-        let room = MOST_DETOUR * fraction.min(1.0 - fraction) * self.distance(from, to);
-        if self.distance(&straight, &projected) <= room { projected } else { straight }
+        let max_shift = MAX_PROJECTION * fraction.min(1.0 - fraction) * self.distance(from, to);
+        if self.distance(&straight, &projected) <= max_shift { projected } else { straight }
     }
 
     fn sample(&self, rng: &mut Rng) -> State {
@@ -58,7 +61,7 @@ impl Space for Manifold<'_> {
         false
     }
 
-    /// A chord sags from a curved surface with the square of its length.
+    /// An edge leaves the curved manifold by about the square of its length, so a tight constraint needs short steps.
     fn range(&self) -> f64 {
         let narrowest = self.constraints.iter().map(LinkConstraint::narrowest).fold(f64::INFINITY, f64::min);
         self.space.range().min(2.0 * narrowest.sqrt())

@@ -1,4 +1,4 @@
-//! All that a motion has to respect: the obstacles and the path's constraints on links.
+//! An arm's validity checker, which joins collision checking and the path constraints on links.
 
 use crate::collision::arm::{ArmChecker, JointCurve, JointLine, Margin, PathConstraintChecker};
 use crate::collision::{ClearanceGradient, Obstruction, Validity};
@@ -7,21 +7,26 @@ use crate::model::arm::Robot;
 use crate::space::{Euclidean, State};
 use crate::trajectory::CurveValidator;
 
+/// Tests states, edges and curves against the path constraints first, and then for collisions.
 pub struct ArmValidity<'a> {
     pub robot: &'a Robot,
     pub space: &'a Euclidean,
-    /// `None` where the request lets the arm pass through things.
-    pub checker: Option<ArmChecker<'a>>,
-    pub corridor: Option<PathConstraintChecker<'a>>,
+    /// `None` if the request ignores collisions.
+    pub collisions: Option<ArmChecker<'a>>,
+    /// `None` if no link has a path constraint.
+    pub constraints: Option<PathConstraintChecker<'a>>,
 }
 
 impl ArmValidity<'_> {
-    /// Takes a state that keeps the constraints as a start or goal, or says what it touches.
+    /// Takes a state that satisfies the constraints as a start or a goal, which may be nearer to an obstacle or to the
+    /// edge of a constraint than other states. The error says what the state touches.
     pub fn admit(&mut self, state: &[f64]) -> Result<(), String> {
-        if let Some(checker) = &mut self.checker {
+        if let Some(checker) = &mut self.collisions {
             checker.admit(state).map_err(|contact| contact.to_string())?;
         }
-        self.corridor.iter_mut().for_each(|corridor| corridor.admit(state));
+        if let Some(checker) = &mut self.constraints {
+            checker.admit(state);
+        }
         Ok(())
     }
 
@@ -29,52 +34,56 @@ impl ArmValidity<'_> {
         self.admit(state).map_err(|contact| Failure::new(Reason::StartInCollision, format!("at the start, {contact}")))
     }
 
-    fn keeps(&mut self, curve: &(impl JointCurve + ?Sized), gap: Margin) -> bool {
-        self.corridor.as_mut().is_none_or(|corridor| corridor.prove(curve, gap).is_ok())
+    fn satisfies_constraints(&mut self, curve: &(impl JointCurve + ?Sized), margin: Margin) -> bool {
+        self.constraints.as_mut().is_none_or(|checker| checker.prove(curve, margin).is_ok())
     }
 
-    fn line_keeps(&mut self, from: &[f64], to: &[f64], gap: Margin) -> bool {
-        self.corridor.is_none() || {
-            let step: State = self.space.difference(from, to).collect();
-            self.keeps(&JointLine { from, step: &step }, gap)
+    fn edge_satisfies_constraints(&mut self, from: &[f64], to: &[f64], margin: Margin) -> bool {
+        if self.constraints.is_none() {
+            return true;
         }
+        let step: State = self.space.difference(from, to).collect();
+        self.satisfies_constraints(&JointLine { from, step: &step }, margin)
     }
 }
 
 impl Validity for ArmValidity<'_> {
     fn state_is_free(&mut self, state: &[f64]) -> bool {
-        self.keeps(state, Margin::Free) && self.checker.as_mut().is_none_or(|checker| checker.state_is_free(state))
+        self.satisfies_constraints(state, Margin::Free)
+            && self.collisions.as_mut().is_none_or(|checker| checker.state_is_free(state))
     }
 
     fn edge_is_free(&mut self, from: &[f64], to: &[f64]) -> bool {
-        self.line_keeps(from, to, Margin::Free) && self.checker.as_mut().is_none_or(|it| it.edge_is_free(from, to))
+        self.edge_satisfies_constraints(from, to, Margin::Free)
+            && self.collisions.as_mut().is_none_or(|checker| checker.edge_is_free(from, to))
     }
 
     fn edge_has_clearance(&mut self, from: &[f64], to: &[f64]) -> bool {
-        self.line_keeps(from, to, Margin::Preferred)
-            && self.checker.as_mut().is_none_or(|it| it.edge_has_clearance(from, to))
+        self.edge_satisfies_constraints(from, to, Margin::Preferred)
+            && self.collisions.as_mut().is_none_or(|checker| checker.edge_has_clearance(from, to))
     }
 }
 
 /// A broken path constraint has no gradient, so only a search without such constraints should use this.
 impl ClearanceGradient for ArmValidity<'_> {
     fn obstruction(&mut self, from: &[f64], to: &[f64], first: bool) -> Option<Obstruction> {
-        if !self.line_keeps(from, to, Margin::Preferred) {
+        if !self.edge_satisfies_constraints(from, to, Margin::Preferred) {
             return Some(Obstruction { at: 0.0, away: None });
         }
-        self.checker.as_mut()?.obstruction(from, to, first)
+        self.collisions.as_mut()?.obstruction(from, to, first)
     }
 }
 
 impl CurveValidator for ArmValidity<'_> {
-    fn passes(&mut self, curve: &(impl JointCurve + ?Sized), gap: Margin) -> bool {
-        self.keeps(curve, gap) && self.checker.as_mut().is_none_or(|checker| checker.passes(curve, gap))
+    fn passes(&mut self, curve: &(impl JointCurve + ?Sized), margin: Margin) -> bool {
+        self.satisfies_constraints(curve, margin)
+            && self.collisions.as_mut().is_none_or(|checker| checker.passes(curve, margin))
     }
 
-    fn objection(&mut self, curve: &(impl JointCurve + ?Sized), gap: Margin) -> Option<String> {
-        match self.corridor.as_mut().and_then(|corridor| corridor.prove(curve, gap).err()) {
+    fn objection(&mut self, curve: &(impl JointCurve + ?Sized), margin: Margin) -> Option<String> {
+        match self.constraints.as_mut().and_then(|checker| checker.prove(curve, margin).err()) {
             Some(broken) => Some(format!("it breaks {}", broken.name(self.robot))),
-            None => self.checker.as_mut()?.objection(curve, gap),
+            None => self.collisions.as_mut()?.objection(curve, margin),
         }
     }
 }

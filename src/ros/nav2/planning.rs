@@ -9,10 +9,10 @@ use r2r::nav_msgs::msg::Path;
 use r2r::{Node, Publisher, QosProfile};
 
 use super::state::VehicleState;
-use crate::api::facade::{GoalTolerance, LoadedVehicle};
+use crate::api::facade::LoadedVehicle;
 use crate::execution::{Fault, FaultKind, VehicleReading};
 use crate::failure::Result;
-use crate::request::VehicleProblem;
+use crate::request::{GoalTolerance, VehicleProblem};
 use crate::ros::convert::time::header;
 use crate::ros::convert::{incoming, markers};
 use crate::ros::handle::Handle;

@@ -9,6 +9,7 @@ use serde_json::{Map, Value};
 
 use super::controllers::{self, ControllerParameters};
 use super::table::{ParameterTable, json};
+use crate::api::facade::{DEFAULT_DECELERATION, DEFAULT_SPEED};
 use crate::failure::{Failure, Result};
 use crate::formats::{JointLimits, parse_footprint, parse_joint_limits};
 use crate::model::vehicle::{DEFAULT_COST_WEIGHT, FootprintShape, VehicleModel};
@@ -124,8 +125,8 @@ fn vehicle(table: &mut ParameterTable, footprint: FootprintShape) -> Result<Vehi
         planner_plugins: table.or_default("planner_plugins", ParameterValue::StringArray(plugins), about_plugins)?,
         planning_time: Duration::from_secs_f64(time),
         frame: table.or_default("global_frame", ParameterValue::String("map".into()), "The map's frame")?,
-        speed: table.positive("speed", 1.0, "The vehicle's top speed, in m/s")?,
-        deceleration: table.positive("deceleration", 1.0, "How hard it can brake, in m/s²")?,
+        speed: table.positive("speed", DEFAULT_SPEED, "The vehicle's top speed, in m/s")?,
+        deceleration: table.positive("deceleration", DEFAULT_DECELERATION, "How hard it can brake, in m/s²")?,
         yaw_tolerance: table.number(
             "yaw_tolerance",
             0.25,

@@ -60,8 +60,10 @@ fn a_link_stays_in_a_region_that_the_direct_motion_leaves() {
 #[test]
 fn the_arm_ends_where_all_constraints_of_one_goal_hold() {
     let centre = [0.3, 0.4, 0.5];
-    let constraints =
-        vec![Constraint::position("hand_link", Shape::Sphere(0.1), Pose::at(centre)), Constraint::joint("joint_3", 0.5, 0.1)];
+    let constraints = vec![
+        Constraint::position("hand_link", Shape::Sphere(0.1), Pose::at(centre)),
+        Constraint::joint("joint_3", 0.5, 0.1),
+    ];
     let assert_met = |motion: ArmMotion| {
         let end = motion.at(Duration::MAX).positions;
         assert!((end[2] - 0.5).abs() <= 0.1 + 1e-9);
@@ -98,7 +100,8 @@ fn a_bad_constraint_is_refused_by_name() {
         request.path_constraints.push(constraint);
         arm.plan(&scene, &request, &options)
     };
-    let at_goal = |constraints| arm.plan(&scene, &ArmRequest::with_goal_constraints(joints(START), constraints), &options);
+    let at_goal =
+        |constraints| arm.plan(&scene, &ArmRequest::with_goal_constraints(joints(START), constraints), &options);
     for (constraint, status, culprit) in cases {
         assert_refused(along_path(constraint.clone()), status, culprit);
         assert_refused(at_goal(vec![constraint]), status, culprit);

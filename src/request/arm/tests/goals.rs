@@ -96,13 +96,9 @@ fn a_blocked_solution_gives_way_to_another_and_a_buried_pose_stops_the_arm() {
     assert!(judge.tool(&executor.motion().end().position).translation.distance(SPOT) < 1e-4);
 
     let taken = executor.motion().end().position.clone();
-    let (problem, mut solutions) = (executor.problem(), executor.problem().solutions.clone());
-    assert!(
-        problem
-            .roots(&mut solutions, &mut problem.guard(Some(&PlanningScene::default())), || false)
-            .unwrap()
-            .contains(&taken)
-    );
+    let problem = executor.problem();
+    let validity = &mut problem.validity(Some(&PlanningScene::default()));
+    assert!(problem.free_goal_states(&mut problem.ik_cache.clone(), validity, || false).unwrap().contains(&taken));
 
     let ReplanOutcome::Stopped(why) = executor.simulate(&scene_of(vec![ball("rock", SPOT, 0.1)]), 0.2) else {
         panic!()

@@ -1,6 +1,6 @@
 use super::*;
 use crate::collision::arm::testing::scene_of;
-use crate::request::{CartesianSolution, CartesianQuery};
+use crate::request::{CartesianQuery, CartesianSolution};
 use crate::testing::assert_names;
 
 fn through(waypoints: &[Pose]) -> CartesianQuery {
