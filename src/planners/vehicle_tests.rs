@@ -19,7 +19,7 @@ use crate::space::dubins::{Curve, Segment};
 use crate::space::{Axis, Rng, Space, State};
 use crate::testing::shared_data;
 
-struct Case<'a> {
+struct VehicleCase<'a> {
     vehicle: &'a VehicleModel,
     scene: &'a PlanningScene,
     start: State,
@@ -27,7 +27,7 @@ struct Case<'a> {
     seed: u64,
 }
 
-impl<'a> Case<'a> {
+impl<'a> VehicleCase<'a> {
     /// Between any two free poses, however they face.
     fn random(vehicle: &'a VehicleModel, scene: &'a PlanningScene, seed: u64) -> Self {
         let (space, rng) = (VehicleSpace::new(vehicle, scene, &[0.0; 3], &[0.0; 3]), &mut Rng::seed_from_u64(!seed));
@@ -121,7 +121,7 @@ fn shared_maps() -> Vec<(&'static str, PlanningScene)> {
 fn assert_complete(scene: &PlanningScene) {
     let mut solved = 0;
     for (seed, vehicle) in fleet().iter().enumerate() {
-        let case = Case::random(vehicle, scene, seed as u64);
+        let case = VehicleCase::random(vehicle, scene, seed as u64);
         match case.solve(Planner::default(), &iterations(40_000, false)) {
             Ok(path) => solved += usize::from(case.judge(&path) > 0.0),
             Err(failure) => assert!(!case.floods_meet(), "{vehicle:?}, seed {seed}: {failure}"),
@@ -145,7 +145,7 @@ fn auto_solves_what_can_be_solved_in_clutter() {
 fn on_open_ground_the_path_is_the_dubins_curve() {
     let (vehicle, scene) = (disc(0.3, 1.0), PlanningScene::default());
     for seed in 0..100 {
-        let case = Case::random(&vehicle, &scene, seed);
+        let case = VehicleCase::random(&vehicle, &scene, seed);
         assert_eq!(case.solve(Planner::default(), &iterations(100, true)).unwrap(), [case.start, case.goal]);
     }
 }
@@ -155,8 +155,8 @@ fn two_rooms(door: usize) -> PlanningScene {
     mapped(grid(200, [0.0; 3], |x, y| 100 * i8::from(x == 100 && !(100..100 + door).contains(&y))))
 }
 
-fn across<'a>(vehicle: &'a VehicleModel, scene: &'a PlanningScene, seed: u64) -> Case<'a> {
-    Case {
+fn across<'a>(vehicle: &'a VehicleModel, scene: &'a PlanningScene, seed: u64) -> VehicleCase<'a> {
+    VehicleCase {
         vehicle,
         scene,
         start: State::from_slice(&[2.5, 1.5, 0.0]),
@@ -182,7 +182,7 @@ fn every_planner_gives_sound_dubins_paths_over_many_seeds() {
     let (scene, vehicle) = (two_rooms(60), disc(0.2, 0.5));
     for planner in Planner::all() {
         let solved = (0..12).filter_map(|seed| {
-            let case = Case::random(&vehicle, &scene, seed);
+            let case = VehicleCase::random(&vehicle, &scene, seed);
             let first = || case.solve(planner, &iterations(5000, false));
             let path = case.solve(planner, &iterations(250, true)).or_else(|_| first()).ok()?;
             assert!((1..path.len()).all(|at| !path[..at].contains(&path[at])), "{planner} loops with seed {seed}");
@@ -207,7 +207,7 @@ fn auto_finds_a_door_with_a_centimetre_to_spare() {
 #[test]
 fn auto_says_why_there_is_no_way() {
     let (scene, budget) = (two_rooms(10), iterations(100_000, false));
-    let cause = |case: Case| {
+    let cause = |case: VehicleCase| {
         let failure = case.solve(Planner::default(), &budget).unwrap_err();
         assert_eq!(failure.reason, Reason::NoPath);
         failure.message
@@ -215,8 +215,10 @@ fn auto_says_why_there_is_no_way() {
     assert!(cause(across(&disc(0.4, 0.0), &scene, 0)).contains("no way between"));
     let vehicle = disc(0.1, 1.0);
     let by_the_wall = |yaw| State::from_slice(&[4.5, 2.0, yaw]);
-    assert!(cause(Case { start: by_the_wall(0.0), ..across(&vehicle, &scene, 0) }).contains("from the start"));
-    assert!(cause(Case { goal: by_the_wall(3.0), ..across(&vehicle, &scene, 0) }).contains("approach to the goal"));
+    assert!(cause(VehicleCase { start: by_the_wall(0.0), ..across(&vehicle, &scene, 0) }).contains("from the start"));
+    assert!(
+        cause(VehicleCase { goal: by_the_wall(3.0), ..across(&vehicle, &scene, 0) }).contains("approach to the goal")
+    );
 }
 
 /// Prints the table of docs/vehicles.md. `QUERIES` sets their number for each vehicle on each map.
@@ -229,7 +231,7 @@ fn survey() {
     for (name, scene) in shared_maps() {
         let (mut times, mut missed, mut refused, mut timed_out) = (Vec::new(), 0, 0, 0);
         for (vehicle, seed) in std::iter::repeat_n(fleet(), queries).flatten().zip(10_000..) {
-            let (case, started) = (Case::random(&vehicle, &scene, seed), Instant::now());
+            let (case, started) = (VehicleCase::random(&vehicle, &scene, seed), Instant::now());
             match case.solve(Planner::default(), &budget) {
                 Ok(path) => {
                     times.push(started.elapsed().as_secs_f64() * 1e3);

@@ -6,7 +6,7 @@ use std::f32::consts::{FRAC_PI_2, FRAC_PI_4, PI, TAU};
 
 use fearless_simd::{f32x16, prelude::*};
 
-use super::kd::LaneRow;
+use super::kd::CoordinateRow;
 
 /// The margin, in radians and in turning radii, for the error of the approximate arc tangent and for the amount by
 /// which an exact curve may miss its end.
@@ -50,7 +50,7 @@ impl CurveBound {
 
     /// The squared lower bounds for a block, whose rows are in the order of `pose`.
     #[inline(always)]
-    pub fn squares<S: Simd>(&self, simd: S, rows: &[LaneRow]) -> f32x16<S> {
+    pub fn squares<S: Simd>(&self, simd: S, rows: &[CoordinateRow]) -> f32x16<S> {
         let [x, y, yaw, cos, sin] = self.pose;
         let turn = f32x16::load_array_ref(simd, &rows[2]) - yaw;
         let length = if self.curves.reverses {

@@ -8,7 +8,7 @@ use smallvec::SmallVec;
 
 use super::candidates::{CandidateList, LaneMinima, NearestOutcome};
 use super::curves::{CurveBound, CurveModel};
-use super::kd::{KdCell, LaneRow, LeafWalk, PointLayout};
+use super::kd::{CoordinateRow, KdCell, LeafWalk, PointLayout};
 use super::neighbours::{Neighbour, NeighbourList};
 use crate::collision::arm::simd_level;
 use crate::space::Axis;
@@ -173,7 +173,13 @@ impl NearestIndex {
     }
 
     #[inline(always)]
-    fn scan_for_minima<S: Simd>(&self, simd: S, leaf: &[LaneRow], pass: &mut IndexPass, minima: &mut LaneMinima<S>) {
+    fn scan_for_minima<S: Simd>(
+        &self,
+        simd: S,
+        leaf: &[CoordinateRow],
+        pass: &mut IndexPass,
+        minima: &mut LaneMinima<S>,
+    ) {
         let width = self.layout().width;
         let mut rest = leaf;
         while let Some((block, later)) = rest.split_at_checked(width) {
@@ -226,7 +232,7 @@ impl NearestIndex {
     }
 
     #[inline(always)]
-    fn squared_distances<S: Simd>(&self, simd: S, block: &[LaneRow], point: &[f32]) -> f32x16<S> {
+    fn squared_distances<S: Simd>(&self, simd: S, block: &[CoordinateRow], point: &[f32]) -> f32x16<S> {
         let mut squares = f32x16::splat(simd, 0.0);
         for ((row, &value), &period) in block.iter().zip(point).zip(&self.periods) {
             let direct = (f32x16::load_array_ref(simd, row) - value).abs();

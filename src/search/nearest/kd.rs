@@ -10,7 +10,7 @@ use smallvec::SmallVec;
 pub const LANES: usize = 16;
 
 /// One coordinate of each point in a block. An unused lane holds NaN, which is within no limit.
-pub type LaneRow = [f32; LANES];
+pub type CoordinateRow = [f32; LANES];
 
 /// Boxes and splits use no more than this many leading axes. Any further ones count in the leaves alone.
 const BOXED_AXES: usize = 8;
@@ -54,7 +54,7 @@ pub struct KdCell {
 #[derive(Clone)]
 enum CellContent {
     /// Blocks of `width` rows.
-    Leaf(Vec<LaneRow>),
+    Leaf(Vec<CoordinateRow>),
     Split {
         axis: usize,
         value: f32,
@@ -80,7 +80,7 @@ impl KdCell {
 
     /// The cell's blocks, if it is a leaf.
     #[inline(always)]
-    pub fn as_leaf(&self) -> Option<&[LaneRow]> {
+    pub fn as_leaf(&self) -> Option<&[CoordinateRow]> {
         if let CellContent::Leaf(rows) = &self.content { Some(rows) } else { None }
     }
 
@@ -164,7 +164,7 @@ impl KdCell {
 /// Adds a point to a leaf that holds `len` points. The leaf grows by one block at a time, because spare capacity in
 /// thousands of leaves would add up.
 #[inline]
-fn append(rows: &mut Vec<LaneRow>, len: usize, point: &[f32]) {
+fn append(rows: &mut Vec<CoordinateRow>, len: usize, point: &[f32]) {
     let first = len / LANES * point.len();
     let lane = len % LANES;
     if lane == 0 {
@@ -195,7 +195,7 @@ impl<'a, S: Simd> LeafWalk<'a, S> {
 
     /// The blocks of the next leaf that may hold a point whose squared distance is within a limit.
     #[inline(always)]
-    pub fn next_within(&mut self, limit: f32) -> Option<&'a [LaneRow]> {
+    pub fn next_within(&mut self, limit: f32) -> Option<&'a [CoordinateRow]> {
         loop {
             let (mut cell, mut gap) = self.pending.pop()?;
             while gap <= limit {

@@ -5,7 +5,7 @@ use crate::planners::graph::lbt_rrt::LbtRrt;
 const ITERATIONS: u64 = 200;
 
 /// Runs LBT-RRT, and shows `check` each iteration beside RRG's costs after the same one. Returns the tree.
-fn run(case: &Case, epsilon: f64, rrg: &[Vec<f64>], check: impl Fn(&LbtRrt, &[f64])) -> Tree {
+fn run(case: &GraphProblem, epsilon: f64, rrg: &[Vec<f64>], check: impl Fn(&LbtRrt, &[f64])) -> Tree {
     case.search(&format!("lbt-rrt epsilon={epsilon}"), ITERATIONS, |search| {
         let mut lbt = LbtRrt::new(search);
         for costs in rrg {

@@ -4,7 +4,7 @@ use crate::planners::graph::fmt_star::fast_marching_tree;
 use crate::planners::graph::lbt_afmt::{EdgeCheckCache, march_with_cache};
 
 /// Algorithm 8 word for word, on lists. Gives the cost of vertex 1.
-fn plain_fmt(case: &Case, states: &StateStore, edges: &[GraphEdge]) -> f64 {
+fn plain_fmt(case: &GraphProblem, states: &StateStore, edges: &[GraphEdge]) -> f64 {
     let (mut costs, mut open, mut z) = (vec![f64::INFINITY; states.len()], vec![0], 0);
     costs[0] = 0.0;
     while z != 1 {

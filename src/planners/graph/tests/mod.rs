@@ -18,7 +18,7 @@ use crate::space::{Space, State};
 const BALLS: [[f64; 3]; 4] = [[0.0, 0.0, 1.5], [1.5, 3.0, 1.0], [2.0, -2.5, 0.8], [-2.0, -2.5, 0.6]];
 
 /// A space with a start and a goal on either side of the balls.
-struct Case {
+struct GraphProblem {
     space: Box<dyn Space>,
     start: State,
     goal: State,
@@ -26,17 +26,17 @@ struct Case {
 }
 
 /// The plane and Dubins curves, each on two seeds.
-fn cases() -> impl Iterator<Item = Case> {
+fn cases() -> impl Iterator<Item = GraphProblem> {
     (0..4).map(|seed| {
         let (start, goal) = ([-3.5, -1.0, 0.0], [3.5, 1.0, 0.0]);
         let floor = || VehicleSpace::new(&disc(0.0, 0.4), &Default::default(), &start, &goal);
         let space: Box<dyn Space> = if seed % 2 == 0 { Box::new(cube(2)) } else { Box::new(floor()) };
         let [start, goal] = [start, goal].map(|end| State::from_slice(&end[..space.dimension()]));
-        Case { space, start, goal, seed }
+        GraphProblem { space, start, goal, seed }
     })
 }
 
-impl Case {
+impl GraphProblem {
     /// Runs something on a search with so many iterations. A planner is written `name key=value`.
     fn search<T>(&self, planner: &str, count: u64, run: impl FnOnce(&mut Search) -> T) -> T {
         let (budget, goals) = (&iterations(count, true), std::slice::from_ref(&self.goal));

@@ -9,7 +9,7 @@ const PLANNERS: [&str; 6] = ["prm", "prm k=12", "sprm", "sprm k=12", "prm-star",
 /// A path that is checked here, and how many edges the planner tested for it.
 fn query(
     planner: &str,
-    (case, balls): (&Case, &[[f64; 3]]),
+    (case, balls): (&GraphProblem, &[[f64; 3]]),
     [start, goal]: [&State; 2],
     budget: Budget,
     kept: &mut GoalTree,

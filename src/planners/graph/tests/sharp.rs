@@ -6,21 +6,21 @@ const RULES: [fn(&InclusionKeys) -> bool; 4] =
     [|_| true, rrt_sharp_v1::includes, rrt_sharp_v2::includes, rrt_sharp_v3::includes];
 
 /// The paper's key, from its definition.
-fn key(case: &Case, state: &[f64], cost: f64) -> (f64, f64) {
+fn key(case: &GraphProblem, state: &[f64], cost: f64) -> (f64, f64) {
     (cost + case.space.distance(state, &case.goal), cost)
 }
 
-fn key_of(case: &Case, sharp: &RrtSharp, vertex: usize) -> (f64, f64) {
+fn key_of(case: &GraphProblem, sharp: &RrtSharp, vertex: usize) -> (f64, f64) {
     key(case, sharp.growth.tree.state(vertex), sharp.estimates.g[vertex].min(sharp.estimates.lmc[vertex]))
 }
 
-fn goal_key(case: &Case, sharp: &RrtSharp) -> (f64, f64) {
+fn goal_key(case: &GraphProblem, sharp: &RrtSharp) -> (f64, f64) {
     case.goal_in(&sharp.growth.tree).map_or((f64::INFINITY, f64::INFINITY), |goal| key_of(case, sharp, goal))
 }
 
 /// Runs a variant. Each new vertex is judged here as section 6 says, with all its edges tested, and after each
 /// iteration the estimates are compared with Dijkstra's costs. Returns how many were rejected, and the last costs.
-fn run_checked(case: &Case, variant: usize, count: u64) -> (usize, Vec<f64>) {
+fn run_checked(case: &GraphProblem, variant: usize, count: u64) -> (usize, Vec<f64>) {
     case.search("rrt-sharp", count, |search| {
         let (mut sharp, mut edges, mut rejected, mut costs) = (RrtSharp::new(search), Vec::new(), 0, Vec::new());
         while sharp.growth.next_iteration(search, &sharp.graph) {
@@ -56,7 +56,7 @@ fn run_checked(case: &Case, variant: usize, count: u64) -> (usize, Vec<f64>) {
     })
 }
 
-fn assert_consistent(case: &Case, sharp: &RrtSharp, costs: &[f64]) {
+fn assert_consistent(case: &GraphProblem, sharp: &RrtSharp, costs: &[f64]) {
     let (tree, goal) = (&sharp.growth.tree, goal_key(case, sharp));
     for (vertex, &cost) in costs.iter().enumerate() {
         if key_of(case, sharp, vertex) < goal {
