@@ -56,13 +56,11 @@ fn imports_run_one_way() {
 }
 
 #[test]
-#[ignore = "some files still import each other"]
 fn no_files_import_each_other_in_a_circle() {
     assert_none(&circles::findings(&own_source()));
 }
 
 #[test]
-#[ignore = "some type names are still defined twice"]
 fn no_type_name_is_defined_twice() {
     assert_none(&type_names::findings(&own_source()));
 }
