@@ -1,24 +1,25 @@
-//! Arms, their requests and their motions.
+//! An arm, and the motions that are planned for it.
 
 use std::path::PathBuf;
 use std::time::Duration;
 
-use super::facade::LoadedArm;
+use super::arm_request::joint_positions;
+use super::facade::{ArmSnapshot, LoadedArm};
 use super::outcome::{duration, replan};
-use super::{Error, Options, Outcome, Pose, Scene};
+use super::{ArmRequest, Error, Options, Outcome, Scene};
 use crate::execution::InlineExecutor;
 use crate::failure::Result;
-use crate::formats::{GoalPose, RobotFiles, Shorthand};
-use crate::request::{ArmProblem, Constraints, JointConstraint, MotionRequest};
+use crate::formats::RobotFiles;
+use crate::request::ArmProblem;
 use crate::trajectory::Knot;
 
 /// An arm's files. Start from [`ArmDescription::new`] and set fields.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct ArmDescription {
-    /// URDF or xacro.
+    /// The URDF or xacro file.
     pub urdf: PathBuf,
-    /// Its groups, its named states and the links that may touch.
+    /// The SRDF, which has the groups, the named states and the links that may touch.
     pub srdf: Option<PathBuf>,
     /// MoveIt's `joint_limits.yaml`.
     pub joint_limits: Option<PathBuf>,
@@ -31,52 +32,23 @@ pub struct ArmDescription {
 }
 
 impl ArmDescription {
-    /// With a URDF alone.
+    /// Returns the description that has only a URDF.
     pub fn new(urdf: impl Into<PathBuf>) -> Self {
-        let (srdf, joint_limits, package_paths, xacro_args, padding) = Default::default();
-        Self { urdf: urdf.into(), srdf, joint_limits, package_paths, xacro_args, padding }
-    }
-}
-
-/// Where an arm is to go.
-#[derive(Clone, Debug, PartialEq)]
-#[non_exhaustive]
-pub enum ArmGoal {
-    /// Names and positions of joints.
-    Joints(Vec<(String, f64)>),
-    /// A `group_state` of the SRDF.
-    State(String),
-    /// The pose of the link of this name in the root frame, within 0.1 mm and 1 mrad.
-    Pose(String, Pose),
-}
-
-/// One motion to plan, from rest. Start from [`ArmRequest::new`] and set fields.
-#[derive(Clone, Debug)]
-#[non_exhaustive]
-pub struct ArmRequest {
-    /// Names and positions of joints. One that is left out is at zero, or midway between limits that exclude zero.
-    pub start: Vec<(String, f64)>,
-    /// Where to go.
-    pub goal: ArmGoal,
-    /// The SRDF's group to plan. By default, the joints that the goal involves are planned.
-    pub group: Option<String>,
-    /// The share of the velocity limits to use: above 0, and at most the default of 1.
-    pub velocity_scale: f64,
-    /// The same for acceleration. Braking always uses the whole limits.
-    pub acceleration_scale: f64,
-}
-
-impl ArmRequest {
-    /// At full speed.
-    pub fn new(start: Vec<(String, f64)>, goal: ArmGoal) -> Self {
-        Self { start, goal, group: None, velocity_scale: 1.0, acceleration_scale: 1.0 }
+        Self {
+            urdf: urdf.into(),
+            srdf: None,
+            joint_limits: None,
+            package_paths: Vec::new(),
+            xacro_args: Vec::new(),
+            padding: 0.0,
+        }
     }
 }
 
 /// A loaded arm. It never changes, so clones are cheap and threads may share it.
 #[derive(Clone)]
 pub struct Arm {
-    loaded: LoadedArm,
+    pub(super) loaded: LoadedArm,
     warnings: Vec<String>,
 }
 
@@ -90,46 +62,28 @@ impl Arm {
         Ok(Self { loaded, warnings })
     }
 
-    /// What loading had to assume or pass over.
+    /// Returns what loading had to assume or pass over.
     pub fn warnings(&self) -> &[String] {
         &self.warnings
     }
 
-    /// A motion to the goal that keeps the joints' limits, and is proven free of the scene and of the arm itself.
+    /// Plans a motion to the goal. It keeps the joints' limits, and is proven free of the scene and of the arm itself.
     pub fn plan(&self, scene: &Scene, request: &ArmRequest, options: &Options) -> Result<ArmMotion, Error> {
         let mut warnings = Vec::new();
-        let request = self.motion_request(request)?;
-        let start = self.loaded.snapshot(scene.0.clone(), self.loaded.robot().default_positions());
+        let request = request.to_motion_request(self.loaded.robot())?;
+        scene.check_attached_links(self.loaded.robot())?;
+        let start = self.loaded.snapshot(scene.for_arm(&self.loaded), self.loaded.robot().default_positions());
         let problem = start.problem(&request, &mut warnings).map_err(Error)?;
         let replanner = options.config().and_then(|config| config.plan(problem, &start.scene)).map_err(Error)?;
         Ok(ArmMotion { arm: self.clone(), executor: InlineExecutor::new(replanner), warnings })
     }
 
-    fn motion_request(&self, asked: &ArmRequest) -> Result<MotionRequest, Error> {
-        let ArmRequest { start, goal, group, velocity_scale, acceleration_scale } = asked.clone();
-        // A message takes these as unset, and so as full speed. Here they were set.
-        if let Some(scale) = [velocity_scale, acceleration_scale].into_iter().find(|it| !(*it > 0.0 && *it <= 1.0)) {
-            return Err(Error::bad_input(format!("a scale must be above 0 and at most 1, not {scale}")));
-        }
-        let group = group.unwrap_or_default();
-        let mut request = MotionRequest { group, velocity_scale, acceleration_scale, ..Default::default() };
-        (request.start.names, request.start.positions) = start.into_iter().unzip();
-        let mut shorthand = Shorthand::default();
-        match goal {
-            ArmGoal::Joints(joints) => {
-                let constraint = |(joint, position)| JointConstraint { joint, position, ..Default::default() };
-                request
-                    .goals
-                    .push(Constraints { joints: joints.into_iter().map(constraint).collect(), ..Default::default() });
-            }
-            ArmGoal::State(name) => shorthand.goal_states.push(name),
-            ArmGoal::Pose(link, Pose { position, orientation }) => {
-                let pose = GoalPose::new(&[&position[..], &orientation].concat()).map_err(Error::bad_input)?;
-                (shorthand.link, shorthand.goal_poses) = (Some(link), vec![pose]);
-            }
-        }
-        shorthand.expand(self.loaded.robot(), &mut request).map_err(Error)?;
-        Ok(request)
+    /// Places the arm in a scene, at named joint positions.
+    pub(super) fn snapshot(&self, scene: &Scene, positions: &[(String, f64)]) -> Result<ArmSnapshot<'_>, Error> {
+        let robot = self.loaded.robot();
+        let positions = joint_positions(positions).laid_over(robot, &robot.default_positions()).map_err(Error)?;
+        scene.check_attached_links(robot)?;
+        Ok(self.loaded.snapshot(scene.for_arm(&self.loaded), positions))
     }
 }
 
@@ -137,7 +91,7 @@ impl Arm {
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct JointState {
-    /// From the start of the motion.
+    /// The time since the start of the motion.
     pub time: Duration,
     /// In radians or metres.
     pub positions: Vec<f64>,
@@ -145,8 +99,10 @@ pub struct JointState {
     pub velocities: Vec<f64>,
 }
 
-fn joint_state(knot: &Knot) -> JointState {
-    JointState { time: duration(knot.time), positions: knot.position.to_vec(), velocities: knot.velocity.to_vec() }
+impl JointState {
+    pub(super) fn from_knot(knot: &Knot) -> Self {
+        Self { time: duration(knot.time), positions: knot.position.to_vec(), velocities: knot.velocity.to_vec() }
+    }
 }
 
 /// An arm's proven trajectory, with the goal and the tree that it takes to repair it.
@@ -157,27 +113,27 @@ pub struct ArmMotion {
 }
 
 impl ArmMotion {
-    /// The joints that move.
+    /// Returns the joints that move.
     pub fn joint_names(&self) -> Vec<String> {
         self.arm.loaded.robot().joint_names(&self.executor.problem().task.joints)
     }
 
-    /// The points to send to a controller. What is proven is the cubic spline through their positions and velocities.
+    /// Returns the points to send to a controller. The cubic spline through their positions and velocities is proven.
     pub fn points(&self) -> Vec<JointState> {
-        self.executor.motion().knots.iter().map(joint_state).collect()
+        self.executor.motion().knots.iter().map(JointState::from_knot).collect()
     }
 
-    /// The state on that spline at a time, or up to 4 µs later. Past the end, it is the last point.
+    /// Returns the state on that spline at a time, or up to 4 µs later. Past the end, it is the last point.
     pub fn at(&self, time: Duration) -> JointState {
-        joint_state(&self.executor.motion().cut_point(time.as_secs_f64()))
+        JointState::from_knot(&self.executor.motion().cut_point(time.as_secs_f64()))
     }
 
-    /// The time of the last point, at which the arm stands.
+    /// Returns the time of the last point, at which the arm stands.
     pub fn duration(&self) -> Duration {
         duration(self.executor.motion().end().time)
     }
 
-    /// What planning had to assume.
+    /// Returns what planning had to assume.
     pub fn warnings(&self) -> &[String] {
         &self.warnings
     }
@@ -187,6 +143,6 @@ impl ArmMotion {
     /// `now` gives the time since the motion began, and is asked again as the search goes on. A new motion still counts
     /// from the same start, and equals the old one until at least [`Options::latency`] after the last answer of `now`.
     pub fn replan(&mut self, scene: &Scene, now: impl FnMut() -> Duration) -> Outcome {
-        replan(&mut self.executor, &self.arm.loaded.padded(scene.0.clone()), now)
+        replan(&mut self.executor, &scene.for_arm(&self.arm.loaded), now)
     }
 }

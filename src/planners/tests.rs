@@ -3,11 +3,13 @@ use std::time::Duration;
 
 use smallvec::smallvec;
 
-use super::*;
-use crate::collision::geometric::{Mobile, Shape, World};
-use crate::search::Budget;
+use super::Planner;
+use crate::collision::Validity;
+use crate::collision::geometric::{World, WorldRobot, WorldShape};
+use crate::failure::{Reason, Result};
 use crate::search::testing::{Balls, cube, iterations};
-use crate::space::{Axis, Euclidean};
+use crate::search::{Budget, GoalTree, Query};
+use crate::space::{Axis, Euclidean, Space, State};
 
 const BALL: [[f64; 3]; 1] = [[0.0, 0.0, 2.0]];
 
@@ -18,7 +20,7 @@ fn solve(
     (seed, budget): (u64, &Budget),
     tree: &mut GoalTree,
 ) -> Result<Vec<State>> {
-    let path = planner.solve(world.0, world, &Query { start, goals: &[goal.into()], seed, budget }, tree)?;
+    let path = planner.solve_generic(world.0, world, &Query { start, goals: &[goal.into()], seed, budget }, tree)?;
     assert_eq!([&path[0][..], &path[path.len() - 1][..]], [start, goal], "{planner:?}");
     // Other samples than the search's may fall a little deeper.
     let shrunk: Vec<_> = world.1.iter().map(|&[x, y, radius]| [x, y, radius - 1e-3]).collect();
@@ -43,8 +45,8 @@ fn improving_comes_near_the_closed_form() {
 
 #[test]
 fn round_a_wall_optimal_planners_come_within_3_percent_and_none_reports_less() {
-    let world = World { bounds: vec![[0.0, 10.0]; 2], mobile: Mobile::Point { radius: 0.0 }, zones: Vec::new() };
-    let wall = [Shape::Box(vec![[4.0, 6.0], [0.0, 7.0]])];
+    let world = World { bounds: vec![[0.0, 10.0]; 2], robot: WorldRobot::Point { radius: 0.0 }, zones: Vec::new() };
+    let wall = [WorldShape::Box(vec![[4.0, 6.0], [0.0, 7.0]])];
     for (planner, seed) in Planner::all().flat_map(|planner| (0..2).map(move |seed| (planner, seed))) {
         let (is_optimal, goals) = (planner.algorithm.is_optimal, &[smallvec![9.0, 3.0]]);
         let query = Query { start: &[1.0, 3.0], goals, seed, budget: &iterations(6000, is_optimal) };
@@ -117,7 +119,7 @@ fn any_of_several_goals_will_do() {
     let goals = [smallvec![4.0, 0.0], smallvec![-4.0, -4.5]];
     for planner in Planner::all() {
         let query = Query { start: &[-2.5, 1.5], goals: &goals, seed: 0, budget: &iterations(5000, false) };
-        let path = planner.solve(&space, &mut Balls(&space, &wall), &query, &mut GoalTree::default()).unwrap();
+        let path = planner.solve_generic(&space, &mut Balls(&space, &wall), &query, &mut GoalTree::default()).unwrap();
         assert_eq!(path.last(), goals.last(), "{planner:?}");
     }
 }

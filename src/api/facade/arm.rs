@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use parry3d_f64::math::Pose;
 
-use crate::collision::arm::{ArmChecker, ArmModel, Contact, check_level};
+use crate::collision::arm::{ArmChecker, ArmModel, Contact, check_simd_level};
 use crate::failure::{Failure, Reason, Result};
 use crate::formats::RobotFiles;
 #[cfg(feature = "ros")]
@@ -13,8 +13,8 @@ use crate::formats::RobotText;
 use crate::geometry::check_sizes;
 use crate::model::arm::Robot;
 use crate::request::{
-    ArmProblem, CartesianPath, CartesianRequest, Constraints, DEFAULT_START_TOLERANCE, IkRequest, MotionRequest,
-    Verdict,
+    ArmProblem, CartesianQuery, CartesianSolution, ConstraintEvaluation, Constraints, DEFAULT_START_TOLERANCE, IkQuery,
+    MotionRequest,
 };
 use crate::scene::{Frames, PlanningScene, SceneUpdate, StateUpdate};
 use crate::space::{Axis, Euclidean, State};
@@ -42,7 +42,7 @@ impl LoadedArm {
     }
 
     fn load(padding: f64, read: impl FnOnce() -> Result<Robot>) -> Result<Self> {
-        check_level()?;
+        check_simd_level()?;
         check_sizes("padding", &[padding])?;
         let robot = read()?;
         let padded_links = robot.links.iter().filter(|_| padding > 0.0);
@@ -126,17 +126,21 @@ impl ArmSnapshot<'_> {
     }
 
     /// Returns the positions of all joints at a solution near the snapshot's positions.
-    pub fn inverse_kinematics(&self, request: &IkRequest, warnings: &mut Vec<String>) -> Result<Vec<f64>> {
+    pub fn inverse_kinematics(&self, request: &IkQuery, warnings: &mut Vec<String>) -> Result<Vec<f64>> {
         request.solve(&self.arm.model, &self.scene, &self.positions, warnings)
     }
 
     /// Follows straight lines through the request's waypoints, as far as that is possible.
-    pub fn cartesian_path(&self, request: &CartesianRequest, warnings: &mut Vec<String>) -> Result<CartesianPath> {
+    pub fn cartesian_path(&self, request: &CartesianQuery, warnings: &mut Vec<String>) -> Result<CartesianSolution> {
         request.solve(&self.arm.model, &self.scene, &self.positions, self.arm.start_tolerance, warnings)
     }
 
-    /// Judges each constraint: first those on joints, then positions, then orientations.
-    pub fn check_constraints(&self, constraints: &Constraints, warnings: &mut Vec<String>) -> Result<Vec<Verdict>> {
+    /// Evaluates each constraint: first those on joints, then positions, then orientations.
+    pub fn check_constraints(
+        &self,
+        constraints: &Constraints,
+        warnings: &mut Vec<String>,
+    ) -> Result<Vec<ConstraintEvaluation>> {
         constraints.evaluate(self.arm.robot(), &self.scene, &self.positions, warnings)
     }
 
