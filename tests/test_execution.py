@@ -52,7 +52,7 @@ def test_move_action_goes_round_a_ball_and_returns_what_was_executed(driven):
     executed = curve(result.executed_trajectory)
     claimed = np.array([executed.at(max(time - began, 0))[0] for time in arm.robot.times])
     assert np.abs(claimed - arm.robot.positions).max() < 1e-6
-    assert result.planned_trajectory != result.executed_trajectory
+    assert result.planned_trajectory.joint_trajectory.points != result.executed_trajectory.joint_trajectory.points
     assert list(result.trajectory_start.joint_state.position) == list(START)
 
     status, result = arm.actions.move(joint_request(ARM_GOAL)).finish()
@@ -153,7 +153,6 @@ def test_execute_trajectory_refuses_what_it_cannot_prove(driven):
         (through((0, START), (0.1, START + 0.5)), Code.INVALID_MOTION_PLAN, "velocity"),
         (through((0, START), (9, START - np.eye(7)[0] * 1.5)), Code.INVALID_MOTION_PLAN, '"joint_1" passes a limit'),
         (through((0, START), (1, START[:6])), Code.INVALID_MOTION_PLAN, "point 1"),
-        (through(), Code.INVALID_MOTION_PLAN, "no points"),
         (through((0, START + 0.02), (1, START)), Code.CONTROL_FAILED, "from the trajectory's start"),
         (through((0, START), joints=[*JOINTS[:6], "tail"]), Code.INVALID_GOAL_CONSTRAINTS, '"tail"'),
         (through((0, START), joints=[*JOINTS[:6], "tool_joint"]), Code.INVALID_MOTION_PLAN, '"tool_joint"'),

@@ -39,6 +39,12 @@ impl Planner {
         self.algorithm.name
     }
 
+    /// Returns each parameter with its value, as text that `with` takes.
+    #[cfg(feature = "ros")]
+    pub fn values(self) -> impl Iterator<Item = (&'static crate::search::Parameter, String)> {
+        self.parameters.values()
+    }
+
     /// Sets a parameter from a user's text.
     pub fn with(mut self, name: &str, value: &str) -> Result<Self> {
         match self.parameters.set(name, value) {

@@ -6,6 +6,7 @@ use std::time::Duration;
 use r2r::{Clock, Node, Publisher, WrappedTypesupport};
 
 use super::convert::error_codes::code;
+use super::rosout::{self, Severity};
 use crate::execution::Fault;
 use crate::failure::Failure;
 
@@ -37,14 +38,19 @@ impl Handle {
 
     pub fn info(&self, text: &str) {
         r2r::log_info!(&self.logger, "{text}");
+        rosout::publish(&self.logger, Severity::Info, text);
     }
 
     pub fn warn(&self, warnings: &[String]) {
-        warnings.iter().for_each(|text| r2r::log_warn!(&self.logger, "{text}"));
+        for text in warnings {
+            r2r::log_warn!(&self.logger, "{text}");
+            rosout::publish(&self.logger, Severity::Warning, text);
+        }
     }
 
     pub fn error(&self, text: &str) {
         r2r::log_error!(&self.logger, "{text}");
+        rosout::publish(&self.logger, Severity::Error, text);
     }
 
     pub fn publish<T: WrappedTypesupport + 'static>(&self, publisher: &Publisher<T>, message: &T) {

@@ -17,9 +17,11 @@ mod heap;
 mod inputs;
 mod moveit;
 mod nav2;
+mod node_access;
 mod panics;
 mod parameters;
 mod qos;
+mod rosout;
 mod server;
 mod waiting;
 
@@ -48,6 +50,7 @@ pub fn run() -> Result<()> {
 async fn serve() -> Result<()> {
     let mut stop = pin!(stop_signal()?);
     let mut node = r2r::Node::create(context()?, "umbra", "")?;
+    rosout::start(&mut node)?;
     let mut warnings = Vec::new();
     let (robot, configuration) = parameters::read(&mut node, &mut warnings)?;
     handle::Handle::new(&node).warn(&warnings);

@@ -6,7 +6,7 @@ use parry3d_f64::math::Pose;
 
 use super::frames::bare;
 use super::voxel_map::{is_cloud, is_sensed};
-use super::warnings::{check_ids, check_units};
+use super::warnings::{check_ids, check_units, skipped_removal};
 use super::{FrameUpdate, Frames, Object, ObjectUpdate, Operation, PlanningScene, SceneUpdate, StateUpdate};
 use crate::failure::{Failure, Result};
 use crate::geometry::check_sizes;
@@ -42,10 +42,15 @@ impl PlanningScene {
             next.name_frame(frame, frames, warnings)?;
         }
         next.apply_detachments(&update.state, frames, warnings)?;
+        next.take_from_world(update, frames)?;
         let before = next.objects.len();
         for object in &update.objects {
-            if let Some(changed) = next.changed_object(object, frames, warnings).map_err(in_object(object))? {
-                next.put(changed);
+            match next.changed_object(object, frames, warnings).map_err(in_object(object)) {
+                Ok(Some(changed)) => next.put(changed),
+                Ok(None) => {}
+                // A failed removal hides no obstacle, whereas refusing the update would lose the others in it.
+                Err(failure) if object.operation == Operation::Remove => warnings.push(skipped_removal(&failure)),
+                Err(failure) => return Err(failure),
             }
         }
         if next.objects.len() != before + update.objects.len() {

@@ -4,10 +4,16 @@ use std::sync::Arc;
 
 use parry3d_f64::math::Pose;
 
-use super::warnings::check_units;
-use super::{AttachUpdate, Attached, Frames, Object, Operation, PlanningScene, StateUpdate, is_sensed};
+use super::warnings::{check_units, skipped_removal};
+use super::{
+    AttachUpdate, Attached, Frames, Object, ObjectUpdate, Operation, PlanningScene, SceneUpdate, StateUpdate, is_sensed,
+};
 use crate::failure::{Failure, Result};
 use crate::geometry::Geometry;
+
+fn has_shapes(update: &ObjectUpdate) -> bool {
+    update.primitives.len() + update.meshes.len() + update.planes.len() > 0
+}
 
 impl PlanningScene {
     /// Applies one AttachedCollisionObject.
@@ -56,7 +62,7 @@ impl PlanningScene {
         let in_hand =
             held.as_ref().map(|held| Object { pose: poses[held.link] * held.object.pose, ..held.object.clone() });
         // An update without shapes takes the object of that id from the world or from the robot.
-        let mut object = if given.primitives.len() + given.meshes.len() + given.planes.len() == 0 {
+        let mut object = if !has_shapes(given) {
             let known = self.object(&given.id).map(|object| Object::clone(object)).or(in_hand);
             known.ok_or_else(|| Failure::bad_input("it has no shapes, and the scene has no object with this id"))?
         } else {
@@ -110,8 +116,11 @@ impl PlanningScene {
         frames: Frames,
         warnings: &mut Vec<String>,
     ) -> Result<()> {
-        let mut removals = state.attached.iter().filter(|update| update.object.operation == Operation::Remove);
-        removals.try_for_each(|update| self.apply_attached(update, frames, warnings))?;
+        for removal in state.attached.iter().filter(|update| update.object.operation == Operation::Remove) {
+            if let Err(failure) = self.apply_attached(removal, frames, warnings) {
+                warnings.push(skipped_removal(&failure));
+            }
+        }
         // MoveIt also drops everything for a state that lists nothing, but clients send such states by accident.
         if !state.is_diff && !state.attached.is_empty() {
             let is_left_out =
@@ -121,6 +130,20 @@ impl PlanningScene {
                     "a state that is no diff leaves out attached object {:?}, which is dropped",
                     held.object.id
                 ));
+            }
+        }
+        Ok(())
+    }
+
+    /// Attaches the world's objects that an update names without shapes and does not change, before the same update
+    /// can remove them from the world. `apply_attachments` repeats this, and gives the warnings.
+    pub(super) fn take_from_world(&mut self, update: &SceneUpdate, frames: Frames) -> Result<()> {
+        for attachment in &update.state.attached {
+            let given = &attachment.object;
+            let is_changed = || update.objects.iter().any(|it| it.id == given.id && it.operation != Operation::Remove);
+            let is_taken = given.operation != Operation::Remove && !has_shapes(given);
+            if is_taken && self.object(&given.id).is_some() && !is_changed() {
+                self.apply_attached(attachment, frames, &mut Vec::new())?;
             }
         }
         Ok(())

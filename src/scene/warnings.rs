@@ -5,6 +5,7 @@ use std::collections::HashSet;
 use parry3d_f64::math::Vector;
 
 use super::{Frames, Object, ObjectUpdate, Operation};
+use crate::failure::Failure;
 use crate::geometry::{Geometry, PlacedShape};
 use crate::hints::{MILLIMETRES, looks_like_millimetres};
 
@@ -36,6 +37,10 @@ fn size(shape: &Geometry) -> f64 {
         Geometry::Plane | Geometry::Voxels(_) => Vector::ZERO,
     };
     if extents.min_element() > 1.0 { extents.max_element() } else { 0.0 }
+}
+
+pub(super) fn skipped_removal(failure: &Failure) -> String {
+    format!("a removal is skipped: {failure}")
 }
 
 /// Warns of an id that is added twice. That happens when an object's text is copied, and the second replaces the first.

@@ -130,6 +130,15 @@ impl Parameters {
         changed.map(|(parameter, value)| (parameter.name, parameter.text(value)))
     }
 
+    /// Returns each parameter with its value. A real number has a decimal point, which tells it from a count.
+    #[cfg(feature = "ros")]
+    pub fn values(self) -> impl Iterator<Item = (&'static Parameter, String)> {
+        self.declared.iter().zip(self.values).map(|(parameter, value)| match parameter.kind {
+            ParameterKind::Number { .. } => (parameter, format!("{value:?}")),
+            _ => (parameter, parameter.text(value)),
+        })
+    }
+
     fn index(&self, name: &str) -> Option<usize> {
         self.declared.iter().position(|parameter| parameter.name == name)
     }

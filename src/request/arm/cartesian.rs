@@ -9,7 +9,7 @@ use crate::collision::arm::ArmModel;
 use crate::failure::{Failure, Reason, Result};
 use crate::model::arm::JointKind;
 use crate::request::motion::{Constraints, MotionRequest, PoseTarget};
-use crate::scene::{Frames, PlanningScene, RawPose};
+use crate::scene::{Frames, PlanningScene, RawPose, bare};
 use crate::trajectory::{Knot, Spline, time_parameterize_within};
 
 /// The `max_step` of the library and the command line, in metres.
@@ -31,6 +31,8 @@ pub struct CartesianQuery {
     /// The frame of the waypoints. `None` is the planning frame.
     pub frame: Option<String>,
     pub waypoints: Vec<RawPose>,
+    /// If `frame` is the link itself, each waypoint is relative to the one before it, as in MoveIt.
+    pub accumulates_in_own_frame: bool,
     /// The longest distance between two IK solutions along a line, in metres.
     pub max_step: f64,
     /// The path ends before a step that is this many times as long in joint space as the mean. Zero sets no limit.
@@ -74,10 +76,17 @@ impl CartesianQuery {
         let robot = &model.robot;
         let task = self.motion_request()?.resolve(robot, scene, start, start_tolerance, warnings)?;
         let problem = ArmProblem::new(model.clone(), task);
-        let frame = scene.frame_or_planning(&self.frame, Frames::Robot { robot, positions: start })?;
+        let mut frame = scene.frame_or_planning(&self.frame, Frames::Robot { robot, positions: start })?;
+        let link =
+            if self.link.is_empty() { &robot.links[problem.task.goals[0].links[0].link].name } else { &self.link };
+        let is_cumulative = self.accumulates_in_own_frame && self.frame.as_deref().map(bare) == Some(bare(link));
         let mut waypoints = Vec::new();
-        for waypoint in &self.waypoints {
-            waypoints.push(frame * waypoint.to_pose("a waypoint", warnings)?);
+        for pose in &self.waypoints {
+            let waypoint = frame * pose.to_pose("a waypoint", warnings)?;
+            waypoints.push(waypoint);
+            if is_cumulative {
+                frame = waypoint;
+            }
         }
 
         let mut tracer = LineTracer::new(&problem, problem.validity(self.avoid_collisions.then_some(scene)))?;

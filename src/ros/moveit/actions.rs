@@ -8,7 +8,7 @@ use std::time::{Duration, Instant};
 
 use futures::{Stream, StreamExt};
 use r2r::moveit_msgs::action::{ExecuteTrajectory, MoveGroup};
-use r2r::moveit_msgs::msg::{MotionPlanResponse, PlanningOptions};
+use r2r::moveit_msgs::msg::{MotionPlanResponse, PlanningOptions, RobotTrajectory};
 use r2r::std_msgs::msg::String as Text;
 use r2r::{Node, QosProfile, WrappedActionTypeSupport};
 
@@ -110,6 +110,14 @@ impl MoveItAction for ExecuteTrajectory::Action {
         planning: &ArmPlanning,
         link: ActionLink,
     ) -> Result<MoveItRequest, Fault> {
+        let RobotTrajectory { joint_trajectory, multi_dof_joint_trajectory } = &goal.trajectory;
+        // A plan for a goal that is met already has no points. It succeeds, and leaves a running goal alone.
+        if joint_trajectory.points.is_empty() && multi_dof_joint_trajectory.points.is_empty() {
+            let ending = (MotionPlanResponse::default(), code::SUCCESS, "the trajectory is empty".into());
+            return Ok(Request::Lookup(Box::new(move |_| {
+                _ = link.updates.send(ActionUpdate::Planned(Box::new(ending)))
+            })));
+        }
         let following =
             MoveItGoal::following(&std::mem::take(&mut goal.trajectory), planning.handle.now().as_secs_f64())?;
         // Humble's type lacks this field. Going by its name serves every distribution.
@@ -215,6 +223,8 @@ impl ResultBuilder {
             ActionUpdate::Status(status, sent) => {
                 if is_first {
                     (result.trajectory_start, result.planned_trajectory) = *sent.clone();
+                    // A client may execute the plan again, and a plan starts whenever it is received.
+                    result.planned_trajectory.joint_trajectory.header.stamp = Default::default();
                 }
                 result.executed_trajectory = sent.1;
                 match status {

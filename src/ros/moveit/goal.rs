@@ -26,7 +26,7 @@ pub enum ActionUpdate {
     Answered(Result<String, Fault>),
     /// The status comes with the state from which the arm started, and what it has been sent since.
     Status(GoalStatus, Box<(RobotState, RobotTrajectory)>),
-    /// The end of a goal that only plans, with its code and message.
+    /// The end of a goal that moves nothing, with its code and message.
     Planned(Box<(MotionPlanResponse, i32, String)>),
 }
 

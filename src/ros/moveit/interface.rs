@@ -222,6 +222,8 @@ impl ControllerInterface for ArmInterface {
             if *status == GoalStatus::Moving && goal.given.is_none() {
                 self.planning.display(&self.start_state, &sent);
             }
+            let began = self.tracker.epoch() + knot_time(&executed.knots[0]);
+            sent.joint_trajectory.header.stamp = r2r::Clock::to_builtin_time(&began);
         }
         if let Some(updates) = &goal.updates {
             _ = updates.send(ActionUpdate::Status(status.clone(), Box::new((self.start_state.clone(), sent))));

@@ -6,6 +6,7 @@ use r2r::moveit_msgs::msg::{DisplayTrajectory, MotionPlanResponse, RobotState, R
 use r2r::moveit_msgs::srv::GetMotionPlan;
 use r2r::{Publisher, ServiceRequest};
 
+use super::planner_parameters::PlannerTable;
 use super::start::StartState;
 use super::state::ArmState;
 use crate::api::facade::LoadedArm;
@@ -27,6 +28,7 @@ use crate::ros::server::{JobContext, PoolJob};
 pub struct ArmPlanning {
     pub handle: Handle,
     pub configuration: Configuration,
+    pub planners: PlannerTable,
     pub arm: LoadedArm,
     pub displays: Publisher<DisplayTrajectory>,
 }
@@ -47,7 +49,7 @@ impl ArmPlanning {
         let start = StartState::new(&self.arm, &request.start, inputs, warnings)?;
         let problem = start.snapshot.problem(request, warnings)?;
         start.check_known(&problem.task.joints, warnings)?;
-        let planner = requested_planner(&request.planner_id, warnings);
+        let planner = self.planners.for_group(requested_planner(&request.planner_id, warnings), &request.group);
         Ok(ResolvedRequest { problem, scene: start.snapshot.scene, planner, time: request.planning_time() })
     }
 

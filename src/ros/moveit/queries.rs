@@ -4,10 +4,9 @@ use std::time::Duration;
 
 use r2r::geometry_msgs::msg::PoseStamped;
 use r2r::moveit_msgs::msg::{
-    ConstraintEvalResult, ContactInformation, MoveItErrorCodes, PlannerInterfaceDescription, PositionIKRequest,
-    RobotState,
+    ConstraintEvalResult, ContactInformation, MoveItErrorCodes, PositionIKRequest, RobotState,
 };
-use r2r::moveit_msgs::srv::{GetCartesianPath, GetPositionFK, GetPositionIK, GetStateValidity, QueryPlannerInterfaces};
+use r2r::moveit_msgs::srv::{GetCartesianPath, GetPositionFK, GetPositionIK, GetStateValidity};
 use r2r::std_msgs::msg::Header;
 use r2r::{Node, WrappedServiceTypeSupport};
 
@@ -17,7 +16,6 @@ use super::state::ArmState;
 use crate::collision::arm::Contact;
 use crate::execution::Fault;
 use crate::failure::{Failure, Reason, Result};
-use crate::planners::Planner;
 use crate::request::{CartesianQuery, IkQuery, PlanningProblem, PoseTarget};
 use crate::ros::convert::error_codes::{code, error_code, moveit_code};
 use crate::ros::convert::time::header;
@@ -54,12 +52,7 @@ pub fn serve<Goal: 'static>(
     serve_query::<GetPositionFK::Service, _>(node, sources, planning, "compute_fk")?;
     serve_query::<GetPositionIK::Service, _>(node, sources, planning, "compute_ik")?;
     serve_query::<GetCartesianPath::Service, _>(node, sources, planning, "compute_cartesian_path")?;
-    serve_query::<GetStateValidity::Service, _>(node, sources, planning, "check_state_validity")?;
-    sources.serve_lookup::<QueryPlannerInterfaces::Service>(node, "query_planner_interface", |_, _| {
-        let planner_ids = Planner::all().map(|planner| planner.name().to_owned()).collect();
-        let ours = PlannerInterfaceDescription { name: "Umbra".into(), pipeline_id: "umbra".into(), planner_ids };
-        QueryPlannerInterfaces::Response { planner_interfaces: vec![ours] }
-    })
+    serve_query::<GetStateValidity::Service, _>(node, sources, planning, "check_state_validity")
 }
 
 fn serve_query<T, Goal: 'static>(
@@ -184,6 +177,7 @@ impl StateQuery for GetCartesianPath::Request {
             link: self.link_name.clone(),
             frame: frame(&self.header),
             waypoints: self.waypoints.iter().map(incoming::pose).collect(),
+            accumulates_in_own_frame: true,
             max_step: self.max_step,
             jump_threshold: self.jump_threshold,
             revolute_jump_threshold: self.revolute_jump_threshold,

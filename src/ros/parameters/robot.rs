@@ -25,6 +25,9 @@ pub struct ArmParameters {
     /// `None` if the description is to come on its topic.
     pub urdf: Option<String>,
     pub srdf: Option<String>,
+    /// `None` leaves the choice to the node.
+    pub publishes_urdf: Option<bool>,
+    pub publishes_srdf: bool,
     pub joint_limits: JointLimits,
     pub package_paths: Vec<PathBuf>,
     pub start_tolerance: f64,
@@ -69,6 +72,12 @@ fn arm(table: &mut ParameterTable, urdf: Option<String>, warnings: &mut Vec<Stri
     Ok(ArmParameters {
         urdf,
         srdf: table.text("robot_description_semantic", "The arm's SRDF. If unset, it is sought on the topic")?,
+        publishes_urdf: table.declare(
+            "publish_robot_description",
+            "Whether to publish the URDF while no other node does. If unset, only one without ros2_control is",
+            "true or false",
+        )?,
+        publishes_srdf: table.flag("publish_robot_description_semantic", true, "Whether to publish the SRDF")?,
         joint_limits: joint_limits(table, warnings)?,
         package_paths: folders.unwrap_or_default(),
         start_tolerance: table.number("start_tolerance", tolerance, "How far past a limit a joint may start")?,

@@ -16,6 +16,7 @@ use crate::failure::Result;
 use crate::ros::convert::error_codes::{code, moveit_code};
 use crate::ros::handle::Handle;
 use crate::ros::inputs::{Inputs, RobotFeedback};
+use crate::ros::node_access::{NodeAccess, NodeTask};
 use crate::ros::qos::{LATCHED, LOSSLESS, REQUESTS};
 
 /// As in tf2.
@@ -71,6 +72,7 @@ pub enum Request<S, Goal> {
     Edit(Edit<S>, Box<dyn FnOnce(bool)>),
     /// Answered on the spin thread, so that it never queues behind a plan.
     Lookup(Lookup<S>),
+    UseNode(NodeTask),
 }
 
 /// Every subscription and service of a node, as two streams.
@@ -112,6 +114,12 @@ impl<S: RobotFeedback, Goal: 'static> Sources<S, Goal> {
         self.requests.push(requests.boxed_local());
     }
 
+    pub fn node_access(&mut self) -> NodeAccess {
+        let (access, tasks) = NodeAccess::new();
+        self.add_requests(tasks.map(Request::UseNode));
+        access
+    }
+
     /// A service that changes the inputs. `response` is told whether it did.
     pub fn serve_edit<T: WrappedServiceTypeSupport<Request: Send> + 'static>(
         &mut self,
@@ -132,9 +140,10 @@ impl<S: RobotFeedback, Goal: 'static> Sources<S, Goal> {
         &mut self,
         node: &mut Node,
         name: &str,
-        answer: fn(&T::Request, &Inputs<S>) -> T::Response,
+        answer: impl Fn(&T::Request, &Inputs<S>) -> T::Response + Clone + 'static,
     ) -> Result<()> {
         self.serve::<T>(node, name, move |call, handle| {
+            let answer = answer.clone();
             Request::Lookup(Box::new(move |inputs| {
                 let response = answer(&call.message, inputs);
                 handle.log_failure("reply", call.respond(response));

@@ -252,6 +252,7 @@ impl<S: RobotFeedback, Goal: Send + 'static> Server<S, Goal> {
                 reply(outcome.is_ok());
             }
             Request::Lookup(answer) => answer(&self.inputs),
+            Request::UseNode(task) => task(&mut self.node),
             Request::Plan(job) => self.pool.submit(job),
         }
     }

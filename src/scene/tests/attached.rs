@@ -40,6 +40,23 @@ fn one_message_may_remove_an_object_from_the_world_and_attach_it() {
 }
 
 #[test]
+fn an_object_that_is_attached_by_its_id_outlasts_a_removal_from_the_world_in_the_same_message() {
+    for removal in ["{id: cup, operation: remove}", "{operation: remove}"] {
+        let mut scene = PlanningScene::default();
+        attach(&mut scene, "", "", &format!("{{id: cup, pose: {{position: [0.5, 0, 1]}}, {BALL}}}")).unwrap();
+        attach(&mut scene, "", "{link_name: wrist, object: {id: cup}}", removal).unwrap();
+        assert!(scene.objects.is_empty() && scene.attached[0].object.pose.translation == Vector::X * 0.25);
+    }
+}
+
+#[test]
+fn an_object_stays_held_if_it_is_to_be_detached_from_another_link() {
+    let mut scene = holding_cup();
+    let warnings = attach(&mut scene, "", "{link_name: elbow, object: {id: cup, operation: remove}}", "").unwrap();
+    assert!(warnings[0].contains("does not hold") && scene.held("cup").is_some() && scene.objects.is_empty());
+}
+
+#[test]
 fn only_a_state_that_is_no_diff_and_lists_other_objects_drops_what_is_held() {
     let mut scene = holding_cup();
     let state = "joint_state: {name: [slide_joint], position: [1]},";
@@ -59,7 +76,6 @@ fn a_bad_attachment_is_named_and_changes_nothing() {
         ("{link_name: writs, object: {id: cup}}", "writs"),
         ("{link_name: wrist, object: {id: mug}}", "mug"),
         ("{link_name: wrist, object: {id: cup, operation: move}}", "operation"),
-        ("{link_name: elbow, object: {id: cup, operation: remove}}", "does not hold"),
         ("{link_name: wrist, object: {id: cup, planes: [[0, 0, 1, 0]]}}", "plane"),
     ] {
         assert_names(attach(&mut scene, "", attached, ""), &["attached object", word]);

@@ -156,12 +156,28 @@ fn a_vehicle_knows_only_its_map_frame() {
 }
 
 #[test]
+fn a_removal_that_fails_is_a_warning_and_the_rest_of_the_update_is_applied() {
+    for (held, removed, word) in [
+        ("", "{id: ghost, operation: remove},", "no object"),
+        ("", "{id: <octomap>, operation: remove},", "reserved"),
+        ("{object: {id: ghost, operation: remove}}", "", "does not hold"),
+        ("{link_name: writs, object: {id: ghost, operation: remove}}", "", "writs"),
+    ] {
+        let mut scene = PlanningScene::default();
+        let state = format!("robot_state: {{is_diff: true, attached_collision_objects: [{held}]}}");
+        let world = format!("world: {{collision_objects: [{removed} {{id: wall, {BALL}}}]}}");
+        let warnings = apply(&mut scene, &format!("{{is_diff: true, {state}, {world}}}")).unwrap();
+        assert!(warnings.len() == 1 && warnings[0].contains(word), "{warnings:?}");
+        assert!(scene.object("wall").is_some());
+    }
+}
+
+#[test]
 fn a_refused_update_names_its_fault_and_changes_nothing() {
     let mut scene = scene_of(&format!("{{id: a, {BALL}}}"));
     let before = scene.objects.clone();
     for (object, word) in [
         ("", "no primitives"),
-        ("operation: remove", "no object"),
         ("operation: move", "no object"),
         ("primitives: [{type: box, dimensions: [1, 1]}]", "[x, y, z]"),
         ("primitives: [{type: box, dimensions: [1, 1, -1]}]", "negative"),

@@ -7,11 +7,22 @@ use crate::failure::{Failure, Reason, Result};
 use crate::model::arm::Limits;
 use crate::space::State;
 
-/// A stated value may exceed its limit by this factor, because the timing of other planners is no more exact.
-const STATED_LIMIT_TOLERANCE: f64 = 1.01;
+/// A velocity may exceed its limit by this factor, because the timing of other planners is no more exact.
+const VELOCITY_TOLERANCE: f64 = 1.01;
+
+/// A stated acceleration may exceed its limit by this factor. MoveIt's are finite differences, which exceed the limit
+/// by far where its Ruckig smoothing lengthens a piece. The spline keeps the limit all the same.
+const ACCELERATION_TOLERANCE: f64 = 2.0;
 
 /// A first or last velocity that is smaller than this counts as zero.
 const REST_VELOCITY: f64 = 1e-3;
+
+/// So is the velocity that a joint can gain in this many seconds. MoveIt's time-optimal timing gives each point the
+/// velocity of up to a millisecond later.
+const VELOCITY_LEAD: f64 = 2e-3;
+
+/// Over a piece that is shorter than this many seconds, that lead shows as a large acceleration.
+const SHORT_PIECE: f64 = 0.02;
 
 /// A spline that has to be slowed down reaches this fraction of the limits. Braking needs the rest.
 const SLOWED_FRACTION: f64 = 0.98;
@@ -96,9 +107,10 @@ impl GivenTrajectory {
     /// A trajectory whose points exceed the limits is refused. If only the curve between its points exceeds them, the
     /// whole spline is slowed down, which does not change its path.
     pub fn spline(&self, start: &[f64], limits: &[Limits], warnings: &mut Vec<String>) -> Result<Spline> {
-        self.check_ends_at_rest()?;
+        self.check_ends_at_rest(limits)?;
         self.check_stated_values(limits)?;
         let mut spline = Spline { knots: self.knots() };
+        ease_last_piece(&mut spline, limits);
         let least_factor = time_scale_for_limits(&spline, limits);
         if least_factor > 1.0 {
             let factor = least_factor / SLOWED_FRACTION;
@@ -113,33 +125,39 @@ impl GivenTrajectory {
         Ok(spline)
     }
 
-    fn check_ends_at_rest(&self) -> Result<()> {
+    fn check_ends_at_rest(&self, limits: &[Limits]) -> Result<()> {
         for index in [0, self.points.len() - 1] {
-            if self.points[index].velocity.iter().any(|velocity| velocity.abs() > REST_VELOCITY) {
+            let point = &self.points[index];
+            let is_moving = |(column, velocity): (usize, &f64)| {
+                let stated = point.acceleration.get(column).map_or(0.0, |acceleration| acceleration.abs());
+                velocity.abs() > REST_VELOCITY.max(VELOCITY_LEAD * limits[column].acceleration.max(stated))
+            };
+            if point.velocity.iter().enumerate().any(is_moving) {
                 return refuse(format!("a trajectory must begin and end at rest, and point {index} is moving"));
             }
         }
         Ok(())
     }
 
-    /// Checks the velocities and accelerations that the points state, and their means from one point to the next.
+    /// Checks the velocities and accelerations that the points state, and the mean velocity between points.
     fn check_stated_values(&self, limits: &[Limits]) -> Result<()> {
         for (index, point) in self.points.iter().enumerate() {
             let before = &self.points[index.saturating_sub(1)];
-            let mean_rate = |from: &State, to: &State, column: usize| {
-                let change = to.get(column)? - from.get(column)?;
-                (index > 0).then(|| change / (point.time - before.time))
-            };
             for (column, (name, limits)) in self.names.iter().zip(limits).enumerate() {
+                let mean_velocity = (point.position[column] - before.position[column]) / (point.time - before.time);
                 let values = [
-                    ("velocity", point.velocity.get(column).copied(), limits.velocity),
-                    ("velocity", mean_rate(&before.position, &point.position, column), limits.velocity),
-                    ("acceleration", point.acceleration.get(column).copied(), limits.acceleration),
-                    ("acceleration", mean_rate(&before.velocity, &point.velocity, column), limits.acceleration),
+                    ("velocity", point.velocity.get(column).copied(), limits.velocity, VELOCITY_TOLERANCE),
+                    ("velocity", (index > 0).then_some(mean_velocity), limits.velocity, VELOCITY_TOLERANCE),
+                    (
+                        "acceleration",
+                        point.acceleration.get(column).copied(),
+                        limits.acceleration,
+                        ACCELERATION_TOLERANCE,
+                    ),
                 ];
-                for (kind, value, limit) in values {
+                for (kind, value, limit, tolerance) in values {
                     if let Some(value) = value.map(f64::abs)
-                        && value > STATED_LIMIT_TOLERANCE * limit
+                        && value > tolerance * limit
                     {
                         return refuse(format!(
                             "point {index} asks joint {name:?} for {kind} {value:.3}, and its limit is {limit}"
@@ -207,6 +225,20 @@ fn time_scale_for_limits(spline: &Spline, limits: &[Limits]) -> f64 {
     factor
 }
 
+/// A trajectory that is sampled at a fixed period ends with a remainder, which may be very short. If that piece exceeds
+/// the limits, it is given up to twice its time, so that the whole trajectory need not be slowed for it.
+fn ease_last_piece(spline: &mut Spline, limits: &[Limits]) {
+    let [.., from, to] = &mut spline.knots[..] else { return };
+    let length = to.time - from.time;
+    let time_scale_until = |time: f64| {
+        time_scale_for_limits(&Spline { knots: vec![from.clone(), Knot { time, ..to.clone() }] }, limits).max(1.0)
+    };
+    if length < SHORT_PIECE && time_scale_until(to.time) > 1.0 {
+        let ends = (0..=20).map(|step| whole_nanoseconds(to.time + length * f64::from(step) / 20.0));
+        to.time = ends.min_by(|a, b| time_scale_until(*a).total_cmp(&time_scale_until(*b))).unwrap_or(to.time);
+    }
+}
+
 /// Makes a spline begin at `start` at time 0. Otherwise the controller would reach its first knot by an unproven curve.
 fn add_lead_in(spline: &mut Spline, start: &[f64], limits: &[Limits]) {
     let first = spline.knots[0].clone();
@@ -260,6 +292,13 @@ mod tests {
     }
 
     #[test]
+    fn velocities_that_change_too_quickly_are_slowed_by_the_closed_form() {
+        // The first piece has a constant acceleration of 8, which is four times the limit.
+        let (spline, _) = spline(&[(0.0, 0.0, Some(0.0)), (0.1, 0.04, Some(0.8)), (2.0, 1.0, Some(0.0))], 0.0).unwrap();
+        assert!((spline.end().time - 2.0 * 2.0 / SLOWED_FRACTION).abs() < 1e-8);
+    }
+
+    #[test]
     fn positions_alone_give_a_curve_from_the_start_that_keeps_to_their_line_and_range() {
         let rows = [(0.0, 0.0, None), (0.5, 0.1, None), (1.5, 1.0, None), (2.0, 1.05, None), (4.0, 0.0, None)];
         let (spline, _) = spline(&rows, 0.008).unwrap();
@@ -278,7 +317,7 @@ mod tests {
         let rest = (0.0, 0.0, Some(0.0));
         for (rows, word) in [
             (vec![rest, (1.0, 1.5, None)], "\"a\" for velocity 1.500"),
-            (vec![rest, (0.1, 0.04, Some(0.8)), (2.0, 1.0, Some(0.0))], "\"a\" for acceleration 8.000"),
+            (vec![(0.0, 0.0, Some(0.005)), (1.0, 0.2, Some(0.0))], "point 0 is moving"),
             (vec![rest, (9.0, 2.1, None)], "\"a\" passes a limit"),
             (vec![rest, (4.0, 1.99, Some(0.9)), (8.0, 1.99, None)], "\"a\" passes a limit"),
             (vec![rest, (1.0, 0.2, Some(0.4))], "point 1 is moving"),
