@@ -86,10 +86,11 @@ def vehicle(simulation, started):
 
 @pytest.fixture
 def driven(simulation, started):
-    """Makes an arm whose controller is an action server."""
+    """Makes an arm whose controller is an action server. A parameter that is `None` is left unset."""
 
     def start(**parameters):
-        arm = ArmStage(simulation, **({"controller": "arm_controller", "latency": 0.2} | parameters))
+        given = {"controller": "arm_controller", "latency": 0.2} | parameters
+        arm = ArmStage(simulation, **{name: value for name, value in given.items() if value is not None})
         arm.controller = Controller(simulation, "/arm", arm.robot)
         arm.actions = Actions(simulation, "/arm")
         started(arm.planner)

@@ -10,18 +10,21 @@ pub fn check_cancel(cancel: &AtomicBool) -> Result<(), Fault> {
 }
 
 /// Repeats a check until it passes, the wait is cancelled, or it has failed for as long as `timeout`.
-pub fn wait_for(
+pub fn wait_for<T>(
     timeout: Duration,
     cancel: &AtomicBool,
-    mut check: impl FnMut() -> Result<(), Fault>,
-) -> Result<(), Fault> {
+    mut check: impl FnMut() -> Result<T, Fault>,
+) -> Result<T, Fault> {
     let began = Instant::now();
-    while let Err(fault) = check() {
+    loop {
+        let fault = match check() {
+            Ok(found) => return Ok(found),
+            Err(fault) => fault,
+        };
         check_cancel(cancel)?;
         if began.elapsed() > timeout {
             return Err(fault);
         }
         std::thread::sleep(Duration::from_millis(1));
     }
-    Ok(())
 }

@@ -71,7 +71,8 @@ impl PlanningScene {
         let objects = self.objects.iter().filter(|object| is_cloud(&object.id)).cloned().collect();
         let grid = self.grid.clone();
         let fixed_frames = self.fixed_frames.clone();
-        Self { objects, grid, fixed_frames, base: self.base, ..Self::default() }
+        let minimum_padding = self.minimum_padding.clone();
+        Self { objects, grid, fixed_frames, minimum_padding, base: self.base, ..Self::default() }
     }
 
     fn pad_links(&mut self, update: &SceneUpdate, frames: Frames) -> Result<()> {

@@ -25,7 +25,10 @@ impl Change {
         let is_new = |object: &&Arc<Object>| !old.object(&object.id).is_some_and(|old| Arc::ptr_eq(old, object));
         let added: Vec<_> = new.objects.iter().filter(is_new).cloned().collect();
         let removed = new.objects.len() - added.len() < old.objects.len();
-        let robot = differ(&old.matrix, &new.matrix) || old.attached != new.attached || old.padding != new.padding;
+        let robot = differ(&old.matrix, &new.matrix)
+            || old.attached != new.attached
+            || old.padding != new.padding
+            || differ(&old.minimum_padding, &new.minimum_padding);
         Self { added, removed, grid: differ(&old.grid, &new.grid), robot }
     }
 

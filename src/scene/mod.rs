@@ -12,6 +12,7 @@ mod grid;
 mod matrix;
 mod objects;
 mod octomap;
+mod padding;
 mod planning_scene;
 #[cfg(test)]
 pub mod tests;
@@ -25,6 +26,8 @@ pub use frames::{Frames, bare};
 pub use grid::Grid;
 pub use matrix::{Matrix, MatrixEntry};
 pub use objects::{Attached, Object, primitive_shape};
+#[cfg(feature = "ros")]
+pub use padding::MinimumPadding;
 pub use planning_scene::PlanningScene;
 pub use update::{
     AttachUpdate, FrameUpdate, MeshUpdate, ObjectUpdate, OctomapUpdate, Operation, Primitive, RawPose, SceneUpdate,

@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use parry3d_f64::math::Pose;
 
+use super::padding::MinimumPadding;
 use super::{Attached, Grid, Matrix, Object, OctomapUpdate};
 use crate::failure::Result;
 use crate::limits::{MESH_FACES, SHAPES};
@@ -19,6 +20,8 @@ pub struct PlanningScene {
     pub attached: Vec<Arc<Attached>>,
     /// The padding of links towards obstacles, in metres. A link without padding has no entry.
     pub padding: BTreeMap<String, f64>,
+    /// No update changes this.
+    pub minimum_padding: Option<Arc<MinimumPadding>>,
     /// The message that the octomap among `objects` was read from.
     pub octomap: Option<Arc<OctomapUpdate>>,
     pub grid: Option<Arc<Grid>>,
@@ -37,6 +40,22 @@ impl PlanningScene {
     /// Returns the held object with this id.
     pub fn held(&self, id: &str) -> Option<&Arc<Attached>> {
         self.attached.iter().find(|held| held.object.id == id)
+    }
+
+    /// Returns a link's own padding, which is the larger of the scene's and the minimum.
+    pub fn link_padding(&self, link: &str) -> f64 {
+        let minimum = self.minimum_padding.as_ref().and_then(|minimum| minimum.links.get(link));
+        self.padding.get(link).into_iter().chain(minimum).copied().fold(0.0, f64::max)
+    }
+
+    /// Returns the distance from obstacles that a link has to keep or, with `is_attached`, an object that it holds.
+    pub fn required_distance(&self, link: &str, is_attached: bool) -> f64 {
+        let own = self.link_padding(link);
+        match &self.minimum_padding {
+            Some(minimum) if is_attached => own.max(minimum.attached) + minimum.obstacles,
+            Some(minimum) => own + minimum.obstacles,
+            None => own,
+        }
     }
 
     pub fn set_grid(&mut self, grid: Grid) {

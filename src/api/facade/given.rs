@@ -2,10 +2,11 @@
 
 use std::f64::consts::TAU;
 
+use crate::execution::Fault;
 use crate::failure::Failure;
 use crate::model::arm::{JointKind, Limits};
 use crate::request::{ArmProblem, Constraints, MotionRequest, PlanningProblem};
-use crate::trajectory::{GivenTrajectory, Spline};
+use crate::trajectory::{GivenPoint, GivenTrajectory, Spline};
 
 /// Why a given trajectory cannot be followed from where the arm is.
 #[derive(Debug)]
@@ -14,6 +15,15 @@ pub enum FitError {
     NotAtStart(String),
     /// The trajectory breaks the arm's limits.
     Invalid(Failure),
+}
+
+impl From<FitError> for Fault {
+    fn from(error: FitError) -> Self {
+        match error {
+            FitError::NotAtStart(message) => Self::not_following(message),
+            FitError::Invalid(failure) => failure.into(),
+        }
+    }
 }
 
 /// Returns the request whose goal is the end of a trajectory. Resolving it gives the problem for the next two steps.
@@ -59,4 +69,23 @@ pub fn fit_trajectory(
         limits.push(Limits { lower, upper, ..joint.limits });
     }
     given.spline(&start, &limits, warnings).map_err(FitError::Invalid)
+}
+
+/// Returns the straight motion in joint space from the problem's start to the end of `motion`. It is not yet proven free.
+pub fn direct_motion(problem: &ArmProblem, motion: &Spline) -> Result<Spline, FitError> {
+    let robot = &problem.model.robot;
+    let standing = problem.standing();
+    let [start, end] = [&standing, motion].map(|motion| motion.end().position.clone());
+    let seconds =
+        |(column, &joint): (usize, &usize)| (end[column] - start[column]).abs() / robot.joints[joint].limits.velocity;
+    let time = problem.task.joints.iter().enumerate().map(seconds).fold(0.0, f64::max);
+    if time == 0.0 {
+        return Ok(standing);
+    }
+    // Fitting slows the line down until it keeps the limits.
+    let points =
+        [(0.0, start), (time + 1e-3, end)].map(|(time, position)| GivenPoint { time, position, ..Default::default() });
+    let line =
+        GivenTrajectory::new(robot.joint_names(&problem.task.joints), points.into()).map_err(FitError::Invalid)?;
+    fit_trajectory(&line, problem, 0.0, &mut Vec::new())
 }

@@ -19,6 +19,6 @@ mod vehicle;
 pub use arm::{ArmSnapshot, LoadedArm};
 pub use config::{PlannerConfig, with_parameters};
 #[cfg(feature = "ros")]
-pub use given::{FitError, fit_trajectory, request_to_follow, undriven_joint};
+pub use given::{direct_motion, fit_trajectory, request_to_follow, undriven_joint};
 pub use simulation::{ReplanMode, SimulatedExecution};
 pub use vehicle::{DEFAULT_DECELERATION, DEFAULT_SPEED, LoadedVehicle};

@@ -90,7 +90,7 @@ impl<'a> CollisionPairs<'a> {
     ) -> Self {
         let chain = KinematicChain::new(&model.robot, planned, positions);
         let body_of = |part: RobotPart| {
-            let padding = scene.padding.get(&model.robot.links[part.link].name).copied().unwrap_or(0.0);
+            let padding = scene.required_distance(&model.robot.links[part.link].name, part.held.is_some());
             CollisionBody::new(&chain, part, padding)
         };
         let bodies: Vec<_> = model.parts(scene).rev().map(body_of).collect();

@@ -37,6 +37,13 @@ pub struct Controllers {
     engaged: Vec<usize>,
 }
 
+/// Whether a client allows a controller. It allows all if it names none. MoveIt's Ros2ControlManager names a controller
+/// with its namespace.
+pub(super) fn is_among(name: &str, allowed: &[String]) -> bool {
+    let is_named = |given: &String| given.strip_suffix(name).is_some_and(|rest| rest.is_empty() || rest.ends_with('/'));
+    allowed.is_empty() || allowed.iter().any(is_named)
+}
+
 impl Controllers {
     /// With no controller listed, trajectories go to the topic.
     pub fn new(node: &mut Node, listed: Vec<ControllerParameters>) -> Result<Self> {
@@ -59,7 +66,7 @@ impl Controllers {
             let is_usable = |&index: &usize| {
                 let Controller { name, joints, .. } = &self.all[index];
                 let overlaps = |&other: &usize| self.all[other].joints.iter().any(|joint| joints.contains(joint));
-                (allowed.is_empty() || name.is_empty() || allowed.contains(name)) && !chosen.iter().any(overlaps)
+                (name.is_empty() || is_among(name, allowed)) && !chosen.iter().any(overlaps)
             };
             let share = |&index: &usize| missing.iter().filter(|joint| self.all[index].has(joint)).count();
             let best = (0..self.all.len()).rev().filter(is_usable).max_by_key(share).filter(|best| share(best) > 0);

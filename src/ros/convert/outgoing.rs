@@ -144,8 +144,9 @@ pub fn scene(robot: &Robot, positions: &[f64], scene: &PlanningScene, components
         message.allowed_collision_matrix = matrix(robot, scene);
     }
     if wants(Part::LINK_PADDING_AND_SCALING as u32) {
-        let padded = scene.padding.iter().map(|(link, &padding)| LinkPadding { link_name: link.clone(), padding });
-        message.link_padding = padded.collect();
+        let padding = |name: &String| LinkPadding { link_name: name.clone(), padding: scene.link_padding(name) };
+        let all = robot.links.iter().map(|link| padding(&link.name));
+        message.link_padding = all.filter(|link| link.padding > 0.0).collect();
     }
     message
 }

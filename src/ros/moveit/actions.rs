@@ -118,8 +118,12 @@ impl MoveItAction for ExecuteTrajectory::Action {
                 _ = link.updates.send(ActionUpdate::Planned(Box::new(ending)))
             })));
         }
-        let following =
+        let planned_for = planning.own_plans.as_ref().and_then(|plans| plans.request_for(joint_trajectory));
+        let mut following =
             MoveItGoal::following(&std::mem::take(&mut goal.trajectory), planning.handle.now().as_secs_f64())?;
+        if let Some(request) = planned_for {
+            following = following.repairable(request);
+        }
         // Humble's type lacks this field. Going by its name serves every distribution.
         let names =
             serde_json::to_value(goal).and_then(|rest| serde_json::from_value(rest["controller_names"].clone()));

@@ -1,5 +1,6 @@
 //! An arm's goal as the executor thread gets it, from the service or from either action.
 
+use std::cell::Cell;
 use std::sync::mpsc::Sender;
 use std::time::Duration;
 
@@ -35,6 +36,12 @@ pub struct MoveItGoal {
     pub request: MotionRequest,
     /// The motion to the goal, if the client brings it.
     pub given: Option<GivenTrajectory>,
+    /// Whether that motion is one of the node's own plans, whose path may be left.
+    pub is_repairable: bool,
+    /// Whether such a plan has been tried. Any later motion to the goal is planned afresh.
+    pub was_tried: Cell<bool>,
+    /// The efforts in the given motion's last point, by joint. A gripper takes its own.
+    pub final_efforts: Vec<(String, f64)>,
     pub diff: SceneDiff,
     pub timeout: Option<Duration>,
     /// The controllers that may be used. Empty means all.
@@ -73,7 +80,18 @@ impl MoveItGoal {
         };
         let given =
             GivenTrajectory::new(trajectory.joint_names.clone(), trajectory.points.iter().map(point).collect())?;
-        Ok(Self { request: request_to_follow(&given), given: Some(given), ..Self::default() })
+        let efforts = trajectory.points.last().map_or(&[][..], |last| &last.effort);
+        if !efforts.iter().all(|effort| effort.is_finite()) {
+            return Err(invalid("the last point holds an effort that is not finite"));
+        }
+        let final_efforts = trajectory.joint_names.iter().cloned().zip(efforts.iter().copied()).collect();
+        Ok(Self { request: request_to_follow(&given), given: Some(given), final_efforts, ..Self::default() })
+    }
+
+    /// Lets a given trajectory be repaired, with the constraints, the speed and the planner that it was planned with.
+    pub fn repairable(self, planned_for: MotionRequest) -> Self {
+        let request = MotionRequest { goals: self.request.goals.clone(), ..planned_for };
+        Self { timeout: Some(request.planning_time()), request, is_repairable: true, ..self }
     }
 
     /// Refuses a given trajectory with a column that would be left out.

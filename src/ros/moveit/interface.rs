@@ -4,10 +4,10 @@ use std::time::Duration;
 
 use r2r::moveit_msgs::msg::{RobotState, RobotTrajectory};
 
+use super::first_motion::first_motion;
 use super::goal::{ActionUpdate, MoveItGoal};
 use super::plan::ArmPlanning;
 use super::state::ArmState;
-use crate::api::facade::{FitError, fit_trajectory};
 use crate::execution::{
     ArmTracker, CommandedTrajectory, ExecutionPolicy, Fault, GoalStatus, Recovery, Replanner, RobotStatus,
 };
@@ -19,7 +19,7 @@ use crate::ros::convert::trajectory::{joint_trajectory, knot_time};
 use crate::ros::handle::MotionClock;
 use crate::ros::inputs::{Inputs, check_fresh};
 use crate::ros::parameters::Configuration;
-use crate::ros::server::first_plan::{self, ResolvedRequest};
+use crate::ros::server::first_plan::ResolvedRequest;
 use crate::ros::server::{Commanded, ControllerInterface, JobContext};
 use crate::scene::PlanningScene;
 use crate::trajectory::Spline;
@@ -35,7 +35,7 @@ const DRAWN_LINES: u32 = 100;
 
 pub struct ArmInterface {
     planning: ArmPlanning,
-    controllers: Controllers,
+    pub(super) controllers: Controllers,
     stop_then_go: bool,
     /// The state from which the motion was planned.
     start_state: RobotState,
@@ -101,7 +101,6 @@ impl ControllerInterface for ArmInterface {
         let request = self.planning.resolve(&goal.request, &goal.diff.applied(inputs, warnings)?, warnings)?;
         self.check_fresh(&request.problem.task.joints, inputs)?;
         goal.check_joints(&request.problem)?;
-        self.controllers.choose(&request.problem.robot(), &goal.controllers)?;
         Ok(request)
     }
 
@@ -128,18 +127,8 @@ impl ControllerInterface for ArmInterface {
         // The wait for a controller comes first, so that the motion is proven in a scene that is still new.
         let group = self.resolve(goal, &context.newest(), warnings)?.problem.robot();
         let engaged = self.controllers.engage(&group, &goal.controllers, &context.cancel);
-        let planned = match &goal.given {
-            None => first_plan::plan(&context.renewed(), configuration, |inputs| self.resolve(goal, inputs, warnings))?,
-            Some(given) => {
-                let request = self.resolve(goal, &context.newest(), warnings)?;
-                let motion = match fit_trajectory(given, &request.problem, configuration.goal_tolerance, warnings) {
-                    Ok(motion) => motion,
-                    Err(FitError::NotAtStart(message)) => return Err(Fault::not_following(message)),
-                    Err(FitError::Invalid(failure)) => return Err(failure.into()),
-                };
-                request.adopt(motion, configuration, &context.cancel)?
-            }
-        };
+        let planned =
+            first_motion(goal, context, configuration, |inputs, notes| self.resolve(goal, inputs, notes), warnings)?;
         let replanner = planned.replanner;
         self.start_state = outgoing::state(&group.model.robot, &replanner.problem.task.positions, &planned.scene);
         // A goal that is met already needs no controller.
@@ -152,9 +141,9 @@ impl ControllerInterface for ArmInterface {
     fn policy(&self, goal: &MoveItGoal) -> ExecutionPolicy {
         let recovery = match goal.given {
             // A trajectory from elsewhere may have reasons for its path that it does not tell.
-            Some(_) => Recovery::Abort { because: "a given trajectory is never left" },
-            None if self.stop_then_go => Recovery::StopThenGo,
-            None => Recovery::Replan,
+            Some(_) if !goal.is_repairable => Recovery::Abort { because: "a given trajectory is never left" },
+            _ if self.stop_then_go => Recovery::StopThenGo,
+            _ => Recovery::Replan,
         };
         ExecutionPolicy { recovery, halts_to_stop: self.stop_then_go, blocked_timeout: goal.timeout }
     }
@@ -219,7 +208,7 @@ impl ControllerInterface for ArmInterface {
         // A goal that is met already has no trajectory.
         if !is_standing(&executed) {
             sent.joint_trajectory = joint_trajectory(&commanded.robot, &executed.knots, Duration::ZERO);
-            if *status == GoalStatus::Moving && goal.given.is_none() {
+            if *status == GoalStatus::Moving && (goal.given.is_none() || goal.is_repairable) {
                 self.planning.display(&self.start_state, &sent);
             }
             let began = self.tracker.epoch() + knot_time(&executed.knots[0]);

@@ -1,9 +1,13 @@
 //! The node for an arm, which offers move_group's topics, services and actions.
 
 mod actions;
+mod cell;
 mod descriptions;
+mod first_motion;
 mod goal;
+mod gripper_motion;
 mod interface;
+mod own_plans;
 mod plan;
 mod planner_parameters;
 mod queries;
@@ -13,11 +17,13 @@ mod sensors;
 mod start;
 mod state;
 
-use futures::StreamExt;
+use std::sync::Arc;
+
+use futures::{StreamExt, stream};
 use r2r::umbra_planner::srv::FollowArmGoal;
 use r2r::{Node, QosProfile};
 
-use super::controllers::Controllers;
+use super::controllers::ControllerDirectory;
 use super::handle::Handle;
 use super::parameters::{ArmParameters, Configuration};
 use super::qos::{REQUESTS, STATES};
@@ -25,9 +31,11 @@ use super::server::{InputEvent, Request, Server, Sources};
 use crate::api::facade::LoadedArm;
 use crate::failure::Result;
 use crate::formats::RobotText;
+use cell::CellInterface;
 pub use descriptions::await_descriptions;
 use goal::MoveItGoal;
 use interface::ArmInterface;
+use own_plans::OwnPlans;
 use plan::ArmPlanning;
 use planner_parameters::PlannerTable;
 use state::ArmState;
@@ -52,14 +60,22 @@ pub fn server(
 
     let mut sources = Sources::new(&mut node)?;
     let node_access = sources.node_access();
+    let padding = Arc::new(parameters.padding.for_robot(arm.robot())?);
+    // This event is taken in before any request is.
+    sources.add_events(stream::iter([InputEvent::edit(move |inputs, _| {
+        inputs.scene.minimum_padding = Some(padding);
+        Ok(())
+    })]));
     descriptions::publish(&mut node, &node_access, &parameters)?;
     // An arm's clients can change the planners' parameters, so each request gets them from the table instead.
     let planners = PlannerTable::new(std::mem::take(&mut configuration.planners));
     planner_parameters::serve(&mut node, &mut sources, &planners)?;
     let displays = node.create_publisher("display_planned_path", QosProfile::default())?;
-    let planning = ArmPlanning { handle: handle.clone(), configuration, planners, arm, displays };
-    let controllers = Controllers::new(&mut node, parameters.controllers)?;
+    let own_plans = parameters.repairs_own_plans.then(OwnPlans::default);
+    let planning = ArmPlanning { handle: handle.clone(), configuration, planners, own_plans, arm, displays };
+    let (directory, controllers) = ControllerDirectory::new(&mut node, node_access, parameters.controllers)?;
     let interface = ArmInterface::new(planning.clone(), controllers, parameters.stop_then_go);
+    let interface = CellInterface::new(planning.clone(), directory, interface);
     sources.add_events(node.subscribe("joint_states", STATES)?.map(InputEvent::State));
     actions::serve(&mut node, &mut sources, &planning)?;
     let read = |goal: &FollowArmGoal::Request| MoveItGoal::reaching(goal.request.clone(), Default::default());

@@ -6,6 +6,7 @@ use r2r::moveit_msgs::msg::{DisplayTrajectory, MotionPlanResponse, RobotState, R
 use r2r::moveit_msgs::srv::GetMotionPlan;
 use r2r::{Publisher, ServiceRequest};
 
+use super::own_plans::OwnPlans;
 use super::planner_parameters::PlannerTable;
 use super::start::StartState;
 use super::state::ArmState;
@@ -23,12 +24,15 @@ use crate::ros::panics::catch_panic;
 use crate::ros::parameters::Configuration;
 use crate::ros::server::first_plan::{self, FirstPlan, ResolvedRequest, joined_warnings};
 use crate::ros::server::{JobContext, PoolJob};
+use crate::scene::Change;
 
 #[derive(Clone)]
 pub struct ArmPlanning {
     pub handle: Handle,
     pub configuration: Configuration,
     pub planners: PlannerTable,
+    /// `None` unless `execute_trajectory` may repair them.
+    pub own_plans: Option<OwnPlans>,
     pub arm: LoadedArm,
     pub displays: Publisher<DisplayTrajectory>,
 }
@@ -82,11 +86,24 @@ impl ArmPlanning {
         let mut response = MotionPlanResponse { group_name: request.group.clone(), ..Default::default() };
         let planned = catch_panic(|| {
             let context = context?;
-            let resolve = |inputs: &_| self.resolve(request, &amend(inputs, &mut warnings)?, &mut warnings);
+            let mut has_own_scene = false;
+            let resolve = |inputs: &Inputs<ArmState>| {
+                let amended = amend(inputs, &mut warnings)?;
+                let resolved = self.resolve(request, &amended, &mut warnings)?;
+                has_own_scene = !Change::between(&inputs.scene, &amended.scene).is_empty()
+                    || resolved.scene.attached.iter().any(|held| inputs.scene.held(&held.object.id).is_none());
+                Ok(resolved)
+            };
             let FirstPlan { replanner, scene } = first_plan::plan(&context, &self.configuration, resolve)?;
             let group = replanner.problem.robot();
             response.trajectory_start = outgoing::state(self.arm.robot(), &group.positions, &scene);
             response.trajectory.joint_trajectory = joint_trajectory(&group, &replanner.motion.knots, Duration::ZERO);
+            match &self.own_plans {
+                // A repair would know nothing of the objects that only this request states.
+                Some(plans) if has_own_scene => plans.forget(&response.trajectory.joint_trajectory),
+                Some(plans) => plans.remember(&response.trajectory.joint_trajectory, request),
+                None => {}
+            }
             self.display(&response.trajectory_start, &response.trajectory);
             self.warn_of_old_inputs(request, &replanner.problem, &context.newest(), &mut warnings);
             Ok(())

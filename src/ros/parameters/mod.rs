@@ -3,6 +3,7 @@
 mod configuration;
 mod controllers;
 mod planners;
+mod planning;
 mod robot;
 mod services;
 mod table;
@@ -13,7 +14,10 @@ use r2r::Node;
 
 use crate::failure::Result;
 pub use configuration::Configuration;
-pub use controllers::ControllerParameters;
+pub use controllers::{
+    ControllerList, ControllerParameters, ControllerSource, GRIPPER_ACTION, GripperKind, GripperParameters,
+    TRAJECTORY_ACTION,
+};
 pub use robot::{ArmParameters, CloudParameters, RobotParameters, VehicleParameters};
 use table::{ParameterRanges, ParameterTable};
 

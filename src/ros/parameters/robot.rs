@@ -4,17 +4,14 @@ use std::path::PathBuf;
 use std::time::Duration;
 
 use r2r::ParameterValue;
-use r2r::indexmap::IndexMap;
-use serde_json::{Map, Value};
 
-use super::controllers::{self, ControllerParameters};
-use super::table::{ParameterTable, json};
+use super::controllers::{self, ControllerSource};
+use super::planning::{self, PaddingParameters};
+use super::table::ParameterTable;
 use crate::api::facade::{DEFAULT_DECELERATION, DEFAULT_SPEED};
 use crate::failure::{Failure, Result};
-use crate::formats::{JointLimits, parse_footprint, parse_joint_limits};
+use crate::formats::{JointLimits, parse_footprint};
 use crate::model::vehicle::{DEFAULT_COST_WEIGHT, FootprintShape, VehicleModel};
-
-const JOINT_LIMITS: &str = "robot_description_planning.joint_limits.";
 
 pub enum RobotParameters {
     Arm(ArmParameters),
@@ -29,11 +26,13 @@ pub struct ArmParameters {
     pub publishes_urdf: Option<bool>,
     pub publishes_srdf: bool,
     pub joint_limits: JointLimits,
+    pub padding: PaddingParameters,
     pub package_paths: Vec<PathBuf>,
     pub start_tolerance: f64,
     pub clouds: CloudParameters,
-    pub controllers: Vec<ControllerParameters>,
+    pub controllers: ControllerSource,
     pub stop_then_go: bool,
+    pub repairs_own_plans: bool,
 }
 
 #[derive(Clone)]
@@ -69,6 +68,8 @@ pub fn read(table: &mut ParameterTable, warnings: &mut Vec<String>) -> Result<Ro
 fn arm(table: &mut ParameterTable, urdf: Option<String>, warnings: &mut Vec<String>) -> Result<ArmParameters> {
     let tolerance = crate::request::DEFAULT_START_TOLERANCE;
     let folders = table.declare("package_paths", "Folders in which to look for package:// meshes", "a list of text")?;
+    let padding = planning::padding(table)?;
+    planning::warn_of_unread(table, warnings);
     Ok(ArmParameters {
         urdf,
         srdf: table.text("robot_description_semantic", "The arm's SRDF. If unset, it is sought on the topic")?,
@@ -78,12 +79,18 @@ fn arm(table: &mut ParameterTable, urdf: Option<String>, warnings: &mut Vec<Stri
             "true or false",
         )?,
         publishes_srdf: table.flag("publish_robot_description_semantic", true, "Whether to publish the SRDF")?,
-        joint_limits: joint_limits(table, warnings)?,
+        joint_limits: planning::joint_limits(table, warnings)?,
+        padding,
         package_paths: folders.unwrap_or_default(),
         start_tolerance: table.number("start_tolerance", tolerance, "How far past a limit a joint may start")?,
         clouds: clouds(table)?,
         controllers: controllers::read(table, warnings)?,
         stop_then_go: table.flag("stop_then_go", false, "Whether a trajectory is cancelled rather than replaced")?,
+        repairs_own_plans: table.flag(
+            "repair_own_plans",
+            false,
+            "Whether execute_trajectory may leave the path of a plan that this node made",
+        )?,
     })
 }
 
@@ -95,18 +102,6 @@ fn clouds(table: &mut ParameterTable) -> Result<CloudParameters> {
         voxel_size: table.positive("voxel_size", 0.02, "The side of the cube that stands for a point, in metres")?,
         margin: table.number("self_filter_margin", 0.02, "Points this many metres from the robot count as its own")?,
     })
-}
-
-/// The parameters are named `JOINT.KEY` after the prefix, and a joint's name may hold dots of its own.
-fn joint_limits(table: &ParameterTable, warnings: &mut Vec<String>) -> Result<JointLimits> {
-    let mut joints = IndexMap::<&str, Map<String, Value>>::new();
-    for (name, parameter) in table.parameters.iter() {
-        if let Some((joint, key)) = name.strip_prefix(JOINT_LIMITS).and_then(|rest| rest.rsplit_once('.')) {
-            joints.entry(joint).or_default().insert(key.to_owned(), json(&parameter.value));
-        }
-    }
-    let text = joints.into_iter().collect::<Value>().to_string();
-    parse_joint_limits(&text, warnings).map_err(|failure| failure.within(format_args!("parameters {JOINT_LIMITS}*")))
 }
 
 fn footprint(table: &mut ParameterTable) -> Result<Option<FootprintShape>> {
