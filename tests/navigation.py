@@ -6,15 +6,18 @@ from geometry_msgs.msg import PoseStamped, Transform, TransformStamped, Vector3
 from move_group import connect
 from nav2_msgs.action import ComputePathToPose
 from nav2_msgs.srv import IsPathValid
-from nav_msgs.msg import Path
+from nav_msgs.msg import MapMetaData, OccupancyGrid, Path
 from rclpy.action import ActionClient
 from std_msgs.msg import Header
+from umbra_planner.srv import FollowVehicleGoal
 
-from umbra_sim.messages import planar, pose, to_stamp
+from umbra_sim.messages import LATCHED, planar, pose, to_stamp
+from umbra_sim.planner import Planner
 from umbra_sim.stages import CELL, hall, occupancy_grid
 
 WEST = (1.5, 3.5, 0.0)
 EAST = (9.0, 3.5, 0.0)
+EXACT = {"goal_tolerance": 0.0, "yaw_tolerance": 0.0, "improve_time": 0.0}
 Result = ComputePathToPose.Result
 
 
@@ -90,6 +93,30 @@ class Navigator:
 
     def judge(self, path):
         return self.simulation.call(self.validity, IsPathValid.Request(path=path))
+
+
+class Floor(Navigator):
+    """A node for a vehicle, on a map that a test may replace."""
+
+    def __init__(self, shared, name, **parameters):
+        simulation, started = shared
+        self.maps = simulation.node.create_publisher(OccupancyGrid, f"/{name}/map", LATCHED)
+        self.planner = started(Planner(simulation, f"/{name}", FollowVehicleGoal, EXACT | parameters))
+        super().__init__(simulation, f"/{name}")
+
+    def lay(self, *areas, size=400, resolution=0.05, origin=(-10.0, -10.0, 0.0)):
+        """Each area is a column, a row, a width, a height and a value."""
+        cells = np.zeros((size, size), np.int8)
+        for left, bottom, width, height, value in areas:
+            cells[bottom : bottom + height, left : left + width] = value
+        info = MapMetaData(resolution=resolution, width=size, height=size, origin=pose(*origin[:2], yaw=origin[2]))
+        self.grid = OccupancyGrid(header=Header(frame_id="map"), info=info)
+        self.grid.data.frombytes(cells.tobytes())
+        self.maps.publish(self.grid)
+        self.simulation.run_for(0.3)
+
+    def allows(self, *poses):
+        return self.judge(Path(header=Header(frame_id="map"), poses=[stamped(each) for each in poses])).is_valid
 
 
 def bends(result):

@@ -60,8 +60,8 @@ def test_a_path_is_computed_shown_and_each_failure_has_its_code(navigate):
         (Result.TF_ERROR, '"garage"', {"frame": "garage"}),
         (Result.START_OUTSIDE_MAP, "start", {"start": (-1, 3, 0)}),
         (Result.GOAL_OUTSIDE_MAP, "goal", {"goal": (16.1, 3, 0)}),
-        (Result.START_OCCUPIED, "occupied", {"start": (4, 5.2, 0)}),
-        (Result.GOAL_OCCUPIED, "occupied", {"goal": (4, 5.8, 0)}),
+        (Result.NO_VALID_PATH, "start touches occupied", {"start": (4, 5.3, 0)}),
+        (Result.NO_VALID_PATH, "goal touches occupied", {"goal": (4, 5.8, 0)}),
     ]:
         result = nav2.ask(**fields)
         assert (result.error_code, len(result.path.poses)) == (code, 0)
@@ -246,7 +246,7 @@ def test_a_vehicle_that_reverses_backs_out_of_a_dead_end(navigate):
     walls = [(6, 2.8, 9.6, 3.0), (6, 4.0, 9.6, 4.2), (9.4, 3.0, 9.6, 4.0)]
     vehicle.obstacles += [Block("wall", np.array(wall[:2]), np.array(wall[2:])) for wall in walls]
     vehicle.publish_map()
-    nav2.until(lambda result: result.error_code == Result.GOAL_OCCUPIED, (9.5, 3.5, 0.0))
+    nav2.until(lambda result: "goal touches" in result.error_msg, (9.5, 3.5, 0.0))
     poses = nav2.path((3.0, 2.0, math.pi), start=EAST)
     steps = np.diff(poses[:, :2], axis=0)
     headings = poses[:-1, 2]

@@ -1,12 +1,13 @@
-"""Panics, in a node that can be made to have them: that of Rust's test binary, which UMBRA_TEST_BINARY names."""
+"""Panics and pauses, in a node that can be made to have them: that of the Rust test binary in UMBRA_TEST_BINARY."""
 
 import os
+from contextlib import suppress
 
 import numpy as np
 import pytest
 from move_group import SUCCEEDED, ending, ids, planning, refusal, scene_reader, under_way
 from moveit_msgs.msg import MoveItErrorCodes as Code
-from navigation import Navigator, Result
+from navigation import Navigator, Result, costmap
 from umbra_planner.msg import Status
 
 from umbra_sim.messages import joint_request
@@ -23,8 +24,8 @@ def fault_injection(monkeypatch):
     monkeypatch.setattr(Planner, "command", command)
 
 
-def plant(stage, place):
-    name = f"bug in {place}"
+def plant(stage, place, fault="bug"):
+    name = f"{fault} in {place}"
     stage.drop_ball(name, np.full(3 if stage.namespace == "/arm" else 2, 7.0))
     stage.simulation.run_until(lambda: name in [m.text for m in stage.planner.markers.get("obstacles", [])], name)
 
@@ -64,3 +65,27 @@ def test_a_panic_in_planning_fails_its_request_alone_and_one_in_watching_brakes_
     vehicle.remove("")
     nav2.until(lambda result: not result.error_code)
     assert vehicle.send_goal().code == Code.SUCCESS
+
+
+def test_a_goal_is_acknowledged_while_a_map_is_being_taken_in_and_is_planned_on_that_map(vehicle, tmp_path):
+    nav2 = Navigator(vehicle.simulation)
+    nav2.until(lambda result: not result.error_code)
+    os.mkfifo(pipe := tmp_path / "pipe")
+    plant(vehicle, f"map for {pipe}", "pause")
+    vehicle.maps.publish(costmap((6.5, 0, 6.7, 8, 100)))
+    writers = []
+
+    def is_paused():
+        """A pipe can be opened for writing only while it has a reader."""
+        with suppress(OSError):
+            writers.append(os.open(pipe, os.O_WRONLY | os.O_NONBLOCK))
+        return writers
+
+    vehicle.simulation.run_until(is_paused, "the node to take in the map")
+    try:
+        replies = [nav2.send().get_result_async() for _ in range(3)]
+        assert not any(reply.done() for reply in replies)
+    finally:
+        pipe.unlink()
+        os.close(writers[0])
+    assert [nav2.wait(reply).result.error_code for reply in replies] == [Result.NO_VALID_PATH] * 3

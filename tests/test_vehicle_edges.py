@@ -8,44 +8,13 @@ import numpy as np
 import pytest
 from action_msgs.msg import GoalStatus
 from move_group import connect
-from nav_msgs.msg import MapMetaData, OccupancyGrid, Path
 from nav_msgs.srv import GetPlan
-from navigation import Navigator, Result, poses_of, stamped
-from std_msgs.msg import Header
-from umbra_planner.srv import FollowVehicleGoal
-
-from umbra_sim.messages import LATCHED, pose
-from umbra_sim.planner import Planner
+from navigation import Floor, Result, poses_of, stamped
 
 QUARTER = math.pi / 2
-EXACT = {"goal_tolerance": 0.0, "yaw_tolerance": 0.0, "improve_time": 0.0}
 
 # 1.225 x 0.84 m, most of it behind the point that follows the path.
 LONG_TAIL = "[[0.225, 0.42], [0.225, -0.42], [-1.0, -0.42], [-1.0, 0.42]]"
-
-
-class Floor(Navigator):
-    """A node for a vehicle, on a map that a test may replace."""
-
-    def __init__(self, shared, name, **parameters):
-        simulation, started = shared
-        self.maps = simulation.node.create_publisher(OccupancyGrid, f"/{name}/map", LATCHED)
-        started(Planner(simulation, f"/{name}", FollowVehicleGoal, EXACT | parameters))
-        super().__init__(simulation, f"/{name}")
-
-    def lay(self, *areas, size=400, resolution=0.05, origin=(-10.0, -10.0, 0.0)):
-        """Each area is a column, a row, a width, a height and a value."""
-        cells = np.zeros((size, size), np.int8)
-        for left, bottom, width, height, value in areas:
-            cells[bottom : bottom + height, left : left + width] = value
-        info = MapMetaData(resolution=resolution, width=size, height=size, origin=pose(*origin[:2], yaw=origin[2]))
-        self.grid = OccupancyGrid(header=Header(frame_id="map"), info=info)
-        self.grid.data.frombytes(cells.tobytes())
-        self.maps.publish(self.grid)
-        self.simulation.run_for(0.3)
-
-    def allows(self, *poses):
-        return self.judge(Path(header=Header(frame_id="map"), poses=[stamped(each) for each in poses])).is_valid
 
 
 @pytest.fixture(scope="module")
@@ -55,7 +24,7 @@ def point(shared):
 
 @pytest.fixture(scope="module")
 def truck(shared):
-    return Floor(shared, "truck", footprint=LONG_TAIL, turning_radius=1.0)
+    return Floor(shared, "truck", footprint=LONG_TAIL, turning_radius=1.0, occupied_error_codes=True)
 
 
 def arc_length(poses):

@@ -15,7 +15,8 @@ from .table import HEADER, Line, hardware
 # The modules of this package that have `measure(setup: Setup) -> Iterator[Line]`, in the table's order. They are
 # imported on demand, as some need ROS.
 ROWS = ["arms", "faults", "timing", "replans", "dds", "optimal", "dubins", "maps", "clutter", "clouds", "trees"]
-ROS_ROWS = {"dds", "clouds"}
+ROWS += ["acknowledgements"]
+ROS_ROWS = {"dds", "clouds", "acknowledgements"}
 
 
 def measure(row: str, setup: Setup) -> Iterator[Line]:

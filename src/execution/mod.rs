@@ -42,7 +42,7 @@ pub use executor::{Action, Event, ExecutionPolicy, Executor, GoalStatus, Recover
 pub use fault::{Fault, FaultKind};
 pub use inline::{InlineExecutor, StepResult};
 pub use monitor::{Observation, find_conflict};
-pub use path_cache::{PathCache, PathQuery};
+pub use path_cache::{PathAnswer, PathCache, PathQuery};
 pub use path_check::blocked_poses;
 pub use replanner::{Effort, ReplanOutcome, Replanner};
 pub use tracking::{ArmTracker, JointReadings, Tolerances, VehicleReading, VehicleTracker};

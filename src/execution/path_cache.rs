@@ -1,14 +1,16 @@
 //! Paths for a client that drives by itself and asks again and again, as Nav2 does each second. The cache answers
 //! with the rest of the last path for as long as that is free.
 
+use std::time::Instant;
+
 use super::kept_tree::KeptTree;
 use crate::collision::Validity;
-use crate::collision::vehicle::VehicleChecker;
+use crate::collision::vehicle::{OverlapExit, VehicleChecker, find_overlap_exit};
 use crate::failure::Result;
 use crate::planners::Planner;
 use crate::request::{PlanningProblem, Solver, VehicleProblem, is_same_pose};
 use crate::scene::PlanningScene;
-use crate::search::Budget;
+use crate::search::{Budget, Clock};
 use crate::space::{Axis, Space, State};
 use crate::trajectory::Route;
 
@@ -34,6 +36,8 @@ pub struct PathAnswer {
     pub is_kept: bool,
     /// How many vertices of the tree a search could begin with.
     pub vertices_kept: usize,
+    /// If the start is not free, a sentence that says so, and how far that holds. The client must be told of it.
+    pub overlap_warning: Option<String>,
 }
 
 /// The last path and the tree behind it, for one vehicle.
@@ -73,7 +77,12 @@ impl PathCache {
                 && !goal_has_cleared
                 && let Some(poses) = rejoin(problem, scene, &last.route, query.tracking_tolerance)
             {
-                return Ok(PathAnswer { poses, is_kept: true, vertices_kept: self.tree.tree.len() });
+                return Ok(PathAnswer {
+                    poses,
+                    is_kept: true,
+                    vertices_kept: self.tree.tree.len(),
+                    overlap_warning: None,
+                });
             }
             // A new path may begin in the other gear, so a vehicle that can reverse first brakes on the old one.
             if query.is_moving && problem.vehicle.reverses {
@@ -86,7 +95,36 @@ impl PathCache {
         let vertices_kept = self.tree.tree.len();
         let (route, poses) = self.plan(problem, scene, query, driven_route)?;
         self.last = Some(CachedRoute { route, planner: query.planner, goal, goal_was_free: goal_is_free });
-        Ok(PathAnswer { poses, is_kept: false, vertices_kept })
+        Ok(PathAnswer { poses, is_kept: false, vertices_kept, overlap_warning: None })
+    }
+
+    /// As `ask`, but a start in a slight overlap is first led out of it. The problem then starts where that exit ends.
+    pub fn ask_with_exit(
+        &mut self,
+        problem: &mut VehicleProblem,
+        scene: &PlanningScene,
+        query: &PathQuery,
+    ) -> Result<PathAnswer> {
+        let start = problem.task.start;
+        let Some(contact) = problem.space_and_checker(scene, &start).1.contact(&start) else {
+            return self.ask(problem, scene, query);
+        };
+        let began = Instant::now();
+        let mut clock = Clock::start(query.budget);
+        let exit = find_overlap_exit(&problem.collision_map, &problem.vehicle, start, contact, || clock.tick())?;
+        let OverlapExit { mut poses, length, contact } = exit;
+        if let Some(end) = poses.pop() {
+            problem.task.start.copy_from_slice(&end);
+        }
+        let warning = format!(
+            "the first {length:.2} m of the path, before pose {}, are not free: the start {contact}, \
+             and the path leads out without deepening the overlap",
+            poses.len()
+        );
+        let budget = &Budget { time: query.budget.time.saturating_sub(began.elapsed()), ..query.budget.clone() };
+        let rest = self.ask(problem, scene, &PathQuery { budget, is_moving: false, ..*query })?;
+        poses.extend(rest.poses);
+        Ok(PathAnswer { poses, overlap_warning: Some(warning), ..rest })
     }
 
     /// Plans on from a route that is being driven, or else from the start.

@@ -10,6 +10,7 @@
 //!
 //! On a costmap, the vehicle's origin must also keep out of the `inscribed_cells`. `cut_off` proves that a goal cannot
 //! be reached at all. `signed_distance` and `narrow_passage` only guide a search, and prove nothing.
+//! `overlap_exit` leads out of a start that is not free, and `overlap` proves that this deepens no overlap.
 
 mod checker;
 mod collision_map;
@@ -19,6 +20,10 @@ mod grid_walls;
 mod inscribed_cells;
 mod margin;
 mod narrow_passage;
+mod overlap;
+mod overlap_exit;
+#[cfg(test)]
+mod overlap_tests;
 mod projected_objects;
 mod projection;
 mod signed_distance;
@@ -33,6 +38,7 @@ mod wall_tile;
 pub use checker::VehicleChecker;
 pub use collision_map::CollisionMap;
 pub use contact::VehicleContact;
+pub use overlap_exit::{OverlapExit, find_overlap_exit};
 pub use projection::project;
 pub use space::VehicleSpace;
 pub use sweep::Sweep;

@@ -38,6 +38,8 @@ pub fn subscribe<Goal: 'static>(node: &mut Node, sources: &mut Sources<VehicleSt
 }
 
 fn take_map(inputs: &mut Inputs<VehicleState>, topic: &str, is_latched: bool, map: OccupancyGrid) -> Result<(), Fault> {
+    #[cfg(test)]
+    crate::ros::fault_injection::pause(&inputs.scene, topic);
     let source = &mut inputs.state.grid_source;
     // Both subscriptions bring a latched map, and the second copy must not undo a patch that came between them.
     if source.is_costmap && topic == MAP

@@ -15,8 +15,8 @@ use r2r::{Node, ServiceRequest};
 
 use super::planning::{VehiclePlanning, on_map};
 use super::state::VehicleState;
-use crate::execution::{Fault, FaultKind, PathCache, PathQuery, VehicleReading, blocked_poses};
-use crate::failure::Result;
+use crate::execution::{Fault, FaultKind, PathAnswer, PathCache, PathQuery, VehicleReading, blocked_poses};
+use crate::failure::{Reason, Result};
 use crate::planners::Planner;
 use crate::ros::convert::error_codes::{code, moveit_code, nav2_code};
 use crate::ros::inputs::Inputs;
@@ -36,6 +36,8 @@ struct PathRequest<'a> {
     goal: &'a PoseStamped,
     tolerance: f64,
     planner: Planner,
+    /// Whether the path may begin in a slight overlap. That needs a reply that can say so.
+    allows_overlap: bool,
 }
 
 struct PlannerServer {
@@ -61,7 +63,9 @@ pub fn serve<Goal: 'static>(
     let (action_cache, service_cache, acknowledged) = Default::default();
     let nav2 = Arc::new(PlannerServer { planning: planning.clone(), action_cache, service_cache, acknowledged });
     let (time, job) = (planning.parameters.planning_time, nav2.job(PlannerServer::compute_path));
-    sources.add_requests(action_server::serve(node, "compute_path_to_pose")?.map(move |call: AcceptedGoal<_>| {
+    let (goals, acknowledger) = action_server::serve_promptly(node, "compute_path_to_pose")?;
+    sources.acknowledgers.push(acknowledger);
+    sources.add_requests(goals.map(move |call: AcceptedGoal<_>| {
         let cancel = call.cancel.clone();
         Request::Plan(job(call).within(time).cancelled_by(cancel))
     }));
@@ -101,19 +105,22 @@ impl PlannerServer {
             let tolerance = configuration.goal_tolerance;
             let context = context?;
             self.check_refusals(Some(goal), &context.newest())?;
-            self.plan(&self.action_cache, &PathRequest { start, goal, tolerance, planner }, &context)
+            let request = PathRequest { start, goal, tolerance, planner, allows_overlap: true };
+            self.plan(&self.action_cache, &request, &context)
         });
-        let (mut result, has_succeeded) = (ComputePathToPose::Result::default(), outcome.is_ok());
-        match outcome {
-            Ok(path) => result.path = path,
-            Err(fault) if moveit_code(&fault) == code::PREEMPTED => {}
-            Err(fault) => {
-                handle.log_reply("compute_path_to_pose", nav2_code(&fault).into(), &fault.message);
-                // Going by the names of the fields serves Humble too, which lacks them.
-                let fields = serde_json::json!({ "error_code": nav2_code(&fault), "error_msg": fault.message });
-                result = serde_json::from_value(fields).unwrap_or_default();
+        let has_succeeded = outcome.is_ok();
+        let mut result = match outcome {
+            Ok(answer) => {
+                let warning = answer.overlap_warning.as_deref().unwrap_or_default();
+                handle.log_reply("compute_path_to_pose", code::SUCCESS, warning);
+                ComputePathToPose::Result { path: self.shown_path(&answer), ..coded_result(0, warning) }
             }
-        }
+            Err(fault) if moveit_code(&fault) == code::PREEMPTED => ComputePathToPose::Result::default(),
+            Err(fault) => {
+                handle.log_reply("compute_path_to_pose", self.error_code(&fault).into(), &fault.message);
+                coded_result(self.error_code(&fault), &fault.message)
+            }
+        };
         let time = began.elapsed();
         result.planning_time = DurationMessage { sec: time.as_secs() as i32, nanosec: time.subsec_nanos() };
         call.finish(has_succeeded, result);
@@ -123,11 +130,15 @@ impl PlannerServer {
     fn get_plan(&self, call: ServiceRequest<GetPlan::Service>, context: JobStart) {
         let GetPlan::Request { start, goal, tolerance } = &call.message;
         let start = Some(start).filter(|start| !start.header.frame_id.is_empty());
-        let request = PathRequest { start, goal, tolerance: (*tolerance).into(), planner: Planner::default() };
-        let plan = catch_panic(|| self.plan(&self.service_cache, &request, &context?)).unwrap_or_else(|fault| {
-            self.planning.handle.log_reply("get_plan", nav2_code(&fault).into(), &fault.message);
-            self.planning.path([])
-        });
+        let tolerance = f64::from(*tolerance);
+        let request = PathRequest { start, goal, tolerance, planner: Planner::default(), allows_overlap: false };
+        let plan = match catch_panic(|| self.plan(&self.service_cache, &request, &context?)) {
+            Ok(answer) => self.shown_path(&answer),
+            Err(fault) => {
+                self.planning.handle.log_reply("get_plan", self.error_code(&fault).into(), &fault.message);
+                self.planning.path([])
+            }
+        };
         self.planning.handle.log_failure("reply", call.respond(GetPlan::Response { plan }));
     }
 
@@ -157,6 +168,23 @@ impl PlannerServer {
         Ok(blocked_poses(&mut problem, &inputs.scene, &poses))
     }
 
+    /// Nav2's stock behaviour trees end a navigation at once for an occupied start or goal. For "no path" they first
+    /// clear the costmaps, turn, wait and back up, any of which may free that pose.
+    fn error_code(&self, fault: &Fault) -> u16 {
+        let is_occupied = matches!(fault.kind, FaultKind::Planning(Reason::StartInCollision | Reason::GoalInCollision));
+        if is_occupied && !self.planning.parameters.occupied_error_codes {
+            return nav2_code(&Fault::new(FaultKind::Planning(Reason::NoPath), ""));
+        }
+        nav2_code(fault)
+    }
+
+    /// Makes the message of a path, and shows it on the topic `plan`.
+    fn shown_path(&self, answer: &PathAnswer) -> Path {
+        let path = self.planning.path(&answer.poses);
+        self.planning.display(&path);
+        path
+    }
+
     fn planner(&self, id: &str) -> Result<Planner, Fault> {
         let plugins = &self.planning.parameters.planner_plugins;
         if id.is_empty() || plugins.iter().any(|plugin| plugin == id) {
@@ -183,11 +211,11 @@ impl PlannerServer {
         kept: &Mutex<PathCache>,
         request: &PathRequest,
         context: &JobContext<VehicleState>,
-    ) -> Result<Path, Fault> {
+    ) -> Result<PathAnswer, Fault> {
         let mut cache = std::mem::take(&mut *lock(kept));
-        let path = self.ask(&mut cache, request, context);
+        let answer = self.ask(&mut cache, request, context);
         *lock(kept) = cache;
-        path
+        answer
     }
 
     /// A new path is asked for again if the scene has changed meanwhile, which keeps it if it is still free.
@@ -196,7 +224,7 @@ impl PlannerServer {
         cache: &mut PathCache,
         request: &PathRequest,
         context: &JobContext<VehicleState>,
-    ) -> Result<Path, Fault> {
+    ) -> Result<PathAnswer, Fault> {
         let VehiclePlanning { handle, parameters, configuration, .. } = &self.planning;
         loop {
             let inputs = context.newest();
@@ -213,15 +241,17 @@ impl PlannerServer {
                 is_moving: start.is_moving(),
                 tracking_tolerance: configuration.tracking_tolerance,
             };
-            let answer = cache.ask(&mut problem, &inputs.scene, &query)?;
+            let answer = if request.allows_overlap {
+                cache.ask_with_exit(&mut problem, &inputs.scene, &query)?
+            } else {
+                cache.ask(&mut problem, &inputs.scene, &query)?
+            };
             if !answer.is_kept {
                 handle.info(&format!("planned a new path, from a tree of {} kept vertices", answer.vertices_kept));
             }
             let has_changed = Change::between(&inputs.scene, &context.newest().scene).may_block();
             if answer.is_kept || !has_changed {
-                let path = self.planning.path(&answer.poses);
-                self.planning.display(&path);
-                return Ok(path);
+                return Ok(answer);
             }
             if time.is_zero() {
                 return Err(Fault::blocked("the scene kept changing while the path was planned"));
@@ -242,7 +272,12 @@ impl PlannerServer {
     }
 }
 
-/// As in Nav2 it is the vehicle's origin that is off the map. A body that only overhangs the edge is blocked.
+/// Makes a result with no path. Going by the names of the fields serves Humble too, which lacks them.
+fn coded_result(error_code: u16, message: &str) -> ComputePathToPose::Result {
+    serde_json::from_value(serde_json::json!({ "error_code": error_code, "error_msg": message })).unwrap_or_default()
+}
+
+/// As in Nav2 it is the vehicle's origin that is off the map. A body that only overhangs the edge is in an overlap.
 fn check_on_map(scene: &PlanningScene, start: [f64; 3], goal: [f64; 3]) -> Result<(), Fault> {
     let Some(grid) = &scene.grid else { return Ok(()) };
     for (what, kind, [x, y, _]) in [("start", FaultKind::StartOffMap, start), ("goal", FaultKind::GoalOffMap, goal)] {

@@ -51,6 +51,7 @@ pub struct VehicleParameters {
     pub yaw_tolerance: f64,
     pub base_frame: String,
     pub planner_plugins: Vec<String>,
+    pub occupied_error_codes: bool,
     pub planning_time: Duration,
 }
 
@@ -127,6 +128,11 @@ fn vehicle(table: &mut ParameterTable, footprint: FootprintShape) -> Result<Vehi
         vehicle: VehicleModel::new(footprint, turning, allow_unknown)?.driving(reverses, weight)?,
         base_frame: table.or_default("robot_base_frame", base, "The vehicle's frame in TF")?,
         planner_plugins: table.or_default("planner_plugins", ParameterValue::StringArray(plugins), about_plugins)?,
+        occupied_error_codes: table.flag(
+            "occupied_error_codes",
+            false,
+            "Whether Nav2 gets 205 or 206 for an occupied start or goal, and not 208",
+        )?,
         planning_time: Duration::from_secs_f64(time),
         frame: table.or_default("global_frame", ParameterValue::String("map".into()), "The map's frame")?,
         speed: table.positive("speed", DEFAULT_SPEED, "The vehicle's top speed, in m/s")?,

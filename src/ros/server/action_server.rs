@@ -7,11 +7,14 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
+use futures::channel::mpsc::unbounded;
+use futures::stream::LocalBoxStream;
 use futures::{Stream, StreamExt, stream};
 use r2r::action_msgs::msg::{GoalInfo, GoalStatus, GoalStatusArray};
 use r2r::action_msgs::srv::CancelGoal;
 use r2r::{Clock, Node, Publisher, QosProfile, ServiceRequest, WrappedActionTypeSupport as ActionType};
 
+use super::acknowledger::Acknowledger;
 use super::pool::MOST_WAITING;
 use crate::failure::Result;
 use crate::ros::convert::time::seconds;
@@ -51,17 +54,35 @@ impl<T: ActionType + 'static> AcceptedGoal<T> {
 
     /// The goal counts as cancelled only if its client asked for that.
     pub fn finish(self, has_succeeded: bool, result: T::Result) {
-        let table = &mut *lock(&self.table);
-        let GoalTable { handle, records, .. } = table;
-        let Some(record) = records.iter_mut().find(|record| Arc::ptr_eq(&record.cancel, &self.cancel)) else { return };
+        let mut table = lock(&self.table);
+        let is_this_goal = |record: &&mut GoalRecord<T>| Arc::ptr_eq(&record.cancel, &self.cancel);
+        let Some(record) = table.records.iter_mut().find(is_this_goal) else { return };
         record.status.status = match (record.status.status == GoalStatus::STATUS_CANCELING as i8, has_succeeded) {
             (true, _) => GoalStatus::STATUS_CANCELED as i8,
             (false, true) => GoalStatus::STATUS_SUCCEEDED as i8,
             (false, false) => GoalStatus::STATUS_ABORTED as i8,
         };
         record.outcome = Some((Instant::now(), result));
-        record.answer(handle);
+        let replies = record.due_replies();
         table.announce();
+        send_unlocked(table, replies);
+    }
+}
+
+/// A request for a result, with its answer.
+struct ResultReply<T: ActionType> {
+    call: ServiceRequest<T::GetResult>,
+    status: i8,
+    result: T::Result,
+}
+
+/// A long path takes a while to send, and a reply to a client that has just left may block. A new goal's
+/// acknowledgement needs the table, and must not wait for either.
+fn send_unlocked<T: ActionType + 'static>(table: MutexGuard<GoalTable<T>>, replies: Vec<ResultReply<T>>) {
+    let handle = table.handle.clone();
+    drop(table);
+    for ResultReply { call, status, result } in replies {
+        handle.log_failure("reply", call.respond(T::make_result_response_msg(status, result)));
     }
 }
 
@@ -74,12 +95,11 @@ struct GoalRecord<T: ActionType> {
 }
 
 impl<T: ActionType + 'static> GoalRecord<T> {
-    fn answer(&mut self, handle: &Handle) {
-        let Some((_, result)) = &self.outcome else { return };
-        for call in self.waiting.drain(..) {
-            self.is_fetched = true;
-            handle.log_failure("reply", call.respond(T::make_result_response_msg(self.status.status, result.clone())));
-        }
+    fn due_replies(&mut self) -> Vec<ResultReply<T>> {
+        let Some((_, result)) = &self.outcome else { return Vec::new() };
+        self.is_fetched |= !self.waiting.is_empty();
+        let status = self.status.status;
+        self.waiting.drain(..).map(|call| ResultReply { call, status, result: result.clone() }).collect()
     }
 }
 
@@ -104,40 +124,47 @@ impl<T: ActionType + 'static> GoalTable<T> {
         self.handle.publish(&self.statuses, &GoalStatusArray { status_list });
     }
 
-    fn accept(&mut self, call: ServiceRequest<T::SendGoal>) -> Option<(T::Goal, Arc<AtomicBool>)> {
-        let is_crowded = self.records.len() > MOST_REMEMBERED;
-        self.records.retain(|GoalRecord { outcome, is_fetched, .. }| {
+    /// Answers a request for a new goal. An accepted goal is handed on before its client hears of that.
+    fn accept(shared: &SharedGoalTable<T>, call: ServiceRequest<T::SendGoal>, hand_on: impl FnOnce(AcceptedGoal<T>)) {
+        let mut table = lock(shared);
+        let is_crowded = table.records.len() > MOST_REMEMBERED;
+        table.records.retain(|GoalRecord { outcome, is_fetched, .. }| {
             !(is_crowded && *is_fetched) && outcome.as_ref().is_none_or(|(ended, _)| ended.elapsed() < RESULT_TIMEOUT)
         });
         let (goal_id, goal) = T::destructure_goal_request_msg(call.message.clone());
-        let is_taken = self.records.len() < MOST_GOALS
-            && self.records.iter().all(|record| record.status.goal_info.goal_id != goal_id);
-        let (stamp, cancel) = (Clock::to_builtin_time(&self.handle.now()), Arc::<AtomicBool>::default());
-        self.handle.log_failure("reply", call.respond(T::make_goal_response_msg(is_taken, stamp.clone())));
-        is_taken.then(|| {
-            let status =
-                GoalStatus { goal_info: GoalInfo { goal_id, stamp }, status: GoalStatus::STATUS_EXECUTING as i8 };
-            self.records.push(GoalRecord {
-                status,
+        let is_taken = table.records.len() < MOST_GOALS
+            && table.records.iter().all(|record| record.status.goal_info.goal_id != goal_id);
+        let stamp = Clock::to_builtin_time(&table.handle.now());
+        if is_taken {
+            let cancel = Arc::<AtomicBool>::default();
+            let goal_info = GoalInfo { goal_id, stamp: stamp.clone() };
+            table.records.push(GoalRecord {
+                status: GoalStatus { goal_info, status: GoalStatus::STATUS_EXECUTING as i8 },
                 cancel: cancel.clone(),
                 outcome: None,
                 waiting: Vec::new(),
                 is_fetched: false,
             });
-            self.announce();
-            (goal, cancel)
-        })
+            hand_on(AcceptedGoal { goal, cancel, table: shared.clone() });
+        }
+        table.handle.log_failure("reply", call.respond(T::make_goal_response_msg(is_taken, stamp)));
+        if is_taken {
+            table.announce();
+        }
     }
 
-    fn fetch(&mut self, call: ServiceRequest<T::GetResult>) {
+    fn fetch(shared: &SharedGoalTable<T>, call: ServiceRequest<T::GetResult>) {
+        let mut table = lock(shared);
         let id = T::destructure_result_request_msg(call.message.clone());
-        let record = self.records.iter_mut().find(|record| record.status.goal_info.goal_id == id);
-        if let Some(record) = record.filter(|record| record.waiting.len() < MOST_WAITING) {
-            record.waiting.push(call);
-            return record.answer(&self.handle);
-        }
-        let unknown = T::make_result_response_msg(GoalStatus::STATUS_UNKNOWN as i8, T::Result::default());
-        self.handle.log_failure("reply", call.respond(unknown));
+        let record = table.records.iter_mut().find(|record| record.status.goal_info.goal_id == id);
+        let replies = match record.filter(|record| record.waiting.len() < MOST_WAITING) {
+            Some(record) => {
+                record.waiting.push(call);
+                record.due_replies()
+            }
+            None => vec![ResultReply { call, status: GoalStatus::STATUS_UNKNOWN as i8, result: T::Result::default() }],
+        };
+        send_unlocked(table, replies);
     }
 
     /// A request names one goal, all goals up to a stamp, or with neither, all.
@@ -169,6 +196,8 @@ impl<T: ActionType + 'static> GoalTable<T> {
 
 enum ActionCall<T: ActionType> {
     Goal(ServiceRequest<T::SendGoal>),
+    /// A goal that another thread has accepted.
+    Accepted(AcceptedGoal<T>),
     Result(ServiceRequest<T::GetResult>),
     Cancel(ServiceRequest<CancelGoal::Service>),
 }
@@ -178,25 +207,66 @@ pub fn serve<T: ActionType + 'static>(
     node: &mut Node,
     name: &str,
 ) -> Result<impl Stream<Item = AcceptedGoal<T>> + use<T>> {
-    let part = |part: &str| format!("{name}/_action/{part}");
-    let table = Arc::new(Mutex::new(GoalTable::<T> {
+    let table = goal_table(node, name)?;
+    let goals = node.create_service(&part_name(name, "send_goal"), REQUESTS)?;
+    answer_calls(node, name, table, goals.map(ActionCall::Goal).boxed_local())
+}
+
+/// As `serve`, but goals are accepted on a thread of their own, however long the stream is left unpolled.
+///
+/// Nothing wakes the spin thread for an accepted goal but the client's request for its result. Without that request,
+/// the goal begins when the spin thread's wait ends.
+pub fn serve_promptly<T: ActionType + 'static>(
+    node: &mut Node,
+    name: &str,
+) -> Result<(impl Stream<Item = AcceptedGoal<T>> + use<T>, Acknowledger)>
+where
+    T::Goal: Send,
+    T::Result: Send,
+{
+    let table = goal_table::<T>(node, name)?;
+    // The table bounds the number of goals, and so the length of this channel.
+    let (sender, accepted) = unbounded();
+    let goals = answer_calls(node, name, table.clone(), accepted.map(ActionCall::Accepted).boxed_local())?;
+    let acknowledger = Acknowledger::start(node, &part_name(name, "send_goal"), move |call| {
+        GoalTable::accept(&table, call, |goal| _ = sender.unbounded_send(goal));
+    })?;
+    Ok((goals, acknowledger))
+}
+
+fn part_name(action: &str, part: &str) -> String {
+    format!("{action}/_action/{part}")
+}
+
+fn goal_table<T: ActionType + 'static>(node: &mut Node, name: &str) -> Result<SharedGoalTable<T>> {
+    Ok(Arc::new(Mutex::new(GoalTable {
         handle: Handle::new(node),
         records: Vec::new(),
-        statuses: node.create_publisher(&part("status"), LATCHED)?,
-        feedback: node.create_publisher(&part("feedback"), QosProfile::default())?,
-    }));
+        statuses: node.create_publisher(&part_name(name, "status"), LATCHED)?,
+        feedback: node.create_publisher(&part_name(name, "feedback"), QosProfile::default())?,
+    })))
+}
+
+/// Serves results and cancels beside a stream of goals.
+fn answer_calls<T: ActionType + 'static>(
+    node: &mut Node,
+    name: &str,
+    table: SharedGoalTable<T>,
+    goals: LocalBoxStream<'static, ActionCall<T>>,
+) -> Result<impl Stream<Item = AcceptedGoal<T>> + use<T>> {
     let calls = stream::select_all([
-        node.create_service(&part("send_goal"), REQUESTS)?.map(ActionCall::<T>::Goal).boxed_local(),
-        node.create_service(&part("get_result"), REQUESTS)?.map(ActionCall::Result).boxed_local(),
-        node.create_service(&part("cancel_goal"), REQUESTS)?.map(ActionCall::Cancel).boxed_local(),
+        goals,
+        node.create_service(&part_name(name, "get_result"), REQUESTS)?.map(ActionCall::Result).boxed_local(),
+        node.create_service(&part_name(name, "cancel_goal"), REQUESTS)?.map(ActionCall::Cancel).boxed_local(),
     ]);
     Ok(calls.filter_map(move |call| {
         let mut accepted = None;
         match call {
-            ActionCall::Goal(call) => accepted = lock(&table).accept(call),
-            ActionCall::Result(call) => lock(&table).fetch(call),
+            ActionCall::Goal(call) => GoalTable::accept(&table, call, |goal| accepted = Some(goal)),
+            ActionCall::Accepted(goal) => accepted = Some(goal),
+            ActionCall::Result(call) => GoalTable::fetch(&table, call),
             ActionCall::Cancel(call) => lock(&table).cancel(call),
         }
-        ready(accepted.map(|(goal, cancel)| AcceptedGoal { goal, cancel, table: table.clone() }))
+        ready(accepted)
     }))
 }

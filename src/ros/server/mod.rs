@@ -1,6 +1,7 @@
 //! The node's threads. The spin thread takes in messages, the executor thread follows one goal at a time, and a pool
 //! answers the requests that move nothing. None of them waits for another.
 
+mod acknowledger;
 pub mod action_server;
 mod controller_interface;
 mod diagnostics;

@@ -9,6 +9,7 @@ use r2r::std_srvs::srv::Trigger;
 use r2r::tf2_msgs::msg::TFMessage;
 use r2r::{Node, QosProfile, ServiceRequest, WrappedServiceTypeSupport};
 
+use super::acknowledger::Acknowledger;
 use super::executor_thread::Reply;
 use super::pool::PoolJob;
 use crate::execution::Fault;
@@ -79,12 +80,14 @@ pub enum Request<S, Goal> {
 pub struct Sources<S: RobotFeedback, Goal> {
     pub(super) events: SelectAll<LocalBoxStream<'static, InputEvent<S>>>,
     pub(super) requests: SelectAll<LocalBoxStream<'static, Request<S, Goal>>>,
+    /// The threads that accept goals for some of the requests.
+    pub acknowledgers: Vec<Acknowledger>,
 }
 
 impl<S: RobotFeedback, Goal: 'static> Sources<S, Goal> {
     /// Subscribes to the topics and offers the services that every robot has.
     pub fn new(node: &mut Node) -> Result<Self> {
-        let mut sources = Self { events: SelectAll::new(), requests: SelectAll::new() };
+        let mut sources = Self { events: SelectAll::new(), requests: SelectAll::new(), acknowledgers: Vec::new() };
         let objects = node.subscribe("collision_object", LOSSLESS)?;
         sources.add_events(
             objects.map(|object| InputEvent::edit(|inputs, warnings| inputs.take_object(object, warnings))),

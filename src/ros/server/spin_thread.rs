@@ -120,6 +120,7 @@ impl<S: RobotFeedback, Goal: Send + 'static> Server<S, Goal> {
                 Err(Failure::bad_input("Umbra has a bug, and one of the node's threads has died"))
             }
         };
+        self.sources.acknowledgers.iter().for_each(|acknowledger| acknowledger.stop());
         self.commands = None;
         self.cancel_goals();
         self.executor_thread.thread().unpark();
