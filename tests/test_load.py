@@ -54,16 +54,18 @@ def test_a_request_that_waits_keeps_its_deadline_and_its_cancel_and_one_too_many
     assert {call.result().error_code.val for call in calls[:LIMIT]} == {Code.SUCCESS}
 
 
-def test_goals_beyond_the_limit_are_refused_and_a_cancel_still_ends_all_the_others(driven):
+def test_a_flood_of_goals_preempts_a_long_search_and_is_all_answered(driven):
     arm = with_post(driven())
     search = arm.actions.move(unsolvable_request("auto", 600.0))
     arm.simulation.run_for(0.3)
     calls = flood(arm, FollowArmGoal, "umbra/follow_goal", FollowArmGoal.Request(request=joint_request(ARM_GOAL)))
-    assert all("busy" in call.result().message for call in calls[LIMIT:])
-    assert arm.planner.cancel().success
     arm.simulation.run_until(lambda: all(call.done() for call in calls), "the queue to empty")
-    assert {call.result().code for call in calls[:LIMIT]} == {ending(search)[1]} == {Code.PREEMPTED}
-    assert arm.robot.switches == []
+    assert ending(search)[1] == Code.PREEMPTED
+    replies = [call.result() for call in calls]
+    assert all(reply.code in (Code.SUCCESS, Code.PREEMPTED) or "busy" in reply.message for reply in replies)
+    assert [reply.code for reply in replies if "busy" not in reply.message][-1] == Code.SUCCESS
+    assert arm.planner.cancel().success
+    assert arm.settle().state == Status.CANCELLED
     assert arm.send_goal().code == Code.SUCCESS
 
 

@@ -84,12 +84,17 @@ def rejection(message: JointTrajectory, joints: list[str], now: float) -> str | 
 
 
 class SimulatedArm:
-    """Follows `joint_trajectory`, publishes `joint_states`, and records what it did in each control cycle."""
+    """Follows `joint_trajectory`, publishes `joint_states`, and records what it did in each control cycle.
+
+    `scaling` works as joint_trajectory_controller's speed scaling does. The trajectory's time advances by that share of
+    each cycle, and a new trajectory sets it to the clock again.
+    """
 
     def __init__(self, simulation: Simulation, namespace: str, start: Mapping[str, float]) -> None:
         self.joints = list(start)
         self.switches: list[Switch] = []
         self.rejections: list[str] = []
+        self.scaling = 1.0
         self._simulation = simulation
         self.stand_at(start.values())
         self._states = simulation.node.create_publisher(JointState, f"{namespace}/joint_states", 10)
@@ -102,14 +107,21 @@ class SimulatedArm:
         self.positions: list[Array] = [np.array(list(positions), float)]
         self.velocities: list[Array] = [np.zeros(len(self.joints))]
         self.spline = Spline(np.array(self.times), np.array(self.positions), np.array(self.velocities))
+        # How many seconds the trajectory's time was behind the clock in the last cycle.
+        self.lag = 0.0
 
     def is_moving(self) -> bool:
-        return bool(self.times[-1] + ROUNDING < self.spline.times[-1])
+        return bool(self.times[-1] - self.lag + ROUNDING < self.spline.times[-1])
+
+    def command(self) -> tuple[float, Array]:
+        """Returns the time of the last control cycle, and the positions that the controller commanded in it."""
+        time = self._last_cycle()
+        return time, self.spline.at(time - self.lag)[0]
 
     def stop(self, deceleration: float) -> None:
         """Drops the trajectory, and slows down in a straight line."""
         now = self._catch_up()
-        position, velocity = self.spline.at(now)
+        position, velocity = self._give_up_trajectory(now)
         span = max(float(np.abs(velocity).max()) / deceleration, CONTROL_PERIOD)
         positions = np.array([position, position + velocity * span / 2])
         self.spline = Spline(np.array([now, now + span]), positions, np.array([velocity, 0 * velocity]))
@@ -123,7 +135,7 @@ class SimulatedArm:
         order = [message.joint_names.index(joint) for joint in self.joints]
         sent = Spline.through(message, to_seconds(message.header.stamp) or now)
         knots = list(zip(sent.times, sent.positions[:, order], sent.velocities[:, order], strict=True))
-        before = self.spline.at(now)
+        before = self._give_up_trajectory(now)
         if knots[0][0] > now:
             knots.insert(0, (now, *before))
         self.spline = Spline(*map(np.array, zip(*knots, strict=True)))
@@ -131,21 +143,33 @@ class SimulatedArm:
         self.switches.append(Switch(now, *jumps))
 
     def report(self) -> None:
-        header = Header(stamp=to_stamp(self._catch_up()))
+        header = Header(stamp=to_stamp(self._last_cycle()))
         position = self.positions[-1].tolist()
         velocity = self.velocities[-1].tolist()
         self._states.publish(JointState(header=header, name=self.joints, position=position, velocity=velocity))
 
+    def _last_cycle(self) -> float:
+        """Returns the time of the last control cycle. After the clock has gone back, that is the present."""
+        now = self._catch_up()
+        return now if now < self.times[-1] + ROUNDING else self.times[-1]
+
+    def _give_up_trajectory(self, now: float) -> tuple[Array, Array]:
+        """Sets the trajectory's time to the clock, and returns the positions and velocities that the arm had."""
+        position, velocity = self.spline.at(now - self.lag - (1 - self.scaling) * max(now - self.times[-1], 0))
+        self.lag = 0.0
+        return position, self.scaling * velocity
+
     def _cycle(self, time: float) -> tuple[Array, Array]:
-        """Runs the control cycle that ends at a time, and returns the positions and velocities then."""
+        """Runs the control cycle that ends at a time of the trajectory, and returns the positions and velocities."""
         return self.spline.at(time)
 
     def _catch_up(self) -> float:
         """Runs the control cycles that are due, and returns the current time."""
         now = self._simulation.now()
         while (time := self.times[-1] + CONTROL_PERIOD) <= now + ROUNDING:
-            position, velocity = self._cycle(time)
+            self.lag += (1 - self.scaling) * CONTROL_PERIOD
+            position, velocity = self._cycle(time - self.lag)
             self.times.append(time)
             self.positions.append(position)
-            self.velocities.append(velocity)
+            self.velocities.append(self.scaling * velocity)
         return now

@@ -75,8 +75,8 @@ class ArmStage(Stage):
         return self.simulation.call(self.planner.goals, request)
 
     def hand_in(self, seconds: float) -> Array:
-        """Returns where the hand will be after some seconds, if it follows the current trajectory."""
-        positions, _ = self.robot.spline.at(self.simulation.now() + seconds)
+        """Returns where the hand will be after some more seconds of the current trajectory."""
+        positions, _ = self.robot.spline.at(self.simulation.now() - self.robot.lag + seconds)
         return self.body.frames(positions[None])["hand_link"][0, :3, 3]
 
     def drop_ball(self, name: str, centre: Array, radius: float = 0.06) -> None:

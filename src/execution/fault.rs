@@ -91,6 +91,10 @@ impl Fault {
         Self::new(FaultKind::Planning(Reason::Cancelled), "the goal was cancelled")
     }
 
+    pub fn preempted() -> Self {
+        Self::new(FaultKind::Preempted, "a new goal takes over")
+    }
+
     pub fn shutdown() -> Self {
         Self::new(FaultKind::Shutdown, "the node is shutting down")
     }

@@ -33,7 +33,7 @@ pub struct InlineExecutor<P: PlanningProblem> {
 impl<P: PlanningProblem> InlineExecutor<P> {
     pub fn new(replanner: Replanner<P>) -> Self {
         // The first actions only send the first motion, which the caller has already.
-        let (executor, _) = Executor::start(replanner, ExecutionPolicy::default(), RobotStatus::default());
+        let (executor, _) = Executor::start(replanner, ExecutionPolicy::default(), RobotStatus::at(0.0));
         Self { executor }
     }
 
@@ -101,6 +101,6 @@ impl<P: PlanningProblem> InlineExecutor<P> {
 
     /// No goal times out here, so the executor's clock stands still.
     pub(super) fn send(&mut self, progress: f64, event: Event<P>) -> Vec<Action<P>> {
-        self.executor.step(Duration::ZERO, RobotStatus { progress, is_lost: false }, event)
+        self.executor.step(Duration::ZERO, RobotStatus::at(progress), event)
     }
 }

@@ -38,12 +38,14 @@ mod tracking;
 mod world_simulation;
 
 pub use commanded::CommandedTrajectory;
-pub use executor::{Action, Event, ExecutionPolicy, Executor, GoalStatus, Recovery, Report, RobotStatus, Snapshot};
+pub use executor::{
+    Action, Event, ExecutionPolicy, Executor, GoalStatus, NewGoal, Recovery, Report, RobotStatus, Snapshot,
+};
 pub use fault::{Fault, FaultKind};
 pub use inline::{InlineExecutor, StepResult};
 pub use monitor::{Observation, find_conflict};
 pub use path_cache::{PathAnswer, PathCache, PathQuery};
 pub use path_check::blocked_poses;
 pub use replanner::{Effort, ReplanOutcome, Replanner};
-pub use tracking::{ArmTracker, JointReadings, Tolerances, VehicleReading, VehicleTracker};
+pub use tracking::{ArmTracker, JointReadings, JointSample, NewSamples, Tolerances, VehicleReading, VehicleTracker};
 pub use world_simulation::{WorldRoute, WorldSimulation, WorldTask};

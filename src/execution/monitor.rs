@@ -2,13 +2,21 @@
 
 use crate::request::{Conflict, PlanningProblem};
 use crate::scene::{Change, PlanningScene};
+use crate::trajectory::Slowdown;
 
 /// The scene and the robot's progress at one moment.
 #[derive(Clone)]
 pub struct Observation {
     pub scene: PlanningScene,
-    /// Seconds into the motion: an arm's clock, or the time at which a route reaches the vehicle's position.
+    /// Seconds into the motion: the time at which the motion reaches the place where the robot is.
     pub progress: f64,
+}
+
+impl Observation {
+    /// Returns the same moment, with the progress on the slowed motion.
+    pub fn slowed(&self, slowdown: Slowdown) -> Self {
+        Self { scene: self.scene.clone(), progress: slowdown.time_of(self.progress) }
+    }
 }
 
 /// What differs from a scene that is known. If none is known, everything does.

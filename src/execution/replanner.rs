@@ -7,10 +7,11 @@ use super::kept_tree::KeptTree;
 use super::monitor::{Observation, change_since, find_conflict};
 use super::search_job::{SearchJob, SearchResult};
 use crate::failure::{Failure, Reason, Result};
-use crate::request::{Conflict, Plan, PlanningProblem, Settings, Solver};
+use crate::request::{Conflict, MovingRobot, Plan, PlanningProblem, Settings, Solver};
 use crate::scene::{Change, PlanningScene};
 use crate::search::{Budget, GoalTree};
 use crate::space::State;
+use crate::trajectory::Slowdown;
 
 /// A new motion leaves the old one this many slices ahead. That leaves time to shorten, time and prove it.
 const SWITCH_AFTER_SLICES: f64 = 1.5;
@@ -76,6 +77,14 @@ impl<P: PlanningProblem> Replanner<P> {
         }
         let plan = Plan { motion, path: Vec::new(), path_found: Instant::now() };
         Ok(Self::new(problem, plan, GoalTree::default(), scene, settings))
+    }
+
+    /// Takes over a motion that leads to another goal. Nothing of it is proven for this problem yet.
+    pub(super) fn continuing(problem: P, motion: P::Motion, settings: Settings) -> Self {
+        let plan = Plan { motion, path: Vec::new(), path_found: Instant::now() };
+        let mut replanner = Self::new(problem, plan, GoalTree::default(), &PlanningScene::default(), settings);
+        replanner.forget_proofs();
+        replanner
     }
 
     fn new(problem: P, plan: Plan<P::Motion>, tree: GoalTree, scene: &PlanningScene, settings: Settings) -> Self {
@@ -173,14 +182,15 @@ impl<P: PlanningProblem> Replanner<P> {
     }
 
     /// Whether the robot would stop clear of everything if it began to brake at a time.
-    pub(super) fn can_brake_at(&mut self, time: f64, seen: &Observation) -> bool {
-        let braking = self.problem.brake(&self.motion, time);
-        find_conflict(&mut self.problem, &braking, self.proven_in.as_ref(), seen).is_none()
-    }
-
-    /// Makes the motion brake along its own path, as soon as the robot can hear of it.
-    pub(super) fn brake(&mut self, progress: f64) {
-        self.motion = self.problem.brake(&self.motion, progress + self.settings.latency);
+    pub(super) fn can_brake_at(&mut self, time: f64, seen: &Observation, slowdown: Slowdown) -> bool {
+        if slowdown.is_none() {
+            let braking = self.problem.brake(&self.motion, time);
+            return find_conflict(&mut self.problem, &braking, self.proven_in.as_ref(), seen).is_none();
+        }
+        let slow = seen.slowed(slowdown);
+        let braking =
+            self.problem.brake(&P::Robot::slowed(&self.motion, slowdown), slow.progress + time - seen.progress);
+        find_conflict(&mut self.problem, &braking, self.proven_in.as_ref(), &slow).is_none()
     }
 
     /// When a search that begins now and lasts for a slice can switch to what it finds.
@@ -189,18 +199,28 @@ impl<P: PlanningProblem> Replanner<P> {
     }
 
     /// A search for a way round. It takes the kept tree with it, and `finish_repair` puts that back.
-    pub(super) fn repair_job(&mut self, seen: Observation, slice: Duration) -> SearchJob<P> {
+    pub(super) fn repair_job(&mut self, seen: Observation, slice: Duration, slowdown: Slowdown) -> SearchJob<P> {
         let tree = std::mem::take(&mut self.tree);
-        self.job(seen, tree, slice, self.settings.budget.improve)
+        self.job(seen.slowed(slowdown), slowdown, tree, slice, self.settings.budget.improve)
     }
 
-    /// Takes the motion that a repair found, if it still holds in the newest observation.
-    pub(super) fn finish_repair(&mut self, result: SearchResult<P>, newest: &Observation) -> Result<()> {
+    /// Takes the motion that a repair found, if it still holds in the newest observation. Returns false if there is
+    /// such a motion but the robot cannot continue with it, which is no fault of the search.
+    pub(super) fn finish_repair(
+        &mut self,
+        result: SearchResult<P>,
+        newest: &Observation,
+        can_continue: bool,
+    ) -> Result<bool> {
         let SearchResult { job, found, vertices_trimmed, .. } = result;
         self.problem = job.problem;
         self.tree = job.tree;
         self.effort.vertices_kept = self.effort.vertices_kept.saturating_sub(vertices_trimmed);
-        self.switch_to(found?, job.switch_time, &job.seen.scene, newest)
+        let motion = found?;
+        if can_continue {
+            self.switch_to(motion, &job.motion, job.switch_time, &job.seen.scene, &newest.slowed(job.slowdown))?;
+        }
+        Ok(can_continue)
     }
 
     /// A search for a way through space that has opened, unless too little of the motion remains to gain from one.
@@ -208,7 +228,7 @@ impl<P: PlanningProblem> Replanner<P> {
     pub(super) fn shortcut_job(&mut self, seen: Observation) -> Option<SearchJob<P>> {
         let slice = P::FIRST_SLICE;
         let can_gain = self.switch_time(&seen, slice) + self.worthwhile_saving(&seen) < P::duration(&self.motion);
-        can_gain.then(|| self.job(seen, KeptTree::default(), slice, slice))
+        can_gain.then(|| self.job(seen, Slowdown::NONE, KeptTree::default(), slice, slice))
     }
 
     /// Takes a shortcut if it saves enough, if it was blocked in the scene `before` the space opened, and if it still
@@ -227,7 +247,7 @@ impl<P: PlanningProblem> Replanner<P> {
         }
         let earlier = Observation { scene: before, progress: job.seen.progress };
         let was_blocked = find_conflict(&mut self.problem, &motion, Some(&job.seen.scene), &earlier).is_some();
-        if !was_blocked || self.switch_to(motion, job.switch_time, &job.seen.scene, newest).is_err() {
+        if !was_blocked || self.switch_to(motion, &job.motion, job.switch_time, &job.seen.scene, newest).is_err() {
             return false;
         }
         self.tree = job.tree;
@@ -239,7 +259,14 @@ impl<P: PlanningProblem> Replanner<P> {
         (WORTHWHILE_SHARE * (P::duration(&self.motion) - seen.progress)).max(WORTHWHILE_SECONDS)
     }
 
-    fn job(&mut self, seen: Observation, tree: KeptTree, slice: Duration, improve: Duration) -> SearchJob<P> {
+    fn job(
+        &mut self,
+        seen: Observation,
+        slowdown: Slowdown,
+        tree: KeptTree,
+        slice: Duration,
+        improve: Duration,
+    ) -> SearchJob<P> {
         self.searches += 1;
         let settings = &self.settings;
         let improve = improve.min(slice / 2);
@@ -249,7 +276,8 @@ impl<P: PlanningProblem> Replanner<P> {
             number: self.searches,
             problem: self.problem.clone(),
             tree,
-            motion: self.motion.clone(),
+            motion: P::Robot::slowed(&self.motion, slowdown),
+            slowdown,
             switch_time: self.switch_time(&seen, slice),
             seen,
             planner: settings.planner,
@@ -262,11 +290,12 @@ impl<P: PlanningProblem> Replanner<P> {
     fn switch_to(
         &mut self,
         mut motion: P::Motion,
+        old_motion: &P::Motion,
         switch_time: f64,
         searched_in: &PlanningScene,
         newest: &Observation,
     ) -> Result<()> {
-        let stop_time = P::duration(&self.motion);
+        let stop_time = P::duration(old_motion);
         let arrival_time = newest.progress + self.settings.latency;
         if switch_time >= stop_time {
             // The robot stands before the switch, so a late motion can simply begin later.

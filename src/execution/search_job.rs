@@ -9,14 +9,17 @@ use crate::planners::Planner;
 use crate::request::{PlanningProblem, Solver};
 use crate::scene::PlanningScene;
 use crate::search::Budget;
+use crate::trajectory::Slowdown;
 
 pub struct SearchJob<P: PlanningProblem> {
     /// Counts the searches for one goal, from 1. It tells a result that is awaited from one that is out of date.
     pub(super) number: u64,
     pub(super) problem: P,
     pub(super) tree: KeptTree,
-    /// The motion that the robot follows meanwhile.
+    /// The motion that the robot follows meanwhile, as it really runs. All times of the job refer to it.
     pub(super) motion: P::Motion,
+    /// What speed scaling has made of the commanded trajectory to give that motion.
+    pub(super) slowdown: Slowdown,
     pub(super) seen: Observation,
     /// The time at which the new motion is to leave the old one.
     pub(super) switch_time: f64,

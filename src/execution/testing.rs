@@ -62,13 +62,15 @@ pub fn toy_conflict(objects: &[Arc<Object>], motion: &ToyMotion, from: f64) -> O
     Some(Conflict { time: first.pose.translation.x, kind: ConflictKind::PathConstraint(first.id.clone()) })
 }
 
+/// A repair gives up after 100 ms of slices.
+pub fn toy_settings(latency: f64) -> Settings {
+    let timeout = Duration::from_millis(100);
+    Settings { planner: Planner::default(), seed: 0, budget: iterations(1, false), timeout, latency }
+}
+
 impl ToyProblem {
-    /// Plans from rest. A repair gives up after 100 ms of slices.
     pub fn plan(self, scene: &PlanningScene, latency: f64) -> Result<Replanner<Self>> {
-        let timeout = Duration::from_millis(100);
-        let settings =
-            Settings { planner: Planner::default(), seed: 0, budget: iterations(1, false), timeout, latency };
-        Replanner::start(self, scene, settings)
+        Replanner::start(self, scene, toy_settings(latency))
     }
 }
 

@@ -67,6 +67,9 @@ pub trait PlanningProblem: Clone {
     /// While it searches, the robot brakes this many seconds before it has to, to keep room to go round.
     fn braking_margin(&self) -> f64;
 
+    /// Says that the next goal is expected after so many seconds, so that the robot need not hurry to stop at this one.
+    fn expect_next_goal(&mut self, _after: f64) {}
+
     /// Takes the joints that the goal does not plan, such as a gripper's, from the measured positions of all joints.
     /// Returns whether one has moved, in which case no earlier proof holds.
     fn update_unplanned_joints(&mut self, _measured: &[f64]) -> bool {

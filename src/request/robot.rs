@@ -4,13 +4,23 @@ use std::sync::Arc;
 
 use crate::collision::arm::ArmModel;
 use crate::model::arm::Limits;
-use crate::trajectory::{Route, Spline, brake};
+use crate::trajectory::{Route, Slowdown, Spline, brake};
 
 pub trait MovingRobot {
     type Motion: Clone;
 
     /// Returns a motion that equals `motion` up to the time `at`, and then brakes along the same path.
     fn brake(&self, motion: &Self::Motion, at: f64) -> Self::Motion;
+
+    /// Returns a motion as it runs under speed scaling. Only an arm's controller scales its motion.
+    fn slowed(motion: &Self::Motion, _: Slowdown) -> Self::Motion {
+        motion.clone()
+    }
+
+    /// Whether the two move the same joints, so that a motion of one can continue a motion of the other.
+    fn is_same_group(&self, _: &Self) -> bool {
+        true
+    }
 }
 
 /// The joints of an arm that one motion moves.
@@ -29,6 +39,14 @@ impl MovingRobot for ArmGroup {
 
     fn brake(&self, motion: &Spline, at: f64) -> Spline {
         brake(motion, at, &self.limits)
+    }
+
+    fn slowed(motion: &Spline, slowdown: Slowdown) -> Spline {
+        motion.slowed(slowdown)
+    }
+
+    fn is_same_group(&self, other: &Self) -> bool {
+        self.joints == other.joints
     }
 }
 

@@ -7,6 +7,6 @@ mod vehicle;
 
 #[cfg(test)]
 pub use joint::testing;
-pub use joint::{CurveValidator, GivenPoint, GivenTrajectory, Knot, Spline};
-pub use joint::{brake, stopping_time, time_parameterize, time_parameterize_within};
+pub use joint::{CurveValidator, GivenPoint, GivenTrajectory, Knot, Slowdown, Spline};
+pub use joint::{brake, glide, stopping_time, time_parameterize, time_parameterize_within};
 pub use vehicle::Route;

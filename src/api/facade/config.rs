@@ -84,7 +84,7 @@ impl PlannerConfig {
         }
     }
 
-    fn settings(&self) -> Settings {
+    pub fn settings(&self) -> Settings {
         Settings {
             planner: self.planner,
             seed: self.seed,

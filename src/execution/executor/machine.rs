@@ -2,7 +2,7 @@
 
 use std::time::{Duration, Instant};
 
-use super::event::{Action, Event, GoalStatus, Report, RobotStatus, Snapshot};
+use super::event::{Action, Event, GoalStatus, NewGoal, Report, RobotStatus, Snapshot};
 use super::policy::{ExecutionPolicy, Recovery};
 use super::repair::{Interruption, Repair};
 use super::state::ExecutorState;
@@ -14,6 +14,17 @@ use crate::execution::search_job::{SearchJob, SearchResult};
 use crate::failure::{Failure, Reason};
 use crate::request::{MovingRobot, PlanningProblem};
 use crate::scene::{Change, PlanningScene};
+use crate::trajectory::Slowdown;
+
+/// The robot goes on towards its old goal for this many slices of search for a new one. Then it brakes.
+const SLICES_TOWARDS_OLD_GOAL: u32 = 3;
+
+/// Under speed scaling, each new trajectory slows the robot down at first. In a stream of goals, the robot is left to
+/// gather speed for this many seconds of its motion after each switch.
+const TIME_TO_GATHER_SPEED: f64 = 0.15;
+
+const HALT_NOTE: &str =
+    "the controller's speed may change at any moment, so it is told to stop the robot in its own way";
 
 /// What the controller was last told.
 #[derive(Clone, Copy, PartialEq)]
@@ -31,7 +42,7 @@ enum Awaited {
     PlanFromRest,
 }
 
-/// Follows one goal, from its first motion until the robot is at rest again.
+/// Follows a goal, and the goals that take over from it, from the first motion until the robot is at rest again.
 pub struct Executor<P: PlanningProblem> {
     state: ExecutorState,
     policy: ExecutionPolicy,
@@ -39,8 +50,8 @@ pub struct Executor<P: PlanningProblem> {
     /// The goal, and the means to reach it.
     replanner: Replanner<P>,
     awaited: Option<Awaited>,
-    /// The status that was last reported.
-    status: GoalStatus,
+    /// The status that was last reported. A goal that has taken over in motion has none until it has a motion.
+    status: Option<GoalStatus>,
 
     /// The robot and what it follows. Braking needs nothing else.
     commanded: CommandedTrajectory<P::Robot>,
@@ -48,6 +59,8 @@ pub struct Executor<P: PlanningProblem> {
     robot: RobotStatus,
     /// Since when the robot has stood at the end of its motion, in a scene that is not in doubt.
     standing_since: Option<Duration>,
+    /// Until this progress, no search for a new goal begins.
+    gathers_speed_until: f64,
 
     /// The actions of the step in progress.
     actions: Vec<Action<P>>,
@@ -62,10 +75,11 @@ impl<P: PlanningProblem> Executor<P> {
             commanded: CommandedTrajectory::copied_from(&replanner),
             replanner,
             awaited: None,
-            status: GoalStatus::Moving,
+            status: Some(GoalStatus::Moving),
             last_command: LastCommand::Nothing,
             robot,
             standing_since: None,
+            gathers_speed_until: f64::NEG_INFINITY,
             actions: Vec::new(),
         };
         executor.send_commanded();
@@ -79,8 +93,8 @@ impl<P: PlanningProblem> Executor<P> {
     }
 
     #[cfg(test)]
-    pub fn status(&self) -> &GoalStatus {
-        &self.status
+    pub fn status(&self) -> Option<&GoalStatus> {
+        self.status.as_ref()
     }
 
     pub fn replanner(&self) -> &Replanner<P> {
@@ -106,6 +120,16 @@ impl<P: PlanningProblem> Executor<P> {
     /// Whether the next observation is wanted at once, even if nothing has changed.
     pub fn is_searching(&self) -> bool {
         matches!(self.state, ExecutorState::Repairing(_) | ExecutorState::Braking(_))
+            && !self.is_gathering_speed()
+            && !self.is_paused_on_the_way()
+    }
+
+    /// Whether a new goal can take over without a stop.
+    pub fn can_take(&self, goal: &NewGoal<P>) -> bool {
+        let has_failed = matches!(self.status, Some(GoalStatus::Failed(_)));
+        let is_under_control = self.last_command == LastCommand::Trajectory && !self.robot.is_lost && !has_failed;
+        let needs_rest = goal.policy.starts_at_rest || goal.policy.halts_to_stop;
+        !self.is_idle() && is_under_control && !needs_rest && self.commanded.robot.is_same_group(&goal.problem.robot())
     }
 
     /// Lets `forget` drop the part of the commanded trajectory that lies far behind the robot. It returns whether it
@@ -113,6 +137,7 @@ impl<P: PlanningProblem> Executor<P> {
     pub fn forget_past(&mut self, forget: impl FnOnce(&mut CommandedTrajectory<P::Robot>) -> bool) {
         if forget(&mut self.commanded) {
             self.replanner.motion = self.commanded.motion.clone();
+            self.gathers_speed_until = f64::NEG_INFINITY;
             self.abandon_awaited();
         }
     }
@@ -126,6 +151,7 @@ impl<P: PlanningProblem> Executor<P> {
         self.robot = robot;
         match event {
             Event::CameToRest => self.finish_stopping(),
+            Event::NewGoal(goal) => self.on_new_goal(*goal),
             _ if !self.has_goal() => {}
             Event::Cancelled(why) => self.give_up(GoalStatus::Cancelled(why)),
             Event::Failed(fault) => self.give_up(GoalStatus::Failed(fault)),
@@ -134,6 +160,57 @@ impl<P: PlanningProblem> Executor<P> {
             Event::PlannedFromRest(planned) => self.on_plan_from_rest(planned),
         }
         std::mem::take(&mut self.actions)
+    }
+
+    fn on_new_goal(&mut self, goal: NewGoal<P>) {
+        if !self.can_take(&goal) {
+            return;
+        }
+        let result = match &self.state {
+            ExecutorState::Stopping { result } => result.clone(),
+            _ => GoalStatus::Cancelled(Fault::preempted()),
+        };
+        self.set_status(result.clone());
+        self.report(Report::Finished(result));
+
+        let repair = Repair::new(Interruption::NewGoal);
+        let is_at_speed = matches!(self.state, ExecutorState::Following | ExecutorState::Repairing(_));
+        self.state = if is_at_speed { ExecutorState::Repairing(repair) } else { ExecutorState::Braking(repair) };
+        self.replanner = Replanner::continuing(goal.problem, self.commanded.motion.clone(), goal.settings);
+        self.policy = goal.policy;
+        self.awaited = None;
+        self.status = None;
+        self.standing_since = None;
+    }
+
+    fn awaits_first_motion(&self) -> bool {
+        self.status.is_none()
+    }
+
+    fn is_gathering_speed(&self) -> bool {
+        self.awaits_first_motion() && self.robot.progress < self.gathers_speed_until && !self.robot.is_paused()
+    }
+
+    /// Such a robot may run off at any moment, so it can take no new trajectory. To halt it costs nothing.
+    fn is_paused_on_the_way(&self) -> bool {
+        self.robot.is_paused() && self.robot.is_uncertain
+    }
+
+    /// What may be done about a motion that does not lead to the goal.
+    fn recovery(&self) -> Recovery {
+        let wanted = if self.awaits_first_motion() { Recovery::Replan } else { self.policy.recovery };
+        let is_halted = self.last_command == LastCommand::Halt;
+        if wanted == Recovery::Replan && is_halted { Recovery::StopThenGo } else { wanted }
+    }
+
+    /// How the robot really runs through its motion.
+    ///
+    /// A controller with speed scaling sets its progress by the clock whenever it gets a new trajectory, and nobody
+    /// knows just when that will be. So the new trajectory continues the old one as it really runs. The controller then
+    /// finds itself in the same place whenever the message arrives. The slowdown begins before all that is sent.
+    fn slowdown(&self) -> Slowdown {
+        let RobotStatus { progress, rate, .. } = self.robot;
+        Slowdown { from: (progress - 2.0 * rate * self.replanner.settings.latency).max(0.0), rate }
     }
 
     fn on_observation(&mut self, now: Duration, snapshot: Snapshot) {
@@ -151,7 +228,8 @@ impl<P: PlanningProblem> Executor<P> {
             self.replanner.forget_proofs();
         }
         let is_held = matches!(self.state, ExecutorState::Held { .. });
-        match (self.policy.recovery, snapshot.scene_fault) {
+        match (self.recovery(), snapshot.scene_fault) {
+            (_, Some(fault)) if self.awaits_first_motion() => self.give_up(GoalStatus::Failed(fault)),
             (Recovery::Abort { .. }, Some(fault)) => self.give_up(GoalStatus::Failed(fault)),
             (Recovery::Abort { because }, None) => {
                 if let Some(blockage) = self.find_blockage(&seen) {
@@ -183,7 +261,7 @@ impl<P: PlanningProblem> Executor<P> {
     }
 
     fn check_blocked_timeout(&self, now: Duration) -> Result<(), Fault> {
-        if let GoalStatus::Blocked(why) = &self.status
+        if let Some(GoalStatus::Blocked(why)) = &self.status
             && let Some(since) = self.standing_since
             && let Some(timeout) = self.policy.blocked_timeout
             && now.saturating_sub(since) > timeout
@@ -202,7 +280,7 @@ impl<P: PlanningProblem> Executor<P> {
         let history = self.replanner.notice(&seen.scene);
         let repair = match self.state.clone() {
             ExecutorState::Following => return self.watch(seen, history.previous, 0),
-            ExecutorState::Repairing(repair) if history.has_changed => {
+            ExecutorState::Repairing(repair) if history.has_changed && !self.awaits_first_motion() => {
                 return self.watch(seen, history.previous, repair.misses);
             }
             ExecutorState::Repairing(repair) => return self.repair_at_speed(repair, seen),
@@ -214,7 +292,7 @@ impl<P: PlanningProblem> Executor<P> {
         if history.has_changed && self.replanner.meets_new_obstacle(history.previous.as_ref(), &seen) {
             // Nothing more can be done about this obstacle, but the client must hear of it.
             let why = repair.explain(Reason::TimedOut, "the robot brakes already");
-            return self.enter_braking(repair, why, &seen);
+            return self.brake(repair, why, seen);
         }
         self.repair_after_braking(repair, seen);
     }
@@ -228,6 +306,7 @@ impl<P: PlanningProblem> Executor<P> {
         self.state = ExecutorState::Following;
         if let Some(scene_before) = previous_scene
             && Change::opens_ways(&scene_before, &seen.scene)
+            && self.slowdown().is_none()
             && let Some(job) = self.replanner.shortcut_job(seen)
         {
             self.start_search(Awaited::Shortcut { search: job.number, scene_before }, job);
@@ -243,11 +322,16 @@ impl<P: PlanningProblem> Executor<P> {
         let latest_braking = self.replanner.switch_time(&seen, slice) + margin;
         let why = match &repair.dead_end {
             Some(why) => why.clone(),
-            None if self.replanner.can_brake_at(latest_braking, &seen) => return self.start_repair(seen, slice),
+            None if self.is_paused_on_the_way() => repair.explain(Reason::TimedOut, "the robot has paused"),
+            None if self.awaits_first_motion() && repair.misses >= SLICES_TOWARDS_OLD_GOAL => {
+                repair.explain(Reason::TimedOut, "the robot brakes until there is a way to it")
+            }
+            None if self.replanner.can_brake_at(latest_braking, &seen, self.slowdown()) => {
+                return self.start_repair(seen, slice);
+            }
             None => repair.explain(Reason::TimedOut, "there is no time left to find a way round before braking"),
         };
-        self.replanner.brake(seen.progress);
-        self.enter_braking(repair, why, &seen);
+        self.brake(repair, why, seen);
     }
 
     /// Searches for one more slice, unless that cannot help.
@@ -262,13 +346,35 @@ impl<P: PlanningProblem> Executor<P> {
         }
     }
 
-    /// Sends and reports the replanner's motion, which has been made to brake.
-    fn enter_braking(&mut self, repair: Repair, why: Failure, seen: &Observation) {
-        let why = self.warn_if_stop_is_blocked(why, seen);
+    /// Makes the robot brake along its path, and goes on with the repair. A robot that cannot take that is halted.
+    fn brake(&mut self, repair: Repair, why: Failure, mut seen: Observation) {
+        if self.robot.is_uncertain && !self.state.has_braked() {
+            return self.hold(why.into());
+        }
+        self.send_braking();
+        seen.progress = self.robot.progress;
+        let why = self.warn_if_stop_is_blocked(why, &seen);
         self.state = ExecutorState::Braking(repair);
-        self.command_new_motion();
         self.report(Report::Braked(why.clone()));
         self.set_status(GoalStatus::Blocked(why.into()));
+    }
+
+    /// Sends a trajectory that brakes as soon as the robot can hear of it.
+    fn send_braking(&mut self) {
+        let has_braked = self.state.has_braked();
+        // What the robot follows already is better than a halt.
+        if has_braked && self.robot.is_uncertain && !self.robot.is_lost {
+            return;
+        }
+        let slowdown = self.slowdown();
+        if !has_braked || !slowdown.is_none() {
+            self.robot.progress = slowdown.time_of(self.robot.progress);
+            let motion = P::Robot::slowed(&self.commanded.motion, slowdown);
+            let braking_time = self.robot.progress + self.replanner.settings.latency;
+            self.commanded.motion = self.commanded.robot.brake(&motion, braking_time);
+            self.replanner.motion = self.commanded.motion.clone();
+        }
+        self.send_commanded();
     }
 
     fn warn_if_stop_is_blocked(&mut self, mut why: Failure, seen: &Observation) -> Failure {
@@ -279,7 +385,11 @@ impl<P: PlanningProblem> Executor<P> {
     }
 
     fn start_repair(&mut self, seen: Observation, slice: Duration) {
-        let job = self.replanner.repair_job(seen, slice);
+        // While the progress is uncertain, no motion that is found could be sent.
+        if self.robot.is_uncertain || self.is_gathering_speed() {
+            return;
+        }
+        let job = self.replanner.repair_job(seen, slice, self.slowdown());
         self.start_search(Awaited::Repair { search: job.number, slice }, job);
     }
 
@@ -299,13 +409,16 @@ impl<P: PlanningProblem> Executor<P> {
         let began = Instant::now();
         let search_time = result.time;
         let newest = Observation { scene, progress: self.robot.progress };
+        let slowdown = result.job.slowdown;
+        // A new motion continues the old one as that ran when the search began.
+        let can_continue = !self.robot.is_uncertain && slowdown.has_rate(self.robot.rate);
         let is_taken = match self.awaited.take() {
             Some(Awaited::Repair { search, slice }) if search == result.job.number => {
-                let finished = self.replanner.finish_repair(result, &newest);
-                finished.map_err(|failure| self.record_miss(failure, slice)).is_ok()
+                let finished = self.replanner.finish_repair(result, &newest, can_continue);
+                finished.map_err(|failure| self.record_miss(failure, slice)) == Ok(true)
             }
             Some(Awaited::Shortcut { search, scene_before }) if search == result.job.number => {
-                self.replanner.finish_shortcut(result, scene_before, &newest)
+                can_continue && self.replanner.finish_shortcut(result, scene_before, &newest)
             }
             other => {
                 self.awaited = other;
@@ -314,13 +427,21 @@ impl<P: PlanningProblem> Executor<P> {
         };
         self.replanner.effort.time += search_time + began.elapsed();
         if is_taken {
+            self.robot.progress = slowdown.time_of(self.robot.progress);
+            if !slowdown.is_none() {
+                self.gathers_speed_until = self.robot.progress + self.replanner.settings.latency + TIME_TO_GATHER_SPEED;
+            }
             self.enter_following();
         }
     }
 
     fn record_miss(&mut self, failure: Failure, slice: Duration) {
+        let awaits_first_motion = self.awaits_first_motion();
         if let ExecutorState::Repairing(repair) | ExecutorState::Braking(repair) = &mut self.state {
             repair.record_miss(failure, slice, self.replanner.settings.timeout);
+            if let Some(why) = repair.dead_end.take_if(|_| awaits_first_motion) {
+                self.give_up(GoalStatus::Failed(why.into()));
+            }
         }
     }
 
@@ -334,9 +455,12 @@ impl<P: PlanningProblem> Executor<P> {
                 self.commanded = CommandedTrajectory::copied_from(&self.replanner);
                 self.last_command = LastCommand::Nothing;
                 self.standing_since = None;
+                self.gathers_speed_until = f64::NEG_INFINITY;
                 self.enter_following();
             }
-            Err(fault) if fault.kind.is_loss_of_control() => self.give_up(GoalStatus::Failed(fault)),
+            Err(fault) if fault.kind.is_loss_of_control() || self.awaits_first_motion() => {
+                self.give_up(GoalStatus::Failed(fault))
+            }
             Err(fault) => self.set_status(GoalStatus::Blocked(fault)),
         }
     }
@@ -344,22 +468,25 @@ impl<P: PlanningProblem> Executor<P> {
     /// Sends and reports the replanner's new motion, which leads to the goal.
     fn enter_following(&mut self) {
         self.state = ExecutorState::Following;
-        self.command_new_motion();
-        self.report(Report::Replanned);
+        self.commanded.motion = self.replanner.motion.clone();
+        self.send_commanded();
+        if !self.awaits_first_motion() {
+            self.report(Report::Replanned);
+        }
         self.set_status(GoalStatus::Moving);
     }
 
     /// Stops the robot without a search.
-    fn hold(&mut self, cause: Fault) {
-        if !self.state.has_braked() {
-            self.replanner.brake(self.robot.progress);
+    fn hold(&mut self, mut cause: Fault) {
+        if self.robot.is_uncertain && !self.state.has_braked() {
+            cause.message += &format!("; {HALT_NOTE}");
         }
-        if self.policy.recovery == Recovery::StopThenGo {
+        self.send_braking();
+        if self.recovery() == Recovery::StopThenGo {
             // The first scene that is seen at rest then counts as changed, and so is planned in.
             self.replanner.forget_proofs();
         }
         self.state = ExecutorState::Held { cause: cause.clone() };
-        self.command_new_motion();
         self.report(Report::Held(cause.clone()));
         self.set_status(GoalStatus::Blocked(cause));
     }
@@ -371,15 +498,23 @@ impl<P: PlanningProblem> Executor<P> {
         self.report(Report::Finished(GoalStatus::Arrived));
     }
 
-    /// Drops the goal, and brakes along the commanded trajectory. This uses no motion or problem of the replanner's,
+    /// Drops the goal, and brakes along the commanded trajectory. This reads no motion or problem of the replanner's,
     /// which a panic may have left half changed.
-    fn give_up(&mut self, result: GoalStatus) {
-        self.state = ExecutorState::Stopping { result: result.clone() };
+    fn give_up(&mut self, mut result: GoalStatus) {
         self.awaited = None;
         self.replanner.drop_tree();
-        let braking_time = self.robot.progress + self.replanner.settings.latency;
-        self.commanded.motion = self.commanded.robot.brake(&self.commanded.motion, braking_time);
-        self.send_commanded();
+        if let GoalStatus::Cancelled(why) | GoalStatus::Failed(why) = &mut result
+            && self.robot.is_uncertain
+            && !self.state.has_braked()
+        {
+            why.message += &format!("; {HALT_NOTE}");
+        }
+        if self.robot.is_paused() {
+            // A braking trajectory would wait for the end of the pause, and move the robot then.
+            self.last_command = LastCommand::Halt;
+        }
+        self.send_braking();
+        self.state = ExecutorState::Stopping { result: result.clone() };
         self.set_status(result);
     }
 
@@ -390,30 +525,29 @@ impl<P: PlanningProblem> Executor<P> {
         }
     }
 
-    fn command_new_motion(&mut self) {
-        self.commanded.motion = self.replanner.motion.clone();
-        self.send_commanded();
-    }
-
     /// Publishes the commanded trajectory, or halts a robot that cannot safely take it.
     fn send_commanded(&mut self) {
         let must_halt = match self.last_command {
             LastCommand::Nothing => self.robot.is_lost,
-            LastCommand::Trajectory => self.robot.is_lost || self.policy.halts_to_stop,
+            LastCommand::Trajectory => self.robot.is_lost || self.robot.is_uncertain || self.policy.halts_to_stop,
             LastCommand::Halt => true,
         };
         if must_halt {
             self.actions.push(Action::Halt);
             self.last_command = LastCommand::Halt;
         } else {
-            self.actions.push(Action::Publish { is_first: self.last_command == LastCommand::Nothing });
+            self.actions.push(Action::Publish {
+                is_first: self.last_command == LastCommand::Nothing,
+                progress: self.robot.progress,
+            });
             self.last_command = LastCommand::Trajectory;
         }
     }
 
     fn set_status(&mut self, status: GoalStatus) {
-        if self.status != status {
-            self.status = status.clone();
+        let is_premature = self.awaits_first_motion() && matches!(status, GoalStatus::Blocked(_));
+        if self.status.as_ref() != Some(&status) && !is_premature {
+            self.status = Some(status.clone());
             self.report(Report::Status(status));
         }
     }

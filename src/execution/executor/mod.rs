@@ -11,7 +11,7 @@ mod state;
 #[cfg(test)]
 mod tests;
 
-pub use event::{Action, Event, GoalStatus, Report, RobotStatus, Snapshot};
+pub use event::{Action, Event, GoalStatus, NewGoal, PAUSED_RATE, Report, RobotStatus, Snapshot};
 pub use machine::Executor;
 pub use policy::{ExecutionPolicy, Recovery};
 pub use state::ExecutorState;

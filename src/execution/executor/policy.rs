@@ -19,6 +19,8 @@ pub struct ExecutionPolicy {
     pub recovery: Recovery,
     /// Whether the controller cannot take a new trajectory in motion. Every stop is then a halt.
     pub halts_to_stop: bool,
+    /// Whether the goal brings its own motion, which cannot continue another.
+    pub starts_at_rest: bool,
     /// How long the robot may stand before an obstacle until the goal is given up. `None` is for ever.
     pub blocked_timeout: Option<Duration>,
 }

@@ -12,6 +12,8 @@ pub enum Interruption {
     Conflict(Conflict),
     /// The robot was held while the scene was in doubt.
     Hold,
+    /// The motion still leads to the goal before this one.
+    NewGoal,
 }
 
 impl fmt::Display for Interruption {
@@ -19,6 +21,7 @@ impl fmt::Display for Interruption {
         match self {
             Self::Conflict(conflict) => write!(f, "the way is blocked ({conflict})"),
             Self::Hold => f.write_str("the robot was stopped for a refused message"),
+            Self::NewGoal => f.write_str("a new goal has taken over"),
         }
     }
 }
@@ -41,7 +44,12 @@ impl Repair {
 
     /// The repair for a robot that brakes, after the scene has changed. The search gets its whole time again.
     pub fn renewed(self) -> Self {
-        if self.dead_end.is_some() { Self::new(self.cause) } else { Self { searched: Duration::ZERO, ..self } }
+        match self.cause {
+            // A client waits for an answer, which a scene that keeps changing must not put off.
+            Interruption::NewGoal => self,
+            _ if self.dead_end.is_some() => Self::new(self.cause),
+            _ => Self { searched: Duration::ZERO, ..self },
+        }
     }
 
     /// A failure that names the cause of the repair, and then why the repair has not succeeded.
@@ -53,11 +61,17 @@ impl Repair {
         self.misses += 1;
         self.searched += slice;
         let may_succeed_later = matches!(failure.reason, Reason::TimedOut | Reason::Unproven);
-        if !may_succeed_later {
-            self.dead_end = Some(self.explain(failure.reason, failure));
-        } else if self.searched >= timeout {
-            let why = format!("no way round was found within {} s", timeout.as_secs_f64());
-            self.dead_end = Some(self.explain(Reason::TimedOut, why));
-        }
+        let seconds = timeout.as_secs_f64();
+        self.dead_end = match self.cause {
+            _ if may_succeed_later && self.searched < timeout => return,
+            Interruption::NewGoal if may_succeed_later => {
+                Some(Failure::new(Reason::TimedOut, format!("no path was found within {seconds} s")))
+            }
+            Interruption::NewGoal => Some(failure),
+            _ if may_succeed_later => {
+                Some(self.explain(Reason::TimedOut, format!("no way round was found within {seconds} s")))
+            }
+            _ => Some(self.explain(failure.reason, failure)),
+        };
     }
 }

@@ -16,7 +16,7 @@ const DOUBLINGS_AFTER_BRAKING: u32 = 5;
 pub enum ExecutorState {
     /// The motion is free, and it leads to the goal.
     Following,
-    /// The motion is blocked further on. The robot keeps its speed while a way round is sought.
+    /// The motion is blocked further on, or leads to an earlier goal. The robot keeps its speed during the search.
     Repairing(Repair),
     /// The robot brakes along its path, or stands. The search goes on.
     Braking(Repair),

@@ -1,2 +1,4 @@
+mod closed_loop;
 mod repairs;
+mod speed_scaling;
 mod vehicles;

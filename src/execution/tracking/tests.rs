@@ -2,6 +2,7 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use super::arm::{ArmTracker, JointReadings};
+use super::progress::NewSamples;
 use super::tolerances::Tolerances;
 use super::vehicle::{VehicleReading, VehicleTracker};
 use crate::collision::arm::ArmModel;
@@ -15,7 +16,8 @@ use crate::space::State;
 use crate::testing::umbra_arm;
 use crate::trajectory::{Knot, Route, Spline};
 
-const TOLERANCES: Tolerances = Tolerances { tracking: 0.3, goal: 0.01, state_timeout: 1.0, latency: 0.0 };
+const TOLERANCES: Tolerances =
+    Tolerances { tracking: 0.3, goal: 0.01, state_timeout: 1.0, latency: 0.0, pause_timeout: 5.0 };
 
 /// The first joint of the project's arm goes from 0 to 1 rad in 2 s.
 fn turn() -> CommandedTrajectory<ArmGroup> {
@@ -60,7 +62,10 @@ fn an_arm_has_arrived_when_it_is_measured_at_the_end_and_its_controller_is_idle(
         (0.9, 103.9, true, Ok(false)),
         (0.9, 104.1, true, Err(FaultKind::NotFollowing)),
     ] {
-        let answer = measured(position, time, |joints, now| tracker.is_at_end(&commanded, joints, now, is_idle));
+        let answer = measured(position, time, |joints, now| {
+            tracker.update(&commanded, joints, &NewSamples::default(), now);
+            tracker.is_at_end(&commanded, joints, now, is_idle)
+        });
         assert_eq!(kind(answer), expected, "at {position} rad and {time} s");
     }
 }
@@ -69,10 +74,13 @@ fn an_arm_has_arrived_when_it_is_measured_at_the_end_and_its_controller_is_idle(
 fn a_halted_arm_rests_wherever_it_stops_moving() {
     let commanded = turn();
     let mut tracker = ArmTracker::new(TOLERANCES);
-    measured(0.5, 1.0, |joints, _| tracker.halt(&commanded.robot, joints, 1.0));
+    measured(0.5, 1.0, |joints, now| {
+        tracker.update(&commanded, joints, &NewSamples::default(), now);
+        tracker.halt(&commanded.robot, joints)
+    });
     for (position, time, expected) in [(0.55, 1.3, false), (0.55, 1.5, false), (0.55, 1.6, true)] {
         let answer = measured(position, time, |joints, now| {
-            tracker.update(&commanded.robot, joints, now);
+            tracker.update(&commanded, joints, &NewSamples::default(), now);
             tracker.is_at_end(&commanded, joints, now, true)
         });
         assert_eq!(answer, Ok(expected), "at {time} s");

@@ -11,4 +11,6 @@ pub struct Tolerances {
     pub state_timeout: f64,
     /// How long a published motion may take to reach the robot.
     pub latency: f64,
+    /// How long an arm may stand on its way, unless its controller reports that it has paused.
+    pub pause_timeout: f64,
 }

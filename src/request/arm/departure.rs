@@ -52,6 +52,10 @@ impl ArmProblem {
 
     /// Finds the end of a free lead-in from a moving state.
     fn lead_in(&self, knot: &Knot, validity: &mut ArmValidity) -> Option<State> {
+        // A new goal may ask for a lower speed than the arm has.
+        if knot.velocity.iter().zip(&self.scaled_limits).any(|(velocity, limits)| velocity.abs() > limits.velocity) {
+            return None;
+        }
         let ahead = |braking_distances: f64| -> State {
             let seconds = 0.5 * braking_distances * stopping_time(knot, &self.scaled_limits);
             knot.position.iter().zip(&knot.velocity).map(|(position, velocity)| position + velocity * seconds).collect()

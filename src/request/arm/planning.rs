@@ -13,10 +13,13 @@ use crate::request::{ArmGroup, Conflict, ConflictKind, Plan, PlanningProblem, So
 use crate::scene::{Change, PlanningScene};
 use crate::search::{Budget, GoalTree};
 use crate::space::{Axis, State};
-use crate::trajectory::{Spline, brake, time_parameterize};
+use crate::trajectory::{Spline, brake, glide, time_parameterize};
 
 /// The first round of search towards IK solutions gets this long. Each later round gets four times as long as the last.
 const FIRST_ROUND: Duration = Duration::from_millis(40);
+
+/// In a stream of goals, the motion to each lasts for this many of their intervals.
+const INTERVALS_PER_GLIDE: f64 = 2.5;
 
 /// A smaller change of a joint's position, in radians or metres, is taken for sensor noise.
 const JOINT_NOISE: f64 = 2e-4;
@@ -51,6 +54,12 @@ impl ArmProblem {
         self.unwrap_turns(&mut path);
 
         let path_found = Instant::now();
+        if let (Some(interval), Some(goal)) = (self.goal_interval, path.last())
+            && let Some(new_part) =
+                glide(&motion.cut_point(at), goal, INTERVALS_PER_GLIDE * interval, &self.scaled_limits, validity)
+        {
+            return Ok(Plan { motion: motion.spliced(new_part), path, path_found });
+        }
         let new_part = time_parameterize(&path, knot, &self.scaled_limits, validity)?;
         Ok(Plan { motion: old_part.spliced(new_part), path, path_found })
     }
@@ -172,6 +181,10 @@ impl PlanningProblem for ArmProblem {
 
     fn braking_margin(&self) -> f64 {
         0.1
+    }
+
+    fn expect_next_goal(&mut self, after: f64) {
+        self.goal_interval = Some(after);
     }
 
     fn update_unplanned_joints(&mut self, measured: &[f64]) -> bool {

@@ -23,6 +23,8 @@ pub struct ArmProblem {
     /// The same limits with the task's scales, for all other motion.
     pub(super) scaled_limits: Vec<Limits>,
     pub(super) ik_cache: IkCache,
+    /// The seconds between goals, if they come in a stream.
+    pub(super) goal_interval: Option<f64>,
 }
 
 impl ArmProblem {
@@ -37,7 +39,15 @@ impl ArmProblem {
         }
         let scaled = |limits: &Limits| limits.scaled(task.velocity_scale, task.acceleration_scale);
         let scaled_limits = limits.iter().map(scaled).collect();
-        Self { model, task, space: Euclidean { axes }, limits, scaled_limits, ik_cache: IkCache::default() }
+        Self {
+            model,
+            task,
+            space: Euclidean { axes },
+            limits,
+            scaled_limits,
+            ik_cache: IkCache::default(),
+            goal_interval: None,
+        }
     }
 
     /// Returns the positions of all the robot's joints at a time into a motion.

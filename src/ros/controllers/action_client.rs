@@ -87,6 +87,10 @@ impl ActionClient {
         Ok(Self { action: action.to_owned(), services, commands, pending, last, delivery_failure })
     }
 
+    pub fn action(&self) -> &str {
+        &self.action
+    }
+
     /// Returns a test of whether a trajectory would go out at once, to be repeated until it passes.
     pub fn readiness_test(&self) -> impl FnMut() -> Result<(), Fault> {
         let (mut found, mut is_found) = (self.services.found().map(|found| Box::pin(found.fuse())), false);

@@ -7,7 +7,8 @@ use r2r::trajectory_msgs::msg::JointTrajectory;
 use r2r::{Node, Publisher, QosProfile};
 
 use super::action_client::{ActionClient, CONTROLLER_TIMEOUT, control_failed};
-use crate::execution::Fault;
+use super::reports::{ControllerReports, ReportListener};
+use crate::execution::{Fault, NewSamples};
 use crate::failure::Result;
 use crate::request::ArmGroup;
 use crate::ros::convert::trajectory::joint_trajectory;
@@ -17,6 +18,7 @@ use crate::ros::waiting::wait_for;
 use crate::trajectory::Knot;
 
 const TOPIC: &str = "joint_trajectory";
+const STATE_TOPIC: &str = "controller_state";
 
 enum Transport {
     Topic(Publisher<JointTrajectory>),
@@ -28,6 +30,7 @@ struct Controller {
     /// Empty if it takes whatever joints it is sent.
     joints: Vec<String>,
     transport: Transport,
+    reports: ControllerReports,
 }
 
 pub struct Controllers {
@@ -49,13 +52,52 @@ impl Controllers {
     pub fn new(node: &mut Node, listed: Vec<ControllerParameters>) -> Result<Self> {
         let mut all = Vec::new();
         for ControllerParameters { name, action, joints } in listed {
-            all.push(Controller { transport: Transport::Action(ActionClient::new(node, &action)?), name, joints });
+            all.push(Controller {
+                transport: Transport::Action(ActionClient::new(node, &action)?),
+                name,
+                joints,
+                reports: Default::default(),
+            });
         }
         if all.is_empty() {
             let transport = Transport::Topic(node.create_publisher(TOPIC, QosProfile::default())?);
-            all.push(Controller { name: String::new(), joints: Vec::new(), transport });
+            all.push(Controller { name: String::new(), joints: Vec::new(), transport, reports: Default::default() });
         }
         Ok(Self { handle: Handle::new(node), all, engaged: Vec::new() })
+    }
+
+    /// Subscribes to what each controller reports. The spin thread has to poll the listeners.
+    pub fn listen(&self, node: &mut Node) -> Result<Vec<ReportListener>> {
+        let mut listeners = Vec::new();
+        for Controller { name, transport, reports, .. } in &self.all {
+            match transport {
+                Transport::Topic(_) => listeners.push(reports.listen_to_state(node, STATE_TOPIC)?),
+                Transport::Action(client) => {
+                    listeners.push(reports.listen_to_state(node, &format!("{name}/{STATE_TOPIC}"))?);
+                    listeners.push(reports.listen_to_feedback(node, client.action())?);
+                }
+            }
+        }
+        Ok(listeners)
+    }
+
+    /// Returns what the controllers of the present motion have reported since the last call.
+    pub fn take_reports(&self, group: &ArmGroup) -> NewSamples {
+        let joints = group.model.robot.joint_names(&group.joints);
+        let mut samples = NewSamples::default();
+        for &index in &self.engaged {
+            self.all[index].reports.take(&joints, &mut samples);
+        }
+        samples.commanded.sort_by(|a, b| a.stamp.total_cmp(&b.stamp));
+        // Controllers of one cycle each report their own joints.
+        samples.commanded.dedup_by(|later, earlier| {
+            let is_same_cycle = later.stamp == earlier.stamp;
+            for (own, other) in earlier.positions.iter_mut().zip(&later.positions).filter(|_| is_same_cycle) {
+                *own = own.or(*other);
+            }
+            is_same_cycle
+        });
+        samples
     }
 
     /// Chooses controllers that share no joint and together have all the group's. Of those that would do, the one with the

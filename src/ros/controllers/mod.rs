@@ -5,6 +5,7 @@ mod directory;
 mod gripper;
 mod joint_trajectory;
 mod manager;
+mod reports;
 
 pub use directory::ControllerDirectory;
 pub use gripper::{Gripper, GripperTarget, SentGripperCommand};

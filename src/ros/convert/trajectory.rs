@@ -10,7 +10,7 @@ use crate::request::ArmGroup;
 use crate::trajectory::Knot;
 
 /// A knot's time is a whole number of nanoseconds, which this recovers exactly.
-pub fn knot_time(knot: &Knot) -> Duration {
+fn knot_time(knot: &Knot) -> Duration {
     Duration::from_nanos((knot.time * 1e9).round() as u64)
 }
 

@@ -9,13 +9,13 @@ use super::goal::{ActionUpdate, MoveItGoal};
 use super::plan::ArmPlanning;
 use super::state::ArmState;
 use crate::execution::{
-    ArmTracker, CommandedTrajectory, ExecutionPolicy, Fault, GoalStatus, Recovery, Replanner, RobotStatus,
+    ArmTracker, CommandedTrajectory, ExecutionPolicy, Fault, GoalStatus, NewSamples, Recovery, Replanner, RobotStatus,
 };
-use crate::request::{ArmGroup, ArmProblem, PlanningProblem};
+use crate::request::{ArmProblem, PlanningProblem};
 use crate::ros::controllers::Controllers;
 use crate::ros::convert::markers::{MOST_EDGES, PlanDrawing};
 use crate::ros::convert::outgoing;
-use crate::ros::convert::trajectory::{joint_trajectory, knot_time};
+use crate::ros::convert::trajectory::joint_trajectory;
 use crate::ros::handle::MotionClock;
 use crate::ros::inputs::{Inputs, check_fresh};
 use crate::ros::parameters::Configuration;
@@ -41,6 +41,8 @@ pub struct ArmInterface {
     start_state: RobotState,
     clock: MotionClock,
     tracker: ArmTracker,
+    /// The stamp of the last measurement that the tracker has been given.
+    sampled_until: f64,
 }
 
 fn is_standing(motion: &Spline) -> bool {
@@ -51,7 +53,15 @@ impl ArmInterface {
     pub fn new(planning: ArmPlanning, controllers: Controllers, stop_then_go: bool) -> Self {
         let clock = MotionClock::start(&planning.handle, planning.configuration.latency);
         let tracker = ArmTracker::new(planning.configuration.tolerances());
-        Self { planning, controllers, stop_then_go, start_state: RobotState::default(), clock, tracker }
+        Self {
+            planning,
+            controllers,
+            stop_then_go,
+            start_state: RobotState::default(),
+            clock,
+            tracker,
+            sampled_until: 0.0,
+        }
     }
 
     /// The joints' states must be fresh, and so must the transform that places a base which moves.
@@ -80,10 +90,6 @@ impl ArmInterface {
         self.clock.check().is_err()
             || self.controllers.check().is_err()
             || (is_believed && self.tracker.check_tracking(commanded, state.readings(), now).is_err())
-    }
-
-    fn progress(&mut self, group: &ArmGroup, state: &ArmState) -> f64 {
-        self.tracker.update(group, state.readings(), self.clock.now())
     }
 }
 
@@ -145,7 +151,12 @@ impl ControllerInterface for ArmInterface {
             _ if self.stop_then_go => Recovery::StopThenGo,
             _ => Recovery::Replan,
         };
-        ExecutionPolicy { recovery, halts_to_stop: self.stop_then_go, blocked_timeout: goal.timeout }
+        ExecutionPolicy {
+            recovery,
+            halts_to_stop: self.stop_then_go,
+            starts_at_rest: goal.given.is_some(),
+            blocked_timeout: goal.timeout,
+        }
     }
 
     fn scene(&self, goal: &MoveItGoal, inputs: &Inputs<ArmState>) -> Result<PlanningScene, Fault> {
@@ -159,17 +170,28 @@ impl ControllerInterface for ArmInterface {
     fn start(&mut self, planned: &Replanner<ArmProblem>, inputs: &Inputs<ArmState>) -> Result<(), Fault> {
         let mut clock = MotionClock::start(&self.planning.handle, self.planning.configuration.latency);
         self.tracker.start(&CommandedTrajectory::copied_from(planned), inputs.state.readings(), clock.now())?;
+        self.sampled_until = clock.now().as_secs_f64();
         self.clock = clock;
         Ok(())
     }
 
+    fn take_over(&mut self, problem: &ArmProblem, scene: &PlanningScene) {
+        self.start_state = outgoing::state(&problem.model.robot, &problem.task.positions, scene);
+        self.tracker.begin_goal();
+    }
+
     fn forget_past(&mut self, commanded: &mut Commanded<Self>, inputs: &Inputs<ArmState>) -> bool {
-        self.tracker.forget_past(commanded, inputs.state.readings(), self.clock.now())
+        self.tracker.forget_past(commanded, inputs.state.readings())
     }
 
     fn robot_status(&mut self, commanded: &Commanded<Self>, inputs: &Inputs<ArmState>) -> RobotStatus {
-        let is_lost = self.is_lost(commanded, &inputs.state);
-        RobotStatus { progress: self.progress(&commanded.robot, &inputs.state), is_lost }
+        let samples = NewSamples {
+            measured: inputs.state.samples_after(self.sampled_until, &commanded.robot.joints),
+            ..self.controllers.take_reports(&commanded.robot)
+        };
+        self.sampled_until = samples.measured.last().map_or(self.sampled_until, |sample| sample.stamp);
+        let status = self.tracker.update(commanded, inputs.state.readings(), &samples, self.clock.now());
+        RobotStatus { is_lost: self.is_lost(commanded, &inputs.state), ..status }
     }
 
     fn is_at_end(&self, commanded: &Commanded<Self>, inputs: &Inputs<ArmState>) -> Result<bool, Fault> {
@@ -184,21 +206,19 @@ impl ControllerInterface for ArmInterface {
         self.tracker.is_at_end(commanded, inputs.state.readings(), self.planning.handle.now(), are_idle)
     }
 
-    fn publish(&mut self, commanded: &Commanded<Self>, inputs: &Inputs<ArmState>, is_first: bool) {
+    fn publish(&mut self, commanded: &Commanded<Self>, _: &Inputs<ArmState>, is_first: bool, progress: f64) {
         if is_first && is_standing(&commanded.motion) {
             return;
         }
-        let progress = self.progress(&commanded.robot, &inputs.state);
-        let knots = self.tracker.remainder(&commanded.motion, progress);
-        self.controllers.send(&commanded.robot, &knots, self.tracker.epoch() + knot_time(&knots[0]));
+        let remainder = self.tracker.publish(&commanded.motion, progress);
+        self.controllers.send(&commanded.robot, &remainder.knots, remainder.stamp);
     }
 
     fn halt(&mut self, commanded: &Commanded<Self>, inputs: &Inputs<ArmState>) {
         if self.tracker.is_halted() {
             return;
         }
-        let progress = self.progress(&commanded.robot, &inputs.state);
-        let measured = self.tracker.halt(&commanded.robot, inputs.state.readings(), progress);
+        let measured = self.tracker.halt(&commanded.robot, inputs.state.readings());
         self.controllers.halt(&commanded.robot, &measured, self.planning.handle.now() + HALT_TIME);
     }
 
@@ -211,7 +231,7 @@ impl ControllerInterface for ArmInterface {
             if *status == GoalStatus::Moving && (goal.given.is_none() || goal.is_repairable) {
                 self.planning.display(&self.start_state, &sent);
             }
-            let began = self.tracker.epoch() + knot_time(&executed.knots[0]);
+            let began = self.tracker.stamp_of(executed.knots[0].time);
             sent.joint_trajectory.header.stamp = r2r::Clock::to_builtin_time(&began);
         }
         if let Some(updates) = &goal.updates {

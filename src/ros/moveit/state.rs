@@ -6,7 +6,7 @@ use std::sync::{Arc, Mutex, PoisonError};
 use r2r::sensor_msgs::msg::JointState;
 
 use crate::collision::arm::ArmModel;
-use crate::execution::{Fault, JointReadings};
+use crate::execution::{Fault, JointReadings, JointSample};
 use crate::failure::{Failure, Reason, Result};
 use crate::model::arm::Robot;
 use crate::ros::convert::time::measured_at;
@@ -23,8 +23,14 @@ const SPEED_WINDOW: f64 = 0.05;
 const JUMP_FACTOR: f64 = 2.0;
 const JUMP_MARGIN: f64 = 0.05;
 
-/// Stamps in order of arrival, each with the full positions after that message.
-type JointHistory = VecDeque<(f64, Vec<f64>)>;
+/// The state after one message, or after several with the same stamp.
+struct PastState {
+    stamp: f64,
+    /// There is an entry for each of the robot's joints.
+    positions: Vec<f64>,
+    /// The joints that were reported with this stamp.
+    reported: Vec<usize>,
+}
 
 /// The lists have an entry for each of the robot's joints.
 #[derive(Clone)]
@@ -37,8 +43,8 @@ pub struct ArmState {
     pub jumped_at: Option<f64>,
     /// Whether each was ever measured or stated. Otherwise its position is only a default.
     known: Vec<bool>,
-    /// Shared by all snapshots.
-    history: Arc<Mutex<JointHistory>>,
+    /// The states are in order of arrival. All snapshots share them.
+    history: Arc<Mutex<VecDeque<PastState>>>,
 }
 
 impl ArmState {
@@ -73,29 +79,45 @@ impl ArmState {
     /// Goes to the measured positions that are nearest to a time.
     pub fn rewind(&mut self, time: f64) {
         let history = self.history.lock().unwrap_or_else(PoisonError::into_inner);
-        if let Some((_, positions)) =
-            history.iter().rev().min_by(|a, b| (a.0 - time).abs().total_cmp(&(b.0 - time).abs()))
+        if let Some(past) =
+            history.iter().rev().min_by(|a, b| (a.stamp - time).abs().total_cmp(&(b.stamp - time).abs()))
         {
-            self.positions.clone_from(positions);
+            self.positions.clone_from(&past.positions);
         }
     }
 
-    fn remember(&self, time: f64) {
+    fn remember(&self, stamp: f64, mut reported: Vec<usize>) {
         let mut history = self.history.lock().unwrap_or_else(PoisonError::into_inner);
-        while history.pop_front_if(|(stamp, _)| (time - *stamp).abs() > HISTORY).is_some() {}
+        while history.pop_front_if(|past| (stamp - past.stamp).abs() > HISTORY).is_some() {}
         // A paused clock gives every message the same stamp.
-        history.pop_back_if(|(stamp, _)| *stamp == time);
-        history.push_back((time, self.positions.clone()));
+        if let Some(earlier) = history.pop_back_if(|past| past.stamp == stamp) {
+            reported.extend(earlier.reported);
+            reported.sort_unstable();
+            reported.dedup();
+        }
+        history.push_back(PastState { stamp, positions: self.positions.clone(), reported });
+    }
+
+    /// Returns the measurements of some joints that are stamped after a time, oldest first.
+    pub fn samples_after(&self, stamp: f64, joints: &[usize]) -> Vec<JointSample> {
+        let history = self.history.lock().unwrap_or_else(PoisonError::into_inner);
+        let sample = |past: &PastState| {
+            let position_of = |joint: &usize| past.reported.contains(joint).then(|| past.positions[*joint]);
+            let positions: Vec<_> = joints.iter().map(position_of).collect();
+            positions.iter().any(Option::is_some).then_some(JointSample { stamp: past.stamp, positions })
+        };
+        history.iter().filter(|past| past.stamp > stamp).filter_map(sample).collect()
     }
 
     /// The joints that were last seen to go faster than a speed.
     pub fn moving_joints(&self, speed: f64) -> Vec<usize> {
         let history = self.history.lock().unwrap_or_else(PoisonError::into_inner);
-        let (Some(oldest), Some((now, here))) = (history.front(), history.back()) else { return Vec::new() };
-        let (then, there) = history.iter().rfind(|(stamp, _)| now - stamp >= SPEED_WINDOW).unwrap_or(oldest);
+        let (Some(oldest), Some(newest)) = (history.front(), history.back()) else { return Vec::new() };
+        let earlier = history.iter().rfind(|past| newest.stamp - past.stamp >= SPEED_WINDOW).unwrap_or(oldest);
+        let reach = speed * (newest.stamp - earlier.stamp).abs();
         let joints = &self.robot().joints;
         (0..joints.len())
-            .filter(|&at| joints[at].separation(there[at], here[at]) > speed * (now - then).abs())
+            .filter(|&at| joints[at].separation(earlier.positions[at], newest.positions[at]) > reach)
             .collect()
     }
 
@@ -119,7 +141,8 @@ impl RobotFeedback for ArmState {
         if !message.position.is_empty() {
             let time = measured_at(&message.header.stamp, now);
             let before = self.positions.clone();
-            for index in self.overlay(&message.name, &message.position)? {
+            let reported = self.overlay(&message.name, &message.position)?;
+            for &index in &reported {
                 let joint = &self.model.robot.joints[index];
                 let reach = |stamp: f64| JUMP_FACTOR * joint.limits.velocity * (time - stamp).abs() + JUMP_MARGIN;
                 let step = joint.separation(before[index], self.positions[index]);
@@ -127,7 +150,7 @@ impl RobotFeedback for ArmState {
                     self.jumped_at = Some(time);
                 }
             }
-            self.remember(time);
+            self.remember(time, reported);
         }
         Ok(())
     }

@@ -106,6 +106,10 @@ impl ControllerInterface for VehicleInterface {
         self.tracker.start(&planned.motion, self.planning.measure(inputs)?, self.pose_stamp(inputs))
     }
 
+    fn take_over(&mut self, problem: &VehicleProblem, _: &PlanningScene) {
+        self.task = Some(problem.task.clone());
+    }
+
     fn forget_past(&mut self, commanded: &mut Commanded<Self>, _: &Inputs<VehicleState>) -> bool {
         self.tracker.forget_past(&mut commanded.motion)
     }
@@ -115,7 +119,7 @@ impl ControllerInterface for VehicleInterface {
         let reading = self.planning.measure(inputs);
         let is_off_route =
             reading.is_ok_and(|reading| self.tracker.check_tracking(&commanded.motion, reading).is_err());
-        RobotStatus { progress, is_lost: is_off_route || self.clock.check().is_err() }
+        RobotStatus { is_lost: is_off_route || self.clock.check().is_err(), ..RobotStatus::at(progress) }
     }
 
     fn is_at_end(&self, commanded: &Commanded<Self>, inputs: &Inputs<VehicleState>) -> Result<bool, Fault> {
@@ -130,7 +134,7 @@ impl ControllerInterface for VehicleInterface {
     }
 
     /// The path begins at the last pose that the vehicle has passed.
-    fn publish(&mut self, commanded: &Commanded<Self>, inputs: &Inputs<VehicleState>, _: bool) {
+    fn publish(&mut self, commanded: &Commanded<Self>, inputs: &Inputs<VehicleState>, _: bool, _: f64) {
         let route = &commanded.motion;
         self.progress(route, inputs);
         let (times, poses): (Vec<_>, Vec<_>) = route.poses().unzip();

@@ -31,10 +31,13 @@ pub struct Configuration {
     pub improve: Duration,
     pub state_timeout: f64,
     pub sensor_timeout: f64,
+    pub pause_timeout: f64,
     pub tracking_tolerance: f64,
     pub goal_tolerance: f64,
     /// The planners whose parameters may differ from their defaults.
     pub planners: &'static [Planner],
+    /// This is no parameter. The executor thread sets it for a goal that is one of a stream, in seconds.
+    pub goal_interval: Option<f64>,
 }
 
 impl Configuration {
@@ -55,6 +58,7 @@ impl Configuration {
             goal: self.goal_tolerance,
             state_timeout: self.state_timeout,
             latency: self.latency,
+            pause_timeout: self.pause_timeout,
         }
     }
 
@@ -73,8 +77,14 @@ pub fn read(table: &mut ParameterTable, defaults: RobotDefaults) -> Result<Confi
         improve: Duration::from_secs_f64(improve),
         state_timeout: table.number("state_timeout", 1.0, "Seconds after which the robot's state is stale")?,
         sensor_timeout: table.number("sensor_timeout", 1.0, "Seconds a steady sensor may be silent. 0 is for ever")?,
+        pause_timeout: table.number(
+            "pause_timeout",
+            5.0,
+            "Seconds an arm may pause if its controller does not report",
+        )?,
         tracking_tolerance: table.number("tracking_tolerance", tracking, "How far the robot may be off its motion")?,
         goal_tolerance: table.number("goal_tolerance", goal, "How near the end of its motion the robot must stop")?,
         planners: planners::read(table)?,
+        goal_interval: None,
     })
 }

@@ -60,6 +60,9 @@ pub trait ControllerInterface {
     /// Begins to track a first motion. It is a fault if the robot has left the place from which that was planned.
     fn start(&mut self, planned: &Replanner<Self::Problem>, inputs: &Inputs<Self::State>) -> Result<(), Fault>;
 
+    /// Notes that the motion which is being tracked now belongs to a new goal.
+    fn take_over(&mut self, problem: &Self::Problem, scene: &PlanningScene);
+
     /// Drops what lies far behind the robot, so that a goal that is held for days costs no more than a new one.
     /// Returns whether it dropped anything. Progress may count from a new origin afterwards.
     fn forget_past(&mut self, commanded: &mut Commanded<Self>, inputs: &Inputs<Self::State>) -> bool;
@@ -74,8 +77,8 @@ pub trait ControllerInterface {
         self.is_at_end(commanded, inputs) != Ok(false)
     }
 
-    /// Sends the robot what remains of the commanded trajectory.
-    fn publish(&mut self, commanded: &Commanded<Self>, inputs: &Inputs<Self::State>, is_first: bool);
+    /// Sends the robot what remains of the commanded trajectory. The arguments are those of `Action::Publish`.
+    fn publish(&mut self, commanded: &Commanded<Self>, inputs: &Inputs<Self::State>, is_first: bool, progress: f64);
 
     /// Tells the controller to stop the robot where it is.
     fn halt(&mut self, commanded: &Commanded<Self>, inputs: &Inputs<Self::State>);

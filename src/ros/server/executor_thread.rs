@@ -9,11 +9,12 @@ use std::time::{Duration, Instant};
 use tokio::sync::watch;
 
 use super::controller_interface::{Commanded, ControllerInterface};
-use super::first_plan::joined_warnings;
+use super::first_plan::{ResolvedRequest, joined_warnings};
+use super::goal_queue::GoalQueue;
 use super::pool::JobContext;
 use super::status_publisher::StatusSink;
 use crate::execution::{
-    Action, CommandedTrajectory, Effort, Event, ExecutionPolicy, Executor, Fault, FaultKind, Replanner, Report,
+    Action, CommandedTrajectory, Effort, Event, ExecutionPolicy, Executor, Fault, GoalStatus, Replanner, Report,
     RobotStatus, Snapshot,
 };
 use crate::failure::Reason;
@@ -30,6 +31,14 @@ const LONGEST_STOP: Duration = Duration::from_secs(30);
 
 /// How long it waits for a robot that moves for any other reason.
 const LONGEST_DRIFT: Duration = Duration::from_secs(3);
+
+/// A plan from rest may run for this long, beside its `improve_time`, before a newer goal pre-empts it.
+const PLANNING_GRACE: Duration = Duration::from_millis(200);
+
+/// Goals that follow each other within the longest interval are a stream, as from a moving target. An interval counts
+/// as no less than the shortest. Both are in seconds.
+const SHORTEST_GOAL_INTERVAL: f64 = 0.04;
+const LONGEST_GOAL_INTERVAL: f64 = 0.35;
 
 pub struct GoalReceipt {
     pub goal_id: u32,
@@ -50,13 +59,26 @@ pub enum GoalCommand<Goal> {
     Cancel(Box<dyn FnOnce(bool) + Send>),
 }
 
-/// A goal from its first motion until the robot is at rest again.
-pub(super) struct ActiveGoal<I: ControllerInterface> {
-    goal: I::Goal,
+/// A client's goal.
+struct ClientGoal<Goal> {
+    goal: Goal,
     cancel: Arc<AtomicBool>,
     /// How many messages had been refused before this goal. To send a goal acknowledges those.
     acknowledged_refusals: u64,
-    pub(super) executor: Executor<I::Problem>,
+    /// Whether the goal has got a motion, and with that an id. Only such a goal has a status.
+    is_announced: bool,
+}
+
+/// A goal from when the executor takes it until the robot is at rest again, or another goal takes over.
+struct ActiveGoal<I: ControllerInterface> {
+    client: ClientGoal<I::Goal>,
+    executor: Executor<I::Problem>,
+}
+
+/// A client that has not yet heard whether its goal gets a motion.
+struct PendingReply {
+    reply: Reply,
+    warnings: Vec<String>,
 }
 
 pub struct ExecutorThread<I: ControllerInterface, S> {
@@ -67,7 +89,11 @@ pub struct ExecutorThread<I: ControllerInterface, S> {
     /// The origin of the executor's clock.
     started: Instant,
     goal_id: u32,
-    pub(super) active: Option<ActiveGoal<I>>,
+    goal_queue: GoalQueue,
+    /// When the last goal came, in ROS seconds.
+    last_goal_at: Option<f64>,
+    active: Option<ActiveGoal<I>>,
+    pending_reply: Option<PendingReply>,
 }
 
 impl<I: ControllerInterface, S: StatusSink> ExecutorThread<I, S> {
@@ -76,15 +102,27 @@ impl<I: ControllerInterface, S: StatusSink> ExecutorThread<I, S> {
         inputs: watch::Receiver<Inputs<I::State>>,
         configuration: Configuration,
         status: S,
+        goal_queue: GoalQueue,
     ) -> Self {
-        Self { interface, inputs, configuration, status, started: Instant::now(), goal_id: 0, active: None }
+        Self {
+            interface,
+            inputs,
+            configuration,
+            status,
+            started: Instant::now(),
+            goal_id: 0,
+            goal_queue,
+            last_goal_at: None,
+            active: None,
+            pending_reply: None,
+        }
     }
 
     /// Runs until the sender of commands is dropped, and then brakes. Unpark the thread after any change.
     pub fn run(mut self, commands: &Receiver<GoalCommand<I::Goal>>) {
         loop {
             // The flag is read first. A command that comes with it is sent before it is set, and says more.
-            let cancelled = self.active.as_ref().and_then(|active| check_cancel(&active.cancel).err());
+            let cancelled = self.active.as_ref().and_then(|active| check_cancel(&active.client.cancel).err());
             let had_command = match commands.try_recv() {
                 Err(TryRecvError::Disconnected) => break,
                 Err(TryRecvError::Empty) => cancelled.is_some_and(|why| self.end_goal(Event::Cancelled(why))),
@@ -106,16 +144,14 @@ impl<I: ControllerInterface, S: StatusSink> ExecutorThread<I, S> {
     pub(super) fn obey(&mut self, command: GoalCommand<I::Goal>) {
         match command {
             GoalCommand::Follow { goal, cancel, reply } => {
-                let last_id = self.goal_id;
-                let mut warnings = Vec::new();
-                let taken = catch_panic(|| self.take_goal(goal, cancel, &mut warnings));
-                // A panic may come after the robot has started, and a client that is refused expects no motion.
-                if let Err(fault) = &taken
-                    && self.goal_id != last_id
-                {
-                    self.end_goal(Event::Failed(fault.clone()));
+                let mut reply = Some(reply);
+                if let Err(fault) = catch_panic(|| self.take_goal(goal, cancel, &mut reply)) {
+                    // A panic may come after the executor has the goal, and a client that is refused expects no motion.
+                    match reply {
+                        Some(reply) => reply(Err(fault)),
+                        None => _ = self.end_goal(Event::Failed(fault)),
+                    }
                 }
-                reply(taken.map(|()| GoalReceipt { goal_id: self.goal_id, warnings: joined_warnings(warnings) }));
             }
             GoalCommand::Cancel(reply) => reply(self.end_goal(Event::Cancelled(Fault::cancelled()))),
         }
@@ -138,38 +174,63 @@ impl<I: ControllerInterface, S: StatusSink> ExecutorThread<I, S> {
         had_goal
     }
 
-    /// Stops the old goal, waits for the robot to rest, plans, and starts an executor.
-    fn take_goal(&mut self, goal: I::Goal, cancel: Arc<AtomicBool>, warnings: &mut Vec<String>) -> Result<(), Fault> {
+    /// Gives the executor a goal: in motion if it can take that, and otherwise from rest. This takes the reply once
+    /// the executor has the goal.
+    fn take_goal(&mut self, goal: I::Goal, cancel: Arc<AtomicBool>, reply: &mut Option<Reply>) -> Result<(), Fault> {
+        let is_stale = self.goal_queue.pop();
         check_cancel(&cancel)?;
-        let inputs = self.newest();
-        if self.has_goal() {
-            self.check_plausible(&goal, &inputs, &cancel, warnings)?;
-            self.end_goal(Event::Cancelled(Fault::new(FaultKind::Preempted, "a new goal takes over")));
+        if is_stale {
+            return Err(Fault::preempted());
         }
-        self.await_rest(&goal, &cancel)?;
-        let context = JobContext::new(&self.inputs, &cancel);
-        let replanner = self.interface.plan(&goal, &context, &self.configuration, warnings)?;
-        let acknowledged_refusals = inputs.refusals.count;
-        let robot = self.start_tracking(&replanner, &cancel, acknowledged_refusals)?;
-        warnings.extend(self.newest().refusals.first_after(0).map(|fault| fault.message.clone()));
+        let inputs = self.newest();
+        let configuration = Configuration { goal_interval: self.goal_interval(inputs.now), ..self.configuration };
         let wanted = self.interface.policy(&goal);
-        let policy = ExecutionPolicy { recovery: self.configuration.recovery(wanted.recovery), ..wanted };
+        let policy = ExecutionPolicy { recovery: configuration.recovery(wanted.recovery), ..wanted };
+        let client = ClientGoal { goal, cancel, acknowledged_refusals: inputs.refusals.count, is_announced: false };
+        let mut warnings: Vec<_> = inputs.refusals.first_after(0).iter().map(|fault| fault.message.clone()).collect();
+        let mut await_motion = |warnings| reply.take().map(|reply| PendingReply { reply, warnings });
+
+        if self.active.is_some() {
+            let request = self.interface.resolve(&client.goal, &inputs, &mut warnings)?;
+            self.check_plausible(request.clone(), &client.cancel)?;
+            let new_goal = request.clone().into_new_goal(policy, &configuration, &client.cancel);
+            // A look at the robot comes first, as it may have been lost since the last.
+            let robot = self.robot_status();
+            if let Some(robot) = robot.filter(|robot| !robot.is_lost)
+                && self.active.as_ref().is_some_and(|active| active.executor.can_take(&new_goal))
+            {
+                self.step(robot, Event::NewGoal(Box::new(new_goal)));
+                self.interface.take_over(&request.problem, &request.scene);
+                self.active = self.active.take().map(|active| ActiveGoal { client, ..active });
+                self.pending_reply = await_motion(warnings);
+                return Ok(());
+            }
+            self.end_goal(Event::Cancelled(Fault::preempted()));
+        }
+
+        let queue = self.goal_queue.clone();
+        let planned = queue.prepare(&client.cancel, PLANNING_GRACE + configuration.improve, || {
+            self.await_rest(&client.goal, &client.cancel)?;
+            let context = JobContext::new(&self.inputs, &client.cancel);
+            self.interface.plan(&client.goal, &context, &configuration, &mut warnings)
+        });
+        let replanner = planned.ok_or_else(Fault::preempted)??;
+        let robot = self.start_tracking(&replanner, &client.cancel, client.acknowledged_refusals)?;
         let (executor, actions) = Executor::start(replanner, policy, robot);
-        self.goal_id += 1;
-        self.active = Some(ActiveGoal { goal, cancel, acknowledged_refusals, executor });
+        self.active = Some(ActiveGoal { client, executor });
+        self.pending_reply = await_motion(warnings);
         self.perform_all(actions);
         Ok(())
     }
 
-    /// Refuses a goal that is malformed or in collision, so that it leaves the old goal alone. This needs no search.
-    fn check_plausible(
-        &self,
-        goal: &I::Goal,
-        inputs: &Inputs<I::State>,
-        cancel: &Arc<AtomicBool>,
-        warnings: &mut Vec<String>,
-    ) -> Result<(), Fault> {
-        let request = self.interface.resolve(goal, inputs, warnings)?;
+    /// Returns the seconds since the goal before, if the two belong to a stream. `now` is ROS time in seconds.
+    fn goal_interval(&mut self, now: f64) -> Option<f64> {
+        let interval = now - self.last_goal_at.replace(now)?;
+        (0.0..=LONGEST_GOAL_INTERVAL).contains(&interval).then(|| interval.max(SHORTEST_GOAL_INTERVAL))
+    }
+
+    /// Refuses a goal that is in collision, so that it leaves the old goal alone. This needs no search.
+    fn check_plausible(&self, request: ResolvedRequest<I::Problem>, cancel: &Arc<AtomicBool>) -> Result<(), Fault> {
         let no_improvement = Configuration { improve: Duration::ZERO, ..self.configuration };
         match request.plan(Duration::ZERO, &no_improvement, cancel) {
             Err(failure) if failure.reason == Reason::GoalInCollision => Err(failure.into()),
@@ -237,20 +298,24 @@ impl<I: ControllerInterface, S: StatusSink> ExecutorThread<I, S> {
         let robot = self.interface.robot_status(commanded, &inputs);
         let snapshot = Snapshot {
             is_at_end: self.interface.is_at_end(commanded, &inputs)?,
-            scene: self.interface.scene(&active.goal, &inputs),
-            scene_fault: inputs.refusals.first_after(active.acknowledged_refusals).cloned(),
+            scene: self.interface.scene(&active.client.goal, &inputs),
+            scene_fault: inputs.refusals.first_after(active.client.acknowledged_refusals).cloned(),
             joint_positions: I::joint_positions(&inputs.state),
         };
         self.step(robot, Event::Observed(snapshot));
         Ok(())
     }
 
+    fn robot_status(&mut self) -> Option<RobotStatus> {
+        let inputs = self.newest();
+        Some(self.interface.robot_status(self.active.as_ref()?.executor.commanded(), &inputs))
+    }
+
     /// Sends the executor an event, with the robot's status as it is now.
     fn send(&mut self, event: Event<I::Problem>) {
-        let inputs = self.newest();
-        let Some(active) = &self.active else { return };
-        let robot = self.interface.robot_status(active.executor.commanded(), &inputs);
-        self.step(robot, event);
+        if let Some(robot) = self.robot_status() {
+            self.step(robot, event);
+        }
     }
 
     fn step(&mut self, robot: RobotStatus, event: Event<I::Problem>) {
@@ -268,8 +333,8 @@ impl<I: ControllerInterface, S: StatusSink> ExecutorThread<I, S> {
         let Some(active) = &self.active else { return };
         let commanded = active.executor.commanded();
         match action {
-            Action::Publish { is_first } => {
-                self.interface.publish(commanded, &self.newest(), is_first);
+            Action::Publish { is_first, progress } => {
+                self.interface.publish(commanded, &self.newest(), is_first, progress);
                 self.redraw();
             }
             Action::Halt => {
@@ -279,33 +344,53 @@ impl<I: ControllerInterface, S: StatusSink> ExecutorThread<I, S> {
             Action::StartSearch(job) => {
                 let result = Box::new(job.run());
                 // If the goal's scene cannot be made, the next observation ends the goal.
-                let newest = self.interface.scene(&active.goal, &self.newest());
+                let newest = self.interface.scene(&active.client.goal, &self.newest());
                 let scene = newest.unwrap_or_else(|_| result.searched_scene().clone());
                 self.send(Event::SearchEnded { result, scene });
             }
             Action::PlanFromRest => self.plan_from_rest(),
-            Action::Report(report) => {
-                match &report {
-                    Report::Status(status) if !status.is_final() => {
-                        self.interface.inform(&active.goal, status, commanded)
-                    }
-                    Report::Finished(status) => self.interface.inform(&active.goal, status, commanded),
-                    _ => {}
-                }
-                self.status.report(self.goal_id, report, active.executor.replanner().effort);
+            Action::Report(report) => self.report(report),
+        }
+    }
+
+    /// Passes a report on to the status topics and to the goal's client. A goal's first status decides its reply.
+    fn report(&mut self, report: Report) {
+        let Some(ActiveGoal { client, executor }) = &mut self.active else { return };
+        let mut answer = None;
+        if let Report::Status(status) | Report::Finished(status) = &report
+            && let Some(PendingReply { reply, warnings }) = self.pending_reply.take()
+        {
+            if let GoalStatus::Cancelled(why) | GoalStatus::Failed(why) = status {
+                return reply(Err(why.clone()));
             }
+            self.goal_id += 1;
+            client.is_announced = true;
+            answer = Some((reply, GoalReceipt { goal_id: self.goal_id, warnings: joined_warnings(warnings) }));
+        }
+        match &report {
+            Report::Status(_) | Report::Finished(_) if !client.is_announced => return,
+            Report::Status(status) if status.is_final() => {}
+            Report::Status(status) | Report::Finished(status) => {
+                self.interface.inform(&client.goal, status, executor.commanded());
+            }
+            _ => {}
+        }
+        self.status.report(self.goal_id, report, executor.replanner().effort);
+        if let Some((reply, receipt)) = answer {
+            reply(Ok(receipt));
         }
     }
 
     fn plan_from_rest(&mut self) {
         let Some(active) = &self.active else { return };
         let began = Instant::now();
-        let acknowledged_refusals = active.acknowledged_refusals;
-        let context = JobContext::new(&self.inputs, &active.cancel);
-        let mut replanner = match self.interface.plan(&active.goal, &context, &self.configuration, &mut Vec::new()) {
-            Ok(replanner) => replanner,
-            Err(fault) => return self.send(Event::PlannedFromRest(Err(fault))),
-        };
+        let acknowledged_refusals = active.client.acknowledged_refusals;
+        let context = JobContext::new(&self.inputs, &active.client.cancel);
+        let mut replanner =
+            match self.interface.plan(&active.client.goal, &context, &self.configuration, &mut Vec::new()) {
+                Ok(replanner) => replanner,
+                Err(fault) => return self.send(Event::PlannedFromRest(Err(fault))),
+            };
         replanner.effort = Effort { time: began.elapsed(), ..Effort::default() };
         match self.start_tracking(&replanner, &context.cancel, acknowledged_refusals) {
             Ok(robot) => self.step(robot, Event::PlannedFromRest(Ok(Box::new(replanner)))),

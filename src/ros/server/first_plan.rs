@@ -6,7 +6,7 @@ use std::time::Duration;
 
 use super::pool::JobContext;
 use crate::api::facade::PlannerConfig;
-use crate::execution::{Fault, Observation, Replanner, find_conflict};
+use crate::execution::{ExecutionPolicy, Fault, NewGoal, Observation, Replanner, find_conflict};
 use crate::failure::Failure;
 use crate::planners::Planner;
 use crate::request::PlanningProblem;
@@ -15,6 +15,7 @@ use crate::ros::parameters::Configuration;
 use crate::scene::PlanningScene;
 
 /// A request that has been resolved against one snapshot of the inputs.
+#[derive(Clone)]
 pub struct ResolvedRequest<P> {
     pub problem: P,
     pub scene: PlanningScene,
@@ -32,7 +33,7 @@ pub struct FirstPlan<P: PlanningProblem> {
 impl<P: PlanningProblem> ResolvedRequest<P> {
     /// Plans for at most `time`.
     pub fn plan(
-        self,
+        mut self,
         time: Duration,
         configuration: &Configuration,
         cancel: &Arc<AtomicBool>,
@@ -40,7 +41,26 @@ impl<P: PlanningProblem> ResolvedRequest<P> {
         #[cfg(test)]
         crate::ros::fault_injection::check(&self.scene, "planning");
         let config = PlannerConfig { time, ..configuration.planner_config(self.planner, self.time, cancel) };
+        self.expect_next_goal(configuration);
         config.plan(self.problem, &self.scene)
+    }
+
+    /// Makes a goal that can take over from a motion which is under way.
+    pub fn into_new_goal(
+        mut self,
+        policy: ExecutionPolicy,
+        configuration: &Configuration,
+        cancel: &Arc<AtomicBool>,
+    ) -> NewGoal<P> {
+        let settings = configuration.planner_config(self.planner, self.time, cancel).settings();
+        self.expect_next_goal(configuration);
+        NewGoal { problem: self.problem, settings, policy }
+    }
+
+    fn expect_next_goal(&mut self, configuration: &Configuration) {
+        if let Some(interval) = configuration.goal_interval {
+            self.problem.expect_next_goal(interval);
+        }
     }
 
     /// Proves a motion that was planned elsewhere.

@@ -7,6 +7,7 @@ mod controller_interface;
 mod diagnostics;
 mod executor_thread;
 pub mod first_plan;
+mod goal_queue;
 mod pool;
 mod sources;
 mod spin_thread;

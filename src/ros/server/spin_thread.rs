@@ -15,6 +15,7 @@ use tokio::sync::watch;
 use super::controller_interface::ControllerInterface;
 use super::diagnostics::Diagnostics;
 use super::executor_thread::{ExecutorThread, GoalCommand};
+use super::goal_queue::GoalQueue;
 use super::pool::{MOST_WAITING, Pool};
 use super::sources::{Edit, InputEvent, Request, Sources};
 use super::status_publisher::StatusPublisher;
@@ -62,6 +63,7 @@ pub struct Server<S: RobotFeedback, Goal> {
     commands: Option<mpsc::SyncSender<GoalCommand<Goal>>>,
     /// The flags of the goals that the executor thread has been given.
     cancels: Vec<Weak<AtomicBool>>,
+    goal_queue: GoalQueue,
     pool: Pool<S>,
     markers: Publisher<MarkerArray>,
     drawings: watch::Receiver<PlanDrawing>,
@@ -89,8 +91,11 @@ impl<S: RobotFeedback, Goal: Send + 'static> Server<S, Goal> {
         let status_publisher = StatusPublisher::new(&mut node, drawing_sender, status_sender)?;
         let (commands, received_commands) = mpsc::sync_channel(MOST_WAITING);
         let pool = Pool::new(newest.clone());
+        let goal_queue = GoalQueue::default();
+        let shared_queue = goal_queue.clone();
         let executor_thread = std::thread::spawn(move || {
-            ExecutorThread::new(interface, newest, configuration, status_publisher).run(&received_commands);
+            ExecutorThread::new(interface, newest, configuration, status_publisher, shared_queue)
+                .run(&received_commands);
         });
         Ok(Self {
             handle: Handle::new(&node),
@@ -104,6 +109,7 @@ impl<S: RobotFeedback, Goal: Send + 'static> Server<S, Goal> {
             executor_thread,
             commands: Some(commands),
             cancels: Vec::new(),
+            goal_queue,
             pool,
             markers,
             drawings,
@@ -143,6 +149,7 @@ impl<S: RobotFeedback, Goal: Send + 'static> Server<S, Goal> {
                 std::mem::take(&mut self.backlog).into_iter().for_each(|(_, request)| self.dispatch(request));
             }
             self.pass_on_cancels();
+            self.goal_queue.preempt_if_due();
             self.redraw();
             self.diagnostics.publish_if_due(&self.inputs);
             tokio::task::yield_now().await;
@@ -241,6 +248,7 @@ impl<S: RobotFeedback, Goal: Send + 'static> Server<S, Goal> {
             Request::Follow(goal, reply) => self.dispatch(Request::Act { goal, cancel: Arc::default(), reply }),
             Request::Act { goal, cancel, reply } => {
                 self.cancels.push(Arc::downgrade(&cancel));
+                self.goal_queue.push();
                 self.command(GoalCommand::Follow { goal, cancel, reply });
             }
             Request::Cancel(reply) => {
@@ -275,7 +283,10 @@ impl<S: RobotFeedback, Goal: Send + 'static> Server<S, Goal> {
 
     fn command(&self, command: GoalCommand<Goal>) {
         match self.commands.as_ref().map(|commands| commands.try_send(command)) {
-            Some(Err(TrySendError::Full(GoalCommand::Follow { reply, .. }))) => reply(Err(Fault::busy(MOST_WAITING))),
+            Some(Err(TrySendError::Full(GoalCommand::Follow { reply, .. }))) => {
+                self.goal_queue.pop();
+                reply(Err(Fault::busy(MOST_WAITING)));
+            }
             // The goals' flags end them all the same.
             Some(Err(TrySendError::Full(GoalCommand::Cancel(reply)))) => reply(true),
             _ => self.executor_thread.thread().unpark(),

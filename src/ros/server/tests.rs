@@ -28,7 +28,9 @@ const CONFIGURATION: Configuration = Configuration {
     sensor_timeout: 1.0,
     tracking_tolerance: 1.0,
     goal_tolerance: 1.0,
+    pause_timeout: 1.0,
     planners: &[],
+    goal_interval: None,
 };
 
 /// The robot is always this many seconds into its motion.
@@ -71,19 +73,21 @@ impl ControllerInterface for ToyInterface {
         Ok(())
     }
 
+    fn take_over(&mut self, _: &ToyProblem, _: &PlanningScene) {}
+
     fn forget_past(&mut self, _: &mut Commanded<Self>, _: &Inputs<()>) -> bool {
         false
     }
 
     fn robot_status(&mut self, _: &Commanded<Self>, _: &Inputs<()>) -> RobotStatus {
-        RobotStatus { progress: PROGRESS, is_lost: false }
+        RobotStatus::at(PROGRESS)
     }
 
     fn is_at_end(&self, commanded: &Commanded<Self>, _: &Inputs<()>) -> Result<bool, Fault> {
         Ok(commanded.motion.duration < PROGRESS + 2.0)
     }
 
-    fn publish(&mut self, commanded: &Commanded<Self>, _: &Inputs<()>, _: bool) {
+    fn publish(&mut self, commanded: &Commanded<Self>, _: &Inputs<()>, _: bool, _: f64) {
         self.published_durations.push(commanded.motion.duration);
     }
 
@@ -114,7 +118,7 @@ fn executor_thread() -> (ToyThread, watch::Sender<Inputs<()>>, LastStatus) {
     let (sender, inputs) = watch::channel(Inputs::new((), CONFIGURATION.sensor_timeout));
     let status = LastStatus::default();
     let interface = ToyInterface { published_durations: Vec::new() };
-    (ExecutorThread::new(interface, inputs, CONFIGURATION, status.clone()), sender, status)
+    (ExecutorThread::new(interface, inputs, CONFIGURATION, status.clone(), Default::default()), sender, status)
 }
 
 /// Returns the goal's id, or the code with which it is refused.
@@ -123,6 +127,8 @@ fn follow(thread: &mut ToyThread, during_search: impl Fn(&PlanningScene) + Send 
     let reply: Reply = Box::new(move |outcome| sender.send(outcome).unwrap());
     let goal = ToyProblem { during_search: Some(Arc::new(during_search)) };
     thread.obey(GoalCommand::Follow { goal, cancel: Arc::default(), reply });
+    // A goal that takes over in motion is answered after its search.
+    thread.watch();
     replies.recv().unwrap().map(|receipt| receipt.goal_id).map_err(|fault| moveit_code(&fault))
 }
 

@@ -8,13 +8,16 @@
 //! 4. A `validator` proves that spline, because it is the curve that the arm really follows.
 //!
 //! `brake` stops a trajectory along its own path. `given` takes in a trajectory that another program has made.
+//! `slowdown` retimes one as speed scaling does, and `glide` leads to a goal that is near.
 
 mod blend;
 mod brake;
 mod given;
+mod glide;
 mod knots;
 mod parameterize;
 mod segment;
+mod slowdown;
 mod spline;
 #[cfg(test)]
 pub mod testing;
@@ -25,6 +28,8 @@ mod validator;
 
 pub use brake::{brake, stopping_time};
 pub use given::{GivenPoint, GivenTrajectory};
+pub use glide::glide;
 pub use parameterize::{time_parameterize, time_parameterize_within};
+pub use slowdown::Slowdown;
 pub use spline::{Knot, Spline};
 pub use validator::CurveValidator;

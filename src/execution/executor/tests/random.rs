@@ -21,7 +21,7 @@ const ARROWS: [(&str, &[&str]); 6] = [
     ("Braking", &["Following", "Waiting", "Held", "Stopping"]),
     ("Waiting", &["Braking", "Held", "Stopping"]),
     ("Held", &["Following", "Braking", "Stopping"]),
-    ("Stopping", &["Idle"]),
+    ("Stopping", &["Braking", "Idle"]),
 ];
 
 fn random_policy(rng: &mut Rng) -> ExecutionPolicy {
@@ -31,13 +31,18 @@ fn random_policy(rng: &mut Rng) -> ExecutionPolicy {
         _ => Recovery::Replan,
     };
     let blocked_timeout = rng.random_bool(0.2).then_some(Duration::from_secs(2));
-    ExecutionPolicy { recovery, halts_to_stop: recovery == Recovery::StopThenGo, blocked_timeout }
+    ExecutionPolicy {
+        recovery,
+        halts_to_stop: recovery == Recovery::StopThenGo,
+        starts_at_rest: false,
+        blocked_timeout,
+    }
 }
 
 fn random_stimulus(progress: f64, rng: &mut Rng) -> Stimulus {
     let id = *["box", "crate", "drum", "lid", "maze"].choose(rng).unwrap();
     let time = progress + rng.random_range(-1.0..6.0);
-    match rng.random_range(0..200) {
+    match rng.random_range(0..216) {
         0..50 => Stimulus::Wait(rng.random_range(0.0..0.02)),
         50..65 => Stimulus::Wait(rng.random_range(0.0..2.0)),
         65..85 => Stimulus::Add(id, time),
@@ -51,6 +56,9 @@ fn random_stimulus(progress: f64, rng: &mut Rng) -> Stimulus {
         193 => Stimulus::Cancel,
         194 => Stimulus::ControllerFails,
         195 => Stimulus::Stray,
+        196..202 => Stimulus::Retarget,
+        202..204 => Stimulus::SpeedChanges,
+        204..212 => Stimulus::SpeedSettles,
         _ => Stimulus::Rest,
     }
 }
@@ -67,7 +75,7 @@ fn assert_safe(rig: &Rig) {
             let stop_time = progress + LATENCY + TOY_BRAKING_TIME;
             assert!(conflict.is_none_or(|conflict| conflict.time > stop_time), "it can no longer stop");
         }
-        _ if *rig.executor.status() == GoalStatus::Arrived => assert!(followed.reaches_goal),
+        _ if rig.executor.status() == Some(&GoalStatus::Arrived) => assert!(followed.reaches_goal),
         _ => assert!(!followed.reaches_goal, "it has not braked"),
     }
     let is_at_speed = matches!(rig.state_name(), "Following" | "Repairing");
@@ -78,12 +86,13 @@ fn assert_safe(rig: &Rig) {
 fn assert_arrives_in_a_clear_scene(rig: &mut Rig) {
     rig.scene.objects.clear();
     rig.is_sensor_silent = false;
+    rig.robot.is_uncertain = false;
     for _ in 0..10 {
         rig.apply(Stimulus::Wait(0.0));
         rig.apply(Stimulus::Answer);
         rig.apply(Stimulus::Wait(100.0));
     }
-    assert_eq!((rig.state_name(), rig.executor.status()), ("Idle", &GoalStatus::Arrived));
+    assert_eq!((rig.state_name(), rig.executor.status()), ("Idle", Some(&GoalStatus::Arrived)));
 }
 
 /// Runs one history, and adds the changes of state that it shows to `arrows`.
@@ -100,10 +109,11 @@ fn run_history(seed: u64, arrows: &mut BTreeSet<(&str, &str)>) {
         if before != after {
             arrows.insert((before, after));
         }
-        let has_ended = before != "Idle" && after == "Idle";
+        let is_taken_over = matches!(stimulus, Stimulus::Retarget) && !actions.is_empty();
+        let has_ended = is_taken_over || (before != "Idle" && after == "Idle");
         assert_eq!(actions.contains(&"finished"), has_ended, "{stimulus:?} gives {actions:?}");
         assert!(before != "Idle" || actions.is_empty(), "{actions:?} come after the end");
-        let may_publish = !was_halted && !rig.robot.is_lost;
+        let may_publish = !was_halted && !rig.robot.is_lost && !rig.robot.is_uncertain;
         assert!(may_publish || !actions.contains(&"publish"), "a robot that is off its trajectory is sent another");
         let is_observed = matches!(
             stimulus,
@@ -113,7 +123,7 @@ fn run_history(seed: u64, arrows: &mut BTreeSet<(&str, &str)>) {
                 | Stimulus::SensorFallsSilent
                 | Stimulus::SensorReturns
         );
-        if is_observed || actions.contains(&"replanned") {
+        if is_observed || actions.contains(&"replanned") || actions.contains(&"moving") {
             assert_safe(&rig);
         }
     }

@@ -4,11 +4,12 @@ use std::time::Duration;
 
 use crate::collision::arm::testing::scene_of;
 use crate::execution::executor::{
-    Action, Event, ExecutionPolicy, Executor, ExecutorState, GoalStatus, Report, RobotStatus, Snapshot,
+    Action, Event, ExecutionPolicy, Executor, ExecutorState, GoalStatus, NewGoal, PAUSED_RATE, Report, RobotStatus,
+    Snapshot,
 };
 use crate::execution::fault::{Fault, FaultKind};
 use crate::execution::search_job::SearchJob;
-use crate::execution::testing::{ToyMotion, ToyProblem, toy_object};
+use crate::execution::testing::{ToyMotion, ToyProblem, toy_object, toy_settings};
 use crate::scene::PlanningScene;
 
 pub const LATENCY: f64 = 0.25;
@@ -29,6 +30,12 @@ pub enum Stimulus {
     Stall(f64),
     /// The robot leaves its trajectory.
     Stray,
+    /// The controller's speed begins to change, so that its progress is not known well.
+    SpeedChanges,
+    SpeedSettles,
+    Pause,
+    /// A new goal comes, with the same policy.
+    Retarget,
     /// The search or the plan that was last asked for ends.
     Answer,
     /// The oldest search that has not been answered ends.
@@ -40,6 +47,7 @@ pub enum Stimulus {
 
 pub struct Rig {
     pub executor: Executor<ToyProblem>,
+    policy: ExecutionPolicy,
     now: Duration,
     pub robot: RobotStatus,
     pub scene: PlanningScene,
@@ -54,11 +62,12 @@ impl Rig {
     pub fn new(policy: ExecutionPolicy) -> Self {
         let scene = PlanningScene::default();
         let replanner = ToyProblem::default().plan(&scene, LATENCY).unwrap();
-        let (executor, actions) = Executor::start(replanner, policy, RobotStatus::default());
+        let (executor, actions) = Executor::start(replanner, policy, RobotStatus::at(0.0));
         let mut rig = Self {
             executor,
+            policy,
             now: Duration::ZERO,
-            robot: RobotStatus::default(),
+            robot: RobotStatus::at(0.0),
             scene,
             is_sensor_silent: false,
             searches: Vec::new(),
@@ -96,6 +105,14 @@ impl Rig {
             Stimulus::SensorFallsSilent => self.is_sensor_silent = true,
             Stimulus::SensorReturns => self.is_sensor_silent = false,
             Stimulus::Stray => self.robot.is_lost = true,
+            Stimulus::SpeedChanges => self.robot.is_uncertain = true,
+            Stimulus::SpeedSettles => self.robot.is_uncertain = false,
+            Stimulus::Pause => self.robot.rate = PAUSED_RATE,
+            Stimulus::Retarget => {
+                let goal =
+                    NewGoal { problem: ToyProblem::default(), settings: toy_settings(LATENCY), policy: self.policy };
+                return self.send(Event::NewGoal(Box::new(goal)));
+            }
             Stimulus::Answer if self.is_plan_wanted => return self.plan_from_rest(),
             Stimulus::Answer => return self.finish_search(self.searches.len().saturating_sub(1)),
             Stimulus::AnswerOldest => return self.finish_search(0),
@@ -106,7 +123,12 @@ impl Rig {
             Stimulus::Rest => return self.send(Event::CameToRest),
         }
         match stimulus {
-            Stimulus::AddUnseen(..) | Stimulus::Stall(_) | Stimulus::Stray => Vec::new(),
+            Stimulus::AddUnseen(..)
+            | Stimulus::Stall(_)
+            | Stimulus::Stray
+            | Stimulus::SpeedChanges
+            | Stimulus::SpeedSettles
+            | Stimulus::Pause => Vec::new(),
             _ => self.observe(),
         }
     }
@@ -134,7 +156,7 @@ impl Rig {
         self.is_plan_wanted = false;
         let planned = ToyProblem::default().plan(&self.scene, LATENCY);
         if planned.is_ok() {
-            self.robot = RobotStatus::default();
+            self.robot = RobotStatus::at(0.0);
         }
         self.send(Event::PlannedFromRest(planned.map(Box::new).map_err(Fault::from)))
     }
@@ -146,7 +168,7 @@ impl Rig {
 
     fn perform(&mut self, actions: Vec<Action<ToyProblem>>) -> Vec<&'static str> {
         let perform = |action| match action {
-            Action::Publish { is_first } => {
+            Action::Publish { is_first, .. } => {
                 self.followed = Some(self.executor.commanded().motion.clone());
                 if is_first { "publish first" } else { "publish" }
             }

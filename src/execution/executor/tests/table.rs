@@ -148,7 +148,7 @@ fn the_timeout_counts_only_the_time_that_the_robot_stands_in_a_trusted_scene() {
 
 #[test]
 fn a_controller_that_cannot_switch_in_motion_is_halted_and_started_again() {
-    let policy = ExecutionPolicy { recovery: Recovery::StopThenGo, halts_to_stop: true, blocked_timeout: None };
+    let policy = ExecutionPolicy { recovery: Recovery::StopThenGo, halts_to_stop: true, ..Default::default() };
     assert_transitions(
         policy,
         &[
@@ -176,7 +176,7 @@ fn a_goal_that_may_not_be_replanned_fails_at_the_first_obstacle() {
         ],
     );
     let (rig, _) = run(policy, &[Wait(2.0), FAR]);
-    let GoalStatus::Failed(fault) = rig.executor.status() else { panic!("the goal has not failed") };
+    let Some(GoalStatus::Failed(fault)) = rig.executor.status() else { panic!("the goal has not failed") };
     assert_eq!(fault.message, "the way is blocked (it breaks box), and replan is off");
     assert_eq!(rig.followed.unwrap().duration, 2.0 + LATENCY + TOY_BRAKING_TIME);
 }
@@ -187,4 +187,61 @@ fn a_repair_knows_when_and_with_what_the_motion_conflicts() {
     let ExecutorState::Repairing(repair) = rig.executor.state() else { panic!("there is no repair") };
     let conflict = Conflict { time: 8.0, kind: ConflictKind::PathConstraint("box".into()) };
     assert_eq!(repair.cause, Interruption::Conflict(conflict));
+}
+
+#[test]
+fn a_new_goal_is_joined_as_a_repair_is() {
+    assert_transitions(
+        ExecutionPolicy::default(),
+        &[
+            (&[Retarget], "Repairing", &["cancelled", "finished"]),
+            (&[Retarget, LOOK], "Repairing", &["search"]),
+            (&[Retarget, LOOK, Answer], "Following", &["publish", "moving"]),
+            (&[Retarget, LOOK, Retarget], "Repairing", &["cancelled", "finished"]),
+            (&[Retarget, LOOK, Retarget, Answer], "Repairing", &[]),
+            (&[Cancel, Retarget], "Braking", &["finished"]),
+            (&[Cancel, Retarget, LOOK, Answer], "Following", &["publish", "moving"]),
+            (&[SensorFallsSilent, Retarget, SensorReturns, Answer], "Following", &["publish", "moving"]),
+            // The old motion is watched meanwhile, and is not followed for long.
+            (&[Retarget, NEAR], "Braking", &["publish", "braked"]),
+            (&[Retarget, MAZE, Answer, LOOK, Answer, LOOK, Answer, LOOK], "Braking", &["publish", "braked"]),
+            // A goal that gets no motion is refused, and does not wait.
+            (&[Retarget, LID, Answer], "Stopping", &["publish", "failed"]),
+            (
+                &[Retarget, MAZE, Answer, LOOK, Answer, LOOK, Answer, LOOK, LOOK, Answer],
+                "Stopping",
+                &["publish", "failed"],
+            ),
+            (&[Retarget, SensorFallsSilent], "Stopping", &["publish", "failed"]),
+            (&[ControllerFails, Retarget], "Stopping", &[]),
+            (&[Stray, Retarget], "Following", &[]),
+        ],
+    );
+}
+
+#[test]
+fn no_trajectory_replaces_one_whose_progress_is_uncertain() {
+    assert_transitions(
+        ExecutionPolicy::default(),
+        &[
+            (&[SpeedChanges, FAR], "Repairing", &[]),
+            (&[FAR, SpeedChanges, Answer], "Repairing", &[]),
+            (&[SpeedChanges, FAR, Answer, SpeedSettles, LOOK, Answer], "Following", &["publish", "replanned"]),
+            (&[SpeedChanges, NEAR], "Held", &["halt", "held", "blocked"]),
+            (&[SpeedChanges, NEAR, LOOK], "Held", &["plan"]),
+            (&[SpeedChanges, NEAR, LOOK, Answer], "Following", &["publish first", "replanned", "moving"]),
+            (&[SpeedChanges, Cancel], "Stopping", &["halt", "cancelled"]),
+            (&[NEAR, SpeedChanges, Cancel], "Stopping", &["cancelled"]),
+            (&[Pause, SpeedChanges, FAR], "Held", &["halt", "held", "blocked"]),
+            (&[Pause, Cancel], "Stopping", &["halt", "cancelled"]),
+        ],
+    );
+}
+
+#[test]
+fn a_motion_that_cannot_be_sent_does_not_use_up_the_time_for_the_search() {
+    let mut history = vec![NEAR];
+    history.extend([LOOK, SpeedChanges, Answer, SpeedSettles].repeat(20));
+    history.extend([LOOK, Answer]);
+    assert_transitions(ExecutionPolicy::default(), &[(&history, "Following", &["publish", "replanned", "moving"])]);
 }
