@@ -224,7 +224,7 @@ def test_the_controller_manager_is_asked_before_each_motion(simulation, driven):
     assert (ending(grip(arm, 0.02)), hand.position) == (SUCCEEDED, 0.02)
 
     controllers[2].state = "inactive"
-    assert '["arm_controller", "compliant"]' in refusal(move(ARM_START), Code.CONTROL_FAILED)
+    assert '["/arm/arm_controller", "/arm/compliant"]' in refusal(move(ARM_START), Code.CONTROL_FAILED)
     controllers[3].state = "active"
     assert ending(move(ARM_START)) == SUCCEEDED
     controllers[2].state, controllers[3].state = "active", "inactive"

@@ -2,12 +2,14 @@
 
 use std::sync::atomic::AtomicBool;
 
+use futures::channel::mpsc::UnboundedSender;
 use r2r::Node;
 
 use super::action_client::control_failed;
 use super::gripper::Gripper;
 use super::joint_trajectory::{Controllers, is_among};
 use super::manager::{ControllerManager, ManagedControllers};
+use super::reports::ReportListener;
 use crate::execution::Fault;
 use crate::failure::Result;
 use crate::model::arm::Robot;
@@ -17,6 +19,8 @@ use crate::ros::parameters::{ControllerParameters, ControllerSource, GripperPara
 
 pub struct ControllerDirectory {
     node: NodeAccess,
+    /// Takes the listeners of each new set of trajectory clients to the spin thread.
+    listeners: UnboundedSender<ReportListener>,
     manager: Option<ControllerManager>,
     /// What the parameters say, or what the manager said last.
     known: ManagedControllers,
@@ -27,9 +31,26 @@ pub struct ControllerDirectory {
     in_use: Vec<ControllerParameters>,
 }
 
+fn connect(
+    node: &mut Node,
+    list: Vec<ControllerParameters>,
+    listeners: &UnboundedSender<ReportListener>,
+) -> Result<Controllers> {
+    let controllers = Controllers::new(node, list)?;
+    for listener in controllers.listen(node)? {
+        _ = listeners.unbounded_send(listener);
+    }
+    Ok(controllers)
+}
+
 impl ControllerDirectory {
     /// Also returns the clients of the trajectory controllers that are known at the start.
-    pub fn new(node: &mut Node, access: NodeAccess, source: ControllerSource) -> Result<(Self, Controllers)> {
+    pub fn new(
+        node: &mut Node,
+        access: NodeAccess,
+        listeners: UnboundedSender<ReportListener>,
+        source: ControllerSource,
+    ) -> Result<(Self, Controllers)> {
         let (manager, active) = match source {
             ControllerSource::Parameters(list) => (None, list),
             ControllerSource::Manager { namespace } => {
@@ -37,11 +58,11 @@ impl ControllerDirectory {
             }
         };
         let in_use = active.trajectory.clone();
-        let controllers = Controllers::new(node, in_use.clone())?;
+        let controllers = connect(node, in_use.clone(), &listeners)?;
         let grippers =
             active.grippers.iter().map(|gripper| Gripper::new(node, gripper.clone())).collect::<Result<_>>()?;
         let known = ManagedControllers { active, inactive: Vec::new() };
-        Ok((Self { node: access, manager, known, grippers, spare: Vec::new(), in_use }, controllers))
+        Ok((Self { node: access, listeners, manager, known, grippers, spare: Vec::new(), in_use }, controllers))
     }
 
     /// Whether controllers may come and go, so that nothing is known of them until `refresh`.
@@ -66,7 +87,8 @@ impl ControllerDirectory {
                 Some(index) => self.spare.swap_remove(index).1,
                 None => {
                     let list = wanted.clone();
-                    self.node.call(|node| Controllers::new(node, list), cancel)?
+                    let listeners = self.listeners.clone();
+                    self.node.call(move |node| connect(node, list, &listeners), cancel)?
                 }
             };
             self.spare.push((std::mem::replace(&mut self.in_use, wanted), std::mem::replace(controllers, clients)));

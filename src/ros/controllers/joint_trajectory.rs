@@ -43,7 +43,9 @@ pub struct Controllers {
 /// Whether a client allows a controller. It allows all if it names none. MoveIt's Ros2ControlManager names a controller
 /// with its namespace.
 pub(super) fn is_among(name: &str, allowed: &[String]) -> bool {
-    let is_named = |given: &String| given.strip_suffix(name).is_some_and(|rest| rest.is_empty() || rest.ends_with('/'));
+    let ends_in =
+        |long: &str, short: &str| long.strip_suffix(short).is_some_and(|rest| rest.is_empty() || rest.ends_with('/'));
+    let is_named = |given: &String| ends_in(given, name) || ends_in(name, given);
     allowed.is_empty() || allowed.iter().any(is_named)
 }
 

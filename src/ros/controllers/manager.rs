@@ -68,7 +68,8 @@ impl ControllerManager {
             Some((_, "GripperActionController")) => Some(GripperKind::GripperCommand),
             _ => return,
         };
-        let name = controller.name.clone();
+        // A controller's topics lie below this name, which is also the one that MoveIt gives it.
+        let name = format!("{}{}", self.prefix, controller.name);
         let joints = commanded_joints(controller, robot);
         let Some(first_joint) = joints.first().cloned() else { return };
         let action = |action: &str| format!("{}{}/{action}", self.prefix, controller.name);

@@ -4,7 +4,7 @@ use std::collections::VecDeque;
 use std::future::ready;
 use std::sync::{Arc, Mutex, PoisonError};
 
-use futures::stream::LocalBoxStream;
+use futures::stream::BoxStream;
 use futures::{Stream, StreamExt};
 use r2r::Node;
 use r2r::control_msgs::action::FollowJointTrajectory::FeedbackMessage;
@@ -36,7 +36,7 @@ struct ControllerReport {
 pub struct ControllerReports(Arc<Mutex<VecDeque<ControllerReport>>>);
 
 /// A stream that yields nothing, and files each report while it is polled.
-pub type ReportListener = LocalBoxStream<'static, ()>;
+pub type ReportListener = BoxStream<'static, ()>;
 
 impl ControllerReports {
     /// Listens to the state that joint_trajectory_controller publishes in each cycle.
@@ -59,7 +59,7 @@ impl ControllerReports {
             .file(feedbacks.map(|feedback| report(&feedback.header, feedback.joint_names, feedback.desired.positions))))
     }
 
-    fn file(&self, reports: impl Stream<Item = Option<ControllerReport>> + 'static) -> ReportListener {
+    fn file(&self, reports: impl Stream<Item = Option<ControllerReport>> + Send + 'static) -> ReportListener {
         let shared = self.0.clone();
         let file_one = move |report: ControllerReport| {
             let mut kept = shared.lock().unwrap_or_else(PoisonError::into_inner);
@@ -69,7 +69,7 @@ impl ControllerReports {
             kept.push_back(report);
             ready(None)
         };
-        reports.filter_map(ready).filter_map(file_one).boxed_local()
+        reports.filter_map(ready).filter_map(file_one).boxed()
     }
 
     /// Removes all reports, and adds them to `samples` as samples of the named joints.

@@ -120,13 +120,17 @@ impl ControllerInterface for CellInterface {
         if self.gripper.is_some() { Ok(()) } else { self.arm.start(planned, inputs) }
     }
 
+    fn take_over(&mut self, problem: &ArmProblem, scene: &PlanningScene) {
+        self.arm.take_over(problem, scene);
+    }
+
     fn forget_past(&mut self, commanded: &mut Commanded<Self>, inputs: &Inputs<ArmState>) -> bool {
         self.gripper.is_none() && self.arm.forget_past(commanded, inputs)
     }
 
     fn robot_status(&mut self, commanded: &Commanded<Self>, inputs: &Inputs<ArmState>) -> RobotStatus {
         match self.gripper {
-            Some(_) => RobotStatus { progress: 0.0, is_lost: false },
+            Some(_) => RobotStatus::at(0.0),
             None => self.arm.robot_status(commanded, inputs),
         }
     }
@@ -149,10 +153,10 @@ impl ControllerInterface for CellInterface {
         }
     }
 
-    fn publish(&mut self, commanded: &Commanded<Self>, inputs: &Inputs<ArmState>, is_first: bool) {
+    fn publish(&mut self, commanded: &Commanded<Self>, inputs: &Inputs<ArmState>, is_first: bool, progress: f64) {
         match &mut self.gripper {
             Some(gripper) => gripper.send(self.planning.handle.now()),
-            None => self.arm.publish(commanded, inputs, is_first),
+            None => self.arm.publish(commanded, inputs, is_first, progress),
         }
     }
 

@@ -20,6 +20,7 @@ const SPARE_TIME: Duration = Duration::from_secs(10);
 pub const GRIPPER_POLICY: ExecutionPolicy = ExecutionPolicy {
     recovery: Recovery::Abort { because: "a gripper has no other way" },
     halts_to_stop: true,
+    starts_at_rest: true,
     blocked_timeout: None,
 };
 

@@ -73,7 +73,10 @@ pub fn server(
     let displays = node.create_publisher("display_planned_path", QosProfile::default())?;
     let own_plans = parameters.repairs_own_plans.then(OwnPlans::default);
     let planning = ArmPlanning { handle: handle.clone(), configuration, planners, own_plans, arm, displays };
-    let (directory, controllers) = ControllerDirectory::new(&mut node, node_access, parameters.controllers)?;
+    let (new_listeners, listeners) = futures::channel::mpsc::unbounded();
+    let (directory, controllers) =
+        ControllerDirectory::new(&mut node, node_access, new_listeners, parameters.controllers)?;
+    sources.add_events(listeners.flatten_unordered(None).filter_map(|()| std::future::ready(None)));
     let interface = ArmInterface::new(planning.clone(), controllers, parameters.stop_then_go);
     let interface = CellInterface::new(planning.clone(), directory, interface);
     sources.add_events(node.subscribe("joint_states", STATES)?.map(InputEvent::State));

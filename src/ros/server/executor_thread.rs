@@ -184,8 +184,6 @@ impl<I: ControllerInterface, S: StatusSink> ExecutorThread<I, S> {
         }
         let inputs = self.newest();
         let configuration = Configuration { goal_interval: self.goal_interval(inputs.now), ..self.configuration };
-        let wanted = self.interface.policy(&goal);
-        let policy = ExecutionPolicy { recovery: configuration.recovery(wanted.recovery), ..wanted };
         let client = ClientGoal { goal, cancel, acknowledged_refusals: inputs.refusals.count, is_announced: false };
         let mut warnings: Vec<_> = inputs.refusals.first_after(0).iter().map(|fault| fault.message.clone()).collect();
         let mut await_motion = |warnings| reply.take().map(|reply| PendingReply { reply, warnings });
@@ -193,7 +191,7 @@ impl<I: ControllerInterface, S: StatusSink> ExecutorThread<I, S> {
         if self.active.is_some() {
             let request = self.interface.resolve(&client.goal, &inputs, &mut warnings)?;
             self.check_plausible(request.clone(), &client.cancel)?;
-            let new_goal = request.clone().into_new_goal(policy, &configuration, &client.cancel);
+            let new_goal = request.clone().into_new_goal(self.policy(&client.goal), &configuration, &client.cancel);
             // A look at the robot comes first, as it may have been lost since the last.
             let robot = self.robot_status();
             if let Some(robot) = robot.filter(|robot| !robot.is_lost)
@@ -216,11 +214,17 @@ impl<I: ControllerInterface, S: StatusSink> ExecutorThread<I, S> {
         });
         let replanner = planned.ok_or_else(Fault::preempted)??;
         let robot = self.start_tracking(&replanner, &client.cancel, client.acknowledged_refusals)?;
-        let (executor, actions) = Executor::start(replanner, policy, robot);
+        // The policy depends on the kind of controller that has the motion, so it is asked for only now.
+        let (executor, actions) = Executor::start(replanner, self.policy(&client.goal), robot);
         self.active = Some(ActiveGoal { client, executor });
         self.pending_reply = await_motion(warnings);
         self.perform_all(actions);
         Ok(())
+    }
+
+    fn policy(&self, goal: &I::Goal) -> ExecutionPolicy {
+        let wanted = self.interface.policy(goal);
+        ExecutionPolicy { recovery: self.configuration.recovery(wanted.recovery), ..wanted }
     }
 
     /// Returns the seconds since the goal before, if the two belong to a stream. `now` is ROS time in seconds.
