@@ -253,7 +253,7 @@ pub struct VehicleArgs {
     /// Let it drive backwards too, on Reeds-Shepp curves
     #[arg(long)]
     pub reverse: bool,
-    /// A metre over the dearest free cells counts as one metre and this many more [default: 2]
+    /// A metre over the most costly free cells counts as one metre and this many more [default: 2]
     #[arg(long, value_name = "WEIGHT")]
     pub cost_weight: Option<f64>,
     /// How far off the goal it may end, if the goal is blocked or would take a loop [default: 0]

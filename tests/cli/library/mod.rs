@@ -1,4 +1,4 @@
-//! The public library, judged by `k`'s kinematics and by closed forms.
+//! The public library, checked against `k`'s kinematics, closed forms and brute force.
 
 mod attached;
 mod cartesian;

@@ -26,7 +26,7 @@ fn to_across() -> String {
 
 /// Balls about the arm, one of them on the direct way, that leave both ends free.
 fn clutter(rng: &mut Rng) -> Vec<Arc<Object>> {
-    let mut objects = vec![ball("first", Judge::of_arm().tool(&LEVEL).translation.rotate_z(1.2), 0.12)];
+    let mut objects = vec![ball("first", KinematicsOracle::of_arm().tool(&LEVEL).translation.rotate_z(1.2), 0.12)];
     while objects.len() < 10 {
         let centre = Vector::new(rng.random_range(0.4..0.8), 0.0, rng.random()).rotate_z(rng.random_range(-2.0..2.0));
         let rock = ball(&format!("rock {}", objects.len()), centre, 0.07);
@@ -39,8 +39,8 @@ fn clutter(rng: &mut Rng) -> Vec<Arc<Object>> {
 
 #[test]
 fn a_cup_stays_upright_in_clutter_and_through_replans() {
-    let (judge, rng, mut replans) = (Judge::of_arm(), &mut Rng::seed_from_u64(4), 0);
-    let spot = judge.tool(&across()).translation;
+    let (oracle, rng, mut replans) = (KinematicsOracle::of_arm(), &mut Rng::seed_from_u64(4), 0);
+    let spot = oracle.tool(&across()).translation;
     for trial in 0..8 {
         let upright = turned(DOWN, UPRIGHT, &format!("parameterization: {}", trial % 2));
         let goal = if trial < 4 { to_across() } else { format!("goal_constraints: [{{{}}}]", near(spot, "")) };
@@ -49,11 +49,11 @@ fn a_cup_stays_upright_in_clutter_and_through_replans() {
             plan(&format!("{goal}, path_constraints: {{{upright}}}"), &scene_of(objects.clone())).unwrap();
         assert_safe(executor.motion(), &scene_of(objects.clone()), 0.0);
         let (at, later) = (0.1 * executor.motion().end().time, 0.6 * executor.motion().end().time);
-        objects.push(ball("late", judge.tool(&position_at(executor.motion(), later)).translation, 0.04));
+        objects.push(ball("late", oracle.tool(&position_at(executor.motion(), later)).translation, 0.04));
         replans += u32::from(executor.simulate(&scene_of(objects.clone()), at) == ReplanOutcome::Replanned);
         assert_safe(executor.motion(), &scene_of(objects), at);
         for state in samples(executor.motion(), 0.0, 2000) {
-            let (actual, undo) = (judge.tool(&state).rotation, Rotation::from_array(DOWN).inverse());
+            let (actual, undo) = (oracle.tool(&state).rotation, Rotation::from_array(DOWN).inverse());
             let angles = match trial % 2 {
                 0 => Vector::from((undo * actual).to_euler(EulerRot::XYZ)),
                 _ => (actual * undo * (actual * undo).w.signum()).to_scaled_axis(),
@@ -66,20 +66,20 @@ fn a_cup_stays_upright_in_clutter_and_through_replans() {
 
 #[test]
 fn the_tool_stays_in_a_thin_slab_on_its_way_round() {
-    let judge = Judge::of_arm();
-    let start = judge.tool(&LEVEL).translation;
+    let oracle = KinematicsOracle::of_arm();
+    let start = oracle.tool(&LEVEL).translation;
     let scene = scene_of(vec![ball("rock", start.rotate_z(1.2), 0.08)]);
     let slab = within("type: box, dimensions: [5, 5, 0.004]", start, "");
     let motion = plan(&format!("{}, path_constraints: {{{slab}}}", to_across()), &scene).unwrap().motion().clone();
     assert_safe(&motion, &scene, 0.0);
-    assert!(samples(&motion, 0.0, 2000).all(|state| (judge.tool(&state).translation.z - start.z).abs() <= 0.002));
+    assert!(samples(&motion, 0.0, 2000).all(|state| (oracle.tool(&state).translation.z - start.z).abs() <= 0.002));
 }
 
 #[test]
 fn a_start_at_the_very_edge_of_a_tolerance_can_leave() {
     let mut start = LEVEL;
     start[5] -= 0.1;
-    let down = Judge::of_arm().tool(&LEVEL).rotation.to_array();
+    let down = KinematicsOracle::of_arm().tool(&LEVEL).rotation.to_array();
     let request = format!("{}, path_constraints: {{{}}}", to_across(), turned(down, UPRIGHT, ""));
     assert_eq!(
         plan_for(&ARM, &positions(&start), &request, &PlanningScene::default()).unwrap().motion().end().position[..],
@@ -113,7 +113,7 @@ fn a_continuous_joint_goes_the_long_way_if_its_window_says_so() {
 
 #[test]
 fn a_start_or_goal_that_breaks_a_constraint_is_refused_by_name() {
-    let start = Judge::of_arm().tool(&LEVEL);
+    let start = KinematicsOracle::of_arm().tool(&LEVEL);
     let joint =
         |position| format!("joint_constraints: [{{joint_name: joint_1, position: {position}, tolerance_above: 1}}]");
     for (path, reason, words) in [
@@ -137,7 +137,7 @@ fn a_start_or_goal_that_breaks_a_constraint_is_refused_by_name() {
 
 #[test]
 fn verdicts_give_each_constraint_its_distance() {
-    let tool = Judge::of_arm().tool(&LEVEL);
+    let tool = KinematicsOracle::of_arm().tool(&LEVEL);
     let tilted = (tool.rotation * Rotation::from_rotation_x(0.3)).to_array();
     let joint = "joint_constraints: [{joint_name: joint_2, position: 0.4, tolerance_above: 0.2}]";
     let set =

@@ -30,7 +30,7 @@ fn scene(yaml: &str) -> PlanningScene {
 fn a_rounded_quaternion_means_the_unit_one() {
     let wanted = Pose::new(SPOT, Vector::Y * std::f64::consts::FRAC_PI_2);
     for part in [0.7, 0.707, 3.0] {
-        let tool = Judge::of_arm().tool(&end(&pose_goal([0.0, part, 0.0, part]), &PlanningScene::default()));
+        let tool = KinematicsOracle::of_arm().tool(&end(&pose_goal([0.0, part, 0.0, part]), &PlanningScene::default()));
         assert!(tool.translation.distance(SPOT) < 1e-7 && angle(tool, wanted) < 1e-7);
     }
 }
@@ -42,7 +42,7 @@ fn a_region_whose_centre_is_blocked_is_entered_elsewhere() {
         ["box, dimensions: [0.5, 0.02, 0.02]", "cylinder, dimensions: [0.5, 0.01]", "sphere, dimensions: [0.2]"]
     {
         let goal = format!("goal_constraints: [{{{}}}]", within(&format!("type: {shape}"), SPOT, ""));
-        let off = (Judge::of_arm().tool(&end(&goal, &scene)).translation - SPOT).abs();
+        let off = (KinematicsOracle::of_arm().tool(&end(&goal, &scene)).translation - SPOT).abs();
         assert!(match &shape[..3] {
             "box" => off.cmple(Vector::new(0.25, 0.01, 0.01)).all(),
             "cyl" => off.z <= 0.25 && off.truncate().length() <= 0.01,
@@ -64,7 +64,7 @@ fn offsets_frames_held_objects_and_joint_constraints_combine() {
     let wrist = "joint_constraints: [{joint_name: joint_3, position: 0.4, tolerance_above: 0.01}]";
     for (link, along) in [("tool", 0.0), ("pen", 0.1)] {
         let state = end(&format!("goal_constraints: [{{{}, {wrist}}}]", in_mark.replace("tool", link)), &scene);
-        assert!((Judge::of_arm().tool(&state) * Vector::new(0.05, 0.0, along)).distance(SPOT) < 1e-4);
+        assert!((KinematicsOracle::of_arm().tool(&state) * Vector::new(0.05, 0.0, along)).distance(SPOT) < 1e-4);
         assert!((0.4..=0.41).contains(&state[2]));
     }
 }
@@ -73,7 +73,7 @@ fn offsets_frames_held_objects_and_joint_constraints_combine() {
 fn the_solution_near_the_start_is_taken_and_an_alternative_out_of_reach_is_passed_over() {
     let mut close = LEVEL;
     close[0] += 0.2;
-    let tool = Judge::of_arm().tool(&close);
+    let tool = KinematicsOracle::of_arm().tool(&close);
     let reachable = format!("{}, {}", near(tool.translation, ""), turned(tool.rotation.to_array(), [1e-3; 3], ""));
     let state = end(
         &format!("goal_constraints: [{{{}}}, {{{reachable}}}]", near(Vector::X * 9.0, "")),
@@ -87,13 +87,14 @@ fn the_solution_near_the_start_is_taken_and_an_alternative_out_of_reach_is_passe
 
 #[test]
 fn a_blocked_solution_gives_way_to_another_and_a_buried_pose_stops_the_arm() {
-    let (judge, mut executor) = (Judge::of_arm(), plan(&pose_goal(DOWN), &PlanningScene::default()).unwrap());
+    let (oracle, mut executor) =
+        (KinematicsOracle::of_arm(), plan(&pose_goal(DOWN), &PlanningScene::default()).unwrap());
     let elbow = ARM.robot.link_index("elbow_link").unwrap();
-    let in_the_way = judge.pose(&ARM.robot, &positions(&executor.motion().end().position), elbow).translation;
+    let in_the_way = oracle.pose(&ARM.robot, &positions(&executor.motion().end().position), elbow).translation;
     let blocked = scene_of(vec![ball("rock", in_the_way, 0.04)]);
     assert_eq!(executor.simulate(&blocked, 0.1), ReplanOutcome::Replanned);
     assert_safe(executor.motion(), &blocked, 0.1);
-    assert!(judge.tool(&executor.motion().end().position).translation.distance(SPOT) < 1e-4);
+    assert!(oracle.tool(&executor.motion().end().position).translation.distance(SPOT) < 1e-4);
 
     let taken = executor.motion().end().position.clone();
     let problem = executor.problem();
@@ -105,7 +106,7 @@ fn a_blocked_solution_gives_way_to_another_and_a_buried_pose_stops_the_arm() {
     };
     assert_eq!(why.reason, Reason::GoalInCollision);
     assert_eq!(executor.simulate(&blocked, 5.0), ReplanOutcome::Replanned);
-    assert!(judge.tool(&executor.motion().end().position).translation.distance(SPOT) < 1e-4);
+    assert!(oracle.tool(&executor.motion().end().position).translation.distance(SPOT) < 1e-4);
 }
 
 #[test]

@@ -29,7 +29,7 @@ fn last_link(robot: &Robot) -> usize {
 fn nearly_all_reachable_poses_of_the_shared_arms_are_solved() {
     let flanges = ["panda_link8", "tool0", "tool0", "end_effector_link"];
     for (files, flange) in shared_arms().into_iter().zip(flanges) {
-        let (judge, rng) = (Judge::new(&files.urdf), &mut Rng::seed_from_u64(36));
+        let (oracle, rng) = (KinematicsOracle::new(&files.urdf), &mut Rng::seed_from_u64(36));
         let mut draw = |low: f64, high: f64| rng.random_range(low..high);
         let centres = [(); 8].map(|()| Vector::new(draw(0.35, 0.7), 0.0, draw(0.2, 1.0)).rotate_z(draw(0.0, 7.0)));
         let clutter = scene_of(centres.iter().map(|&centre| ball(&centre.to_string(), centre, 0.1)).collect());
@@ -47,12 +47,12 @@ fn nearly_all_reachable_poses_of_the_shared_arms_are_solved() {
                 let mut state = robot.with_state(&rest, &joints, &space.sample(rng));
                 (0..rest.len()).filter(|&joint| !robot.moves(joint, link)).for_each(|joint| state[joint] = rest[joint]);
                 if !avoid_collisions || is_free(&state) {
-                    let (wanted, began) = (judge.pose(robot, &state, link), Instant::now());
+                    let (wanted, began) = (oracle.pose(robot, &state, link), Instant::now());
                     let found = request(flange, wanted, avoid_collisions).solve(model, &scene, &rest, &mut Vec::new());
                     times.push(began.elapsed());
                     if let Ok(found) = found {
                         assert!(
-                            is_at(judge.pose(robot, &found, link), wanted) && (!avoid_collisions || is_free(&found))
+                            is_at(oracle.pose(robot, &found, link), wanted) && (!avoid_collisions || is_free(&found))
                         );
                         solved += 1;
                     }
@@ -82,20 +82,20 @@ fn trees_with_mimic_prismatic_and_continuous_joints_are_solved() {
 
 #[test]
 fn the_seeds_own_pose_gives_the_seed_unless_it_collides() {
-    let (judge, seed) = (Judge::of_arm(), positions(&LEVEL));
-    let elbow = judge.pose(&ARM.robot, &seed, ARM.robot.link_index("elbow_link").unwrap());
-    let (wanted, scene) = (judge.tool(&LEVEL), scene_of(vec![ball("rock", elbow.translation, 0.02)]));
+    let (oracle, seed) = (KinematicsOracle::of_arm(), positions(&LEVEL));
+    let elbow = oracle.pose(&ARM.robot, &seed, ARM.robot.link_index("elbow_link").unwrap());
+    let (wanted, scene) = (oracle.tool(&LEVEL), scene_of(vec![ball("rock", elbow.translation, 0.02)]));
     let solve =
         |avoid_collisions| request("", wanted, avoid_collisions).solve(&ARM, &scene, &seed, &mut vec![]).unwrap();
     assert!(solve(false).iter().zip(&seed).all(|(a, b)| (a - b).abs() < 1e-9));
     let clear = solve(true);
-    assert!(is_at(judge.pose(&ARM.robot, &clear, ARM.robot.link_index("tool").unwrap()), wanted));
+    assert!(is_at(oracle.pose(&ARM.robot, &clear, ARM.robot.link_index("tool").unwrap()), wanted));
     assert!(clearance(&ARM.robot, &clear, &scene) > 0.0);
 }
 
 #[test]
 fn failures_have_their_reason() {
-    let tool = Judge::of_arm().tool(&LEVEL);
+    let tool = KinematicsOracle::of_arm().tool(&LEVEL);
     let scene = scene_of(vec![ball("rock", tool.translation, 0.2)]);
     for (asked, reason, word) in [
         (request("toe", tool, false), Reason::UnknownLink, "\"toe\""),

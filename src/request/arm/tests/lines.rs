@@ -18,8 +18,8 @@ fn shifted(pose: Pose, x: f64, y: f64, z: f64) -> Pose {
 
 #[test]
 fn the_tool_passes_every_waypoint_in_straight_lines_even_where_they_double_back() {
-    let judge = Judge::of_arm();
-    let start = judge.tool(&LEVEL);
+    let oracle = KinematicsOracle::of_arm();
+    let start = oracle.tool(&LEVEL);
     let turned = shifted(start, 0.2, 0.1, 0.0) * Pose::rotation(Vector::new(0.3, 0.0, 0.5));
     let corners = [start, shifted(start, 0.0, 0.0, -0.15), start, start, shifted(start, 0.2, 0.1, 0.0), turned];
     for max_step in [1e-3, 1.0] {
@@ -27,7 +27,7 @@ fn the_tool_passes_every_waypoint_in_straight_lines_even_where_they_double_back(
         assert_eq!((path.fraction, &path.shortfall), (1.0, &None));
         assert_safe(&path.motion, &PlanningScene::default(), 0.0);
         assert!(path.motion.end().time < 3.0, "{}", path.motion.end().time);
-        let tools: Vec<_> = samples(&path.motion, 0.0, 4000).map(|state| judge.tool(&state)).collect();
+        let tools: Vec<_> = samples(&path.motion, 0.0, 4000).map(|state| oracle.tool(&state)).collect();
         let off = |point: Vector, line: &[Pose]| {
             let (from, way) = (line[0].translation, line[1].translation - line[0].translation);
             point.distance(from + way * ((point - from).dot(way) / way.length_squared().max(1e-30)).clamp(0.0, 1.0))
@@ -45,8 +45,8 @@ fn the_tool_passes_every_waypoint_in_straight_lines_even_where_they_double_back(
 
 #[test]
 fn a_line_ends_before_an_obstacle_a_constraint_a_jump_or_the_end_of_reach() {
-    let judge = Judge::of_arm();
-    let start = judge.tool(&LEVEL);
+    let oracle = KinematicsOracle::of_arm();
+    let start = oracle.tool(&LEVEL);
     let scene = scene_of(vec![ball("rock", start.translation - Vector::Z * 0.15, 0.05)]);
     let (down, empty) = (through(&[shifted(start, 0.0, 0.0, -0.2)]), PlanningScene::default());
     let keep = parse_request(&format!(
@@ -66,7 +66,7 @@ fn a_line_ends_before_an_obstacle_a_constraint_a_jump_or_the_end_of_reach() {
         assert_names(shortfall.map_or(Ok(()), Err), &[word]);
         assert_safe(&motion, scene, 0.0);
         let due = start.translation.lerp(request.waypoints[0].position.into(), fraction);
-        assert!(fraction > 0.05 && judge.tool(&motion.end().position).translation.distance(due) < 2e-5, "{word}");
+        assert!(fraction > 0.05 && oracle.tool(&motion.end().position).translation.distance(due) < 2e-5, "{word}");
         fractions.push(fraction);
     }
     assert!((0.47..=0.5).contains(&fractions[1]) && fractions[3].max(fractions[4]) < fractions[2], "{fractions:?}");
@@ -75,7 +75,7 @@ fn a_line_ends_before_an_obstacle_a_constraint_a_jump_or_the_end_of_reach() {
 
 #[test]
 fn scaling_slows_a_line_and_bad_numbers_are_refused() {
-    let down = through(&[shifted(Judge::of_arm().tool(&LEVEL), 0.0, 0.0, -0.2)]);
+    let down = through(&[shifted(KinematicsOracle::of_arm().tool(&LEVEL), 0.0, 0.0, -0.2)]);
     let seconds =
         |request: &CartesianQuery| trace(request, &PlanningScene::default()).map(|path| path.motion.end().time);
     let slow = CartesianQuery { velocity_scale: 0.5, acceleration_scale: 0.25, ..down.clone() };

@@ -1,4 +1,4 @@
-//! Goals and constraints, judged by `k`'s kinematics and by dense samples of the published spline.
+//! Goals and constraints, checked against `k`'s kinematics and dense samples of the published spline.
 
 mod constraints;
 mod goals;
@@ -35,9 +35,9 @@ const LEVEL: [f64; 7] = [-1.2, 0.5, 0.0, 1.3, 0.0, std::f64::consts::PI - 1.8, 0
 static ARM: LazyLock<Arc<ArmModel>> = LazyLock::new(|| Arc::new(ArmModel::new(umbra_arm())));
 
 /// `k`'s model of a robot, which reads the URDF on its own.
-struct Judge(k::Chain<f64>);
+struct KinematicsOracle(k::Chain<f64>);
 
-impl Judge {
+impl KinematicsOracle {
     fn new(urdf: &Path) -> Self {
         Self(k::Chain::from_urdf_file(urdf).unwrap())
     }
