@@ -8,7 +8,7 @@ use std::fmt;
 
 use serde::de::{DeserializeSeed, Deserializer, Error, MapAccess, SeqAccess, Visitor};
 
-use super::position::{TextCursor, TextPosition, is_skipped};
+use super::position::{BYTE_ORDER_MARK, TextCursor, TextPosition, is_blank};
 use super::precheck::precheck;
 use super::probe::{BareScalar, NodeContent, NodeProbe, PositionProbe, ProbedNode};
 use super::properties::{NodeProperties, anchor_name};
@@ -97,8 +97,8 @@ impl<'t, F: FnMut(YamlEvent, u32, &NodeProperties) -> Result<()>> DocumentWalker
             _ = document.deserialize_newtype_struct("", RootVisitor(&mut root));
         }
         // Where the opening has only comments, the probe gives the start of the text.
-        let is_token =
-            |&start: &TextPosition| !self.cursor.advanced_to(start).rest.starts_with(|c| c == '#' || is_skipped(c));
+        let is_no_token = |c| c == '#' || c == BYTE_ORDER_MARK || is_blank(c);
+        let is_token = |&start: &TextPosition| !self.cursor.advanced_to(start).rest.starts_with(is_no_token);
         root.map(|root| root.start).filter(is_token).into_iter().chain(first.map(|first| first.position)).min()
     }
 

@@ -2,6 +2,8 @@
 
 use std::fmt::{Display, Write};
 
+pub const BYTE_ORDER_MARK: char = '\u{feff}';
+
 /// A line and a column in characters, both from 1.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub struct TextPosition {
@@ -42,9 +44,13 @@ pub fn is_blank(c: char) -> bool {
     c == ' ' || c == '\t' || is_line_break(c)
 }
 
-/// Whether the parser passes over a character before a token. A line may begin with a byte order mark.
-pub fn is_skipped(c: char) -> bool {
-    is_blank(c) || c == '\u{feff}'
+/// Returns the text after its leading blanks. The parser also skips a byte order mark at the start of a line.
+pub fn after_blanks(mut text: &str) -> &str {
+    while let Some(rest) = text.strip_prefix(is_blank) {
+        let begins_line = text.starts_with(is_line_break);
+        text = rest.strip_prefix(BYTE_ORDER_MARK).filter(|_| begins_line).unwrap_or(rest);
+    }
+    text
 }
 
 /// Moves forwards through a text, so that finding all of its nodes takes one pass.

@@ -2,7 +2,7 @@
 //!
 //! yaml_serde has checked their syntax, but it hides anchors, and it ignores a tag such as `!!python/object`.
 
-use super::position::{is_blank, is_line_break, is_skipped};
+use super::position::{after_blanks, is_blank, is_line_break};
 
 /// The prefix for which `!!` stands.
 pub const STANDARD_PREFIX: &str = "tag:yaml.org,2002:";
@@ -38,7 +38,7 @@ impl<'t> NodeProperties<'t> {
                 properties.is_quoted = text.starts_with(['\'', '"', '|', '>']);
                 return properties;
             };
-            text = text.get(length..).unwrap_or_default().trim_start_matches(is_skipped);
+            text = after_blanks(text.get(length..).unwrap_or_default());
         }
     }
 }
