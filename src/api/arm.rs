@@ -5,7 +5,7 @@ use std::time::Duration;
 
 use super::arm_request::joint_positions;
 use super::facade::{ArmSnapshot, LoadedArm};
-use super::outcome::{duration, replan};
+use super::outcome::{duration, refuse, replan};
 use super::{ArmRequest, Error, Options, Outcome, Scene};
 use crate::execution::InlineExecutor;
 use crate::failure::Result;
@@ -142,7 +142,10 @@ impl ArmMotion {
     ///
     /// `now` gives the time since the motion began, and is asked again as the search goes on. A new motion still counts
     /// from the same start, and equals the old one until at least [`Options::latency`] after the last answer of `now`.
-    pub fn replan(&mut self, scene: &Scene, now: impl FnMut() -> Duration) -> Outcome {
-        replan(&mut self.executor, &scene.for_arm(&self.arm.loaded), now)
+    pub fn replan(&mut self, scene: &Scene, mut now: impl FnMut() -> Duration) -> Outcome {
+        match scene.check_attached_links(self.arm.loaded.robot()) {
+            Ok(()) => replan(&mut self.executor, &scene.for_arm(&self.arm.loaded), now),
+            Err(why) => refuse(&mut self.executor, why, now()),
+        }
     }
 }

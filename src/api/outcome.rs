@@ -29,13 +29,26 @@ pub(super) fn replan<P: PlanningProblem>(
     mut now: impl FnMut() -> Duration,
 ) -> Outcome {
     loop {
-        match executor.step(|| Observation { scene: scene.clone(), progress: now().as_secs_f64() }) {
-            StepResult::Searching => {}
-            StepResult::Kept => return Outcome::Kept,
-            StepResult::Replanned => return Outcome::Replanned,
-            StepResult::Braked(why) => return Outcome::Braked(Error(why)),
-            StepResult::Waiting(why) => return Outcome::Waiting(Error(why)),
+        let step = executor.step(|| Observation { scene: scene.clone(), progress: now().as_secs_f64() });
+        if let Some(outcome) = outcome_of(step) {
+            return outcome;
         }
+    }
+}
+
+/// Brakes for a scene that cannot be used.
+pub(super) fn refuse<P: PlanningProblem>(executor: &mut InlineExecutor<P>, why: Error, now: Duration) -> Outcome {
+    outcome_of(executor.hold(now.as_secs_f64(), why.0.clone())).unwrap_or(Outcome::Waiting(why))
+}
+
+/// Returns `None` while the search goes on.
+fn outcome_of(step: StepResult) -> Option<Outcome> {
+    match step {
+        StepResult::Searching => None,
+        StepResult::Kept => Some(Outcome::Kept),
+        StepResult::Replanned => Some(Outcome::Replanned),
+        StepResult::Braked(why) => Some(Outcome::Braked(Error(why))),
+        StepResult::Waiting(why) => Some(Outcome::Waiting(Error(why))),
     }
 }
 

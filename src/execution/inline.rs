@@ -73,6 +73,16 @@ impl<P: PlanningProblem> InlineExecutor<P> {
         }
     }
 
+    /// Brakes the robot because the scene cannot be used. It is held until the next step.
+    pub fn hold(&mut self, progress: f64, why: Failure) -> StepResult {
+        let scene = Ok(PlanningScene::default());
+        let snapshot =
+            Snapshot { scene, scene_fault: Some(why.clone().into()), is_at_end: false, joint_positions: &[] };
+        let was_held = matches!(self.executor.state(), ExecutorState::Held { .. });
+        self.send(progress, Event::Observed(snapshot));
+        if was_held { StepResult::Waiting(why) } else { StepResult::Braked(why) }
+    }
+
     /// Answers a change of the scene in simulated time, in which each slice of search takes its full length.
     pub fn simulate(&mut self, scene: &PlanningScene, mut progress: f64) -> ReplanOutcome {
         self.executor.replanner_mut().reset_effort();

@@ -6,7 +6,6 @@ use std::time::{Duration, Instant};
 use parry3d_f64::math::Pose;
 
 use super::executor::{Event, ExecutorState, Snapshot};
-use super::fault::{Fault, FaultKind};
 use super::inline::InlineExecutor;
 use super::replanner::Replanner;
 use crate::failure::{Failure, Reason, Result};
@@ -127,14 +126,6 @@ impl PlanningProblem for ToyProblem {
 impl<P: PlanningProblem> InlineExecutor<P> {
     pub fn leads_to_goal(&self) -> bool {
         *self.executor.state() == ExecutorState::Following
-    }
-
-    /// Puts the scene in doubt, so that the robot brakes. The next step ends the doubt.
-    pub fn hold(&mut self, progress: f64, why: &str) {
-        let scene_fault = Some(Fault::new(FaultKind::RefusedObstacle, why));
-        let scene = Ok(PlanningScene::default());
-        let snapshot = Snapshot { scene, scene_fault, is_at_end: false, joint_positions: &[] };
-        self.send(progress, Event::Observed(snapshot));
     }
 
     /// Shows the executor the measured positions of all joints, in an empty scene.

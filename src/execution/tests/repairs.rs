@@ -10,7 +10,7 @@ use crate::collision::arm::ArmModel;
 use crate::collision::arm::testing::{Case, clearance, object, scene_of};
 use crate::collision::vehicle::CollisionMap;
 use crate::execution::{Effort, InlineExecutor, Observation, ReplanOutcome, Replanner, StepResult, find_conflict};
-use crate::failure::{Reason, Result};
+use crate::failure::{Failure, Reason, Result};
 use crate::geometry::Geometry;
 use crate::model::arm::Limits;
 use crate::model::vehicle::{FootprintShape, VehicleModel};
@@ -143,7 +143,7 @@ fn a_stop_that_cannot_be_made_in_time_is_owned_up_to_even_if_braking_has_begun()
         let mut executor = swing(Planner::default());
         let (scene, at) = (scene_of(vec![ball_on_the_way(&executor, 0.52)]), 0.5 * executor.motion().end().time);
         if is_braking {
-            executor.hold(at, "a sensor is silent");
+            executor.hold(at, Failure::bad_input("a sensor is silent"));
         }
         let ReplanOutcome::Stopped(why) = executor.simulate(&scene, at) else {
             panic!("the arm goes through the ball")
@@ -169,7 +169,7 @@ fn a_repair_that_is_late_or_outdated_is_not_taken() {
 #[test]
 fn a_halt_is_followed_by_the_rest_of_the_way() {
     let mut executor = swing(Planner::default());
-    executor.hold(0.5, "an obstacle was refused");
+    executor.hold(0.5, Failure::bad_input("an obstacle was refused"));
     assert!(!executor.leads_to_goal() && executor.motion().end().position[0] < 0.0);
     assert_eq!(executor.simulate(&PlanningScene::default(), 5.0), ReplanOutcome::Replanned);
     assert_eq!(executor.motion().end().position[..], GOAL);

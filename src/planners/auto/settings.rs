@@ -14,7 +14,7 @@ pub const AUTO: Algorithm = Algorithm {
 pub const REPLAN: Parameter = Parameter::choice(
     "replan",
     &["repair", "afresh"],
-    "Whether a replan mends the last path and tree, or forgets them",
+    "Whether a replan repairs the last path and tree, or forgets them",
 );
 
 /// The tolerance to which a new path is shortened. A finer one costs more planning time than it saves the robot.

@@ -120,7 +120,8 @@ fn vehicle(table: &mut ParameterTable, footprint: FootprintShape) -> Result<Vehi
     let turning = turning.ok_or_else(|| Failure::bad_input("a vehicle needs the parameter turning_radius"))?;
     let allow_unknown = table.flag("allow_unknown", false, "Whether the vehicle may drive over unknown cells")?;
     let reverses = table.flag("reverse", false, "Whether the vehicle may drive backwards too")?;
-    let weight = table.number("cost_weight", DEFAULT_COST_WEIGHT, "Metres added to a metre over the dearest cells")?;
+    let weight =
+        table.number("cost_weight", DEFAULT_COST_WEIGHT, "Metres added to a metre over the costliest cells")?;
     let time = table.positive("max_planning_time", 5.0, "Seconds to find a path, if the request states none")?;
     let (base, plugins) = (ParameterValue::String("base_link".into()), vec!["GridBased".into()]);
     let about_plugins = "The planner ids in Nav2's requests that mean the default planner";

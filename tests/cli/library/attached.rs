@@ -110,5 +110,8 @@ fn another_arm_carries_the_object_if_it_has_a_link_of_that_name() {
     assert_refused(handless.plan(&scene, &sweep(), &options), "bad_input", "hand_link");
     assert_refused(scene.detach(&handless, &joints(START), "load"), "bad_input", "hand_link");
     let mut motion = handless.plan(&Scene::default(), &sweep(), &options).unwrap();
-    assert_eq!(motion.replan(&scene, || NOW), Outcome::Kept);
+    let whole = motion.duration();
+    assert!(matches!(motion.replan(&scene, || NOW), Outcome::Braked(why) if why.to_string().contains("hand_link")));
+    assert!(motion.duration() < whole && matches!(motion.replan(&scene, || NOW), Outcome::Waiting(_)));
+    assert_eq!(settled(|| motion.replan(&Scene::default(), || NOW)), Outcome::Replanned);
 }
