@@ -259,7 +259,9 @@ impl ProgressEstimator {
         let lag_factor = if time_left < 5.0 * self.servo_lag() { 2.0 } else { 1.2 };
         let slack = CLOCK_SLACK + self.jitter;
         let nearest_allowed = location.time.clamp(stamp - lag_factor * self.servo_lag() - slack, stamp + slack);
-        distance_at(commanded, sample, nearest_allowed) <= POSITION_SLACK + 2.0 * self.noise
+        // The way there counts too, because the clock may have an arm that turns back at the same place a second time.
+        let times = [0.25, 0.5, 0.75, 1.0].map(|share| location.time + share * (nearest_allowed - location.time));
+        times.into_iter().all(|time| distance_at(commanded, sample, time) <= POSITION_SLACK + 2.0 * self.noise)
     }
 
     fn learn_servo_lag(&mut self, stamp: f64) {
