@@ -230,7 +230,8 @@ fn long_random_histories_never_break_a_velocity_limit_or_lose_the_arm() {
                 _ if arm.scaling == 0.0 => arm.scaling = 0.7,
                 _ => arm.send_goal(if arm.command[0] < 0.0 { &GOAL } else { &START }, None),
             }
-            arm.run_for(rng.random_range(0.04..1.2));
+            // A change from 100 to 90% needs this long to put the arm measurably behind the clock.
+            arm.run_for(rng.random_range(0.06..1.2));
             let case = format!("{hardware:?}, seed {seed}, step {step}");
             assert!(arm.fastest_step <= 1.0, "{case}: a step of {} times the limit", arm.fastest_step);
             assert!(!matches!(arm.result, Some(GoalStatus::Failed(_))), "{case}: {:?}", arm.result);

@@ -149,9 +149,11 @@ impl ProgressEstimator {
         self.heard_at
     }
 
-    /// Whether the samples show a rate that began at a stamp or later.
-    pub fn has_changed_since(&self, stamp: f64) -> bool {
-        self.timing != Timing::OnClock && !self.is_lag_unexplained() && self.line.stamp - self.line.span >= stamp
+    /// Whether the samples show that the controller does not run at a rate.
+    pub fn contradicts(&self, rate: f64) -> bool {
+        self.timing != Timing::OnClock
+            && !self.is_lag_unexplained()
+            && (self.line.rate - rate).abs() > 1.0 - STEADY_RATE
     }
 
     /// Returns the controller's progress at a stamp.

@@ -141,8 +141,7 @@ impl ArmProgress {
     /// The controller's reports are exact, but an action's feedback comes seldom. Measurements then show a change first.
     fn best(&self, now: f64) -> &ProgressEstimator {
         let reports_are_older = self.measured.newest_stamp() > self.commanded.newest_stamp() + SAME_CYCLE;
-        let reports_missed_a_change =
-            reports_are_older && self.measured.has_changed_since(self.commanded.newest_stamp() - SAME_CYCLE);
+        let reports_missed_a_change = reports_are_older && self.measured.contradicts(self.commanded.rate());
         let only_measurements_have_settled =
             self.commanded.timing() == Timing::Unsettled && self.measured.timing() == Timing::Settled;
         if !self.controller_reports(now) || reports_missed_a_change || only_measurements_have_settled {
