@@ -120,10 +120,12 @@ impl ArmTracker {
             }
             return RobotStatus::at(self.status.progress);
         }
-        self.progress.observe(commanded, samples, self.epoch.as_secs_f64());
+        // A state that has jumped is not believed, so it must not put the progress in doubt.
+        if !self.has_just_jumped(joints, now) {
+            self.progress.observe_measurements(commanded, samples, self.epoch.as_secs_f64());
+        }
+        self.progress.observe_reports(commanded, samples, self.epoch.as_secs_f64());
         self.status = self.progress.status(commanded, clock);
-        // A state that has jumped is not believed, so it does not put the progress in doubt either.
-        self.status.is_uncertain &= !self.has_just_jumped(joints, now);
         self.paused_since = self.status.is_paused().then(|| self.paused_since.unwrap_or(clock));
 
         let end = commanded.motion.end().time;

@@ -87,11 +87,19 @@ impl ArmProgress {
     }
 
     /// `origin` is the trajectory's stamp, on the clock of the samples.
-    pub fn observe(&mut self, commanded: &CommandedTrajectory<ArmGroup>, samples: &NewSamples, origin: f64) {
-        self.output_lead = samples.output_lead.unwrap_or(self.output_lead);
+    pub fn observe_measurements(
+        &mut self,
+        commanded: &CommandedTrajectory<ArmGroup>,
+        samples: &NewSamples,
+        origin: f64,
+    ) {
         for sample in &samples.measured {
             self.measured.observe(commanded, sample, sample.stamp - origin);
         }
+    }
+
+    pub fn observe_reports(&mut self, commanded: &CommandedTrajectory<ArmGroup>, samples: &NewSamples, origin: f64) {
+        self.output_lead = samples.output_lead.unwrap_or(self.output_lead);
         for sample in &samples.commanded {
             self.commanded.observe(commanded, sample, sample.stamp - origin);
             self.reported_at = sample.stamp - origin;

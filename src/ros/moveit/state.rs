@@ -106,7 +106,9 @@ impl ArmState {
             let positions: Vec<_> = joints.iter().map(position_of).collect();
             positions.iter().any(Option::is_some).then_some(JointSample { stamp: past.stamp, positions })
         };
-        history.iter().filter(|past| past.stamp > stamp).filter_map(sample).collect()
+        // The history may be ahead of this snapshot, which does not know yet whether those states have jumped.
+        let newest = joints.iter().filter_map(|&joint| self.stamps[joint]).fold(f64::NEG_INFINITY, f64::max);
+        history.iter().filter(|past| stamp < past.stamp && past.stamp <= newest).filter_map(sample).collect()
     }
 
     /// The joints that were last seen to go faster than a speed.
