@@ -113,3 +113,21 @@ fn brackets_count_as_nesting_only_where_they_open_a_list() {
         assert_names(number(&format!("a: it's\nvalue: {}", level.repeat(200_000))), &["128 levels of nesting"]);
     }
 }
+
+#[test]
+fn a_long_list_of_numbers_keeps_its_items_and_their_lines_and_stays_text_within_text() {
+    let numbers: Vec<_> = (0..6000).map(|index| format!("{}", f64::from(index - 3000) / 4.0)).collect();
+    for (between, between_lines, end) in [(",", ",", ""), (", ", ",\n  ", ",\n  "), (" , ", "\r\n  , ", " ")] {
+        let lines: Vec<_> = numbers.chunks(10).map(|line| line.join(between)).collect();
+        let list = format!("[{}{end}]", lines.join(between_lines));
+        assert_eq!(parse(&format!("value: {list}"), |file| file.get("value")?.list(Field::text)).unwrap(), numbers);
+    }
+
+    let list = format!("[{}]", numbers.join(", "));
+    for (written, read) in [(format!("'{list}'"), list.clone()), (format!("a{list}"), format!("a{list}"))] {
+        assert_eq!(parse(&format!("value: {written}"), |file| Field::text(file.get("value")?)).unwrap(), read);
+    }
+
+    let faulty = format!("value: [{},\n  1, 1.2.3, 4]", numbers.join(", "));
+    assert_names(parse(&faulty, |file| file.get("value")?.list(Field::number)), &["line 2", "1.2.3"]);
+}

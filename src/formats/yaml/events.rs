@@ -8,6 +8,7 @@ use std::fmt;
 
 use serde::de::{DeserializeSeed, Deserializer, Error, MapAccess, SeqAccess, Visitor};
 
+use super::packing::{PackedText, UnpackedScalar};
 use super::position::{BYTE_ORDER_MARK, TextCursor, TextPosition, is_blank};
 use super::precheck::precheck;
 use super::probe::{BareScalar, NodeContent, NodeProbe, PositionProbe, ProbedNode};
@@ -28,8 +29,21 @@ pub enum YamlEvent<'a> {
 
 /// Passes each event of each document to `take`, with its line and properties, until that fails. A document that is
 /// null may give no event.
-pub fn for_each(text: &str, take: impl FnMut(YamlEvent, u32, &NodeProperties) -> Result<()>) -> Result<()> {
+pub fn for_each(text: &str, mut take: impl FnMut(YamlEvent, u32, &NodeProperties) -> Result<()>) -> Result<()> {
     precheck(text)?;
+    let packed = PackedText::new(text);
+    walk_documents(&packed.text, |event, line, properties| {
+        let YamlEvent::Scalar(scalar) = event else { return take(event, line, properties) };
+        match packed.unpack(scalar, properties.is_quoted) {
+            UnpackedScalar::Single(scalar) => take(YamlEvent::Scalar(&scalar), line, properties),
+            UnpackedScalar::Numbers(mut numbers) => {
+                numbers.try_for_each(|number| take(YamlEvent::Scalar(number.trim_matches(' ')), line, properties))
+            }
+        }
+    })
+}
+
+fn walk_documents(text: &str, take: impl FnMut(YamlEvent, u32, &NodeProperties) -> Result<()>) -> Result<()> {
     let mut walker = DocumentWalker {
         text,
         index: 0,

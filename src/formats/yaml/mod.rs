@@ -2,6 +2,7 @@
 
 mod document;
 mod events;
+mod packing;
 mod position;
 mod precheck;
 mod probe;
